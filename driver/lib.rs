@@ -1,0 +1,1 @@
+//! Command lines, the compiler wrapper, configuration and report formats.
