@@ -1,1 +1,3 @@
 //! Command lines, the compiler wrapper, configuration and report formats.
+
+pub mod report;
