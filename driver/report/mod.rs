@@ -27,6 +27,10 @@ pub struct Unit {
     pub object: Option<PathBuf>,
     /// Source that is in no file, such as `<stdin>`, by the name that places give it.
     pub texts: BTreeMap<String, Vec<u8>>,
+    /// The compiler flags, from which a reproducer's build command takes those that shape the source.
+    pub flags: Vec<String>,
+    /// The functions that the code declares and does not define. A reproducer supplies the harness calls among them.
+    pub undefined: Vec<String>,
     pub analysis: Analysis,
 }
 
