@@ -1,3 +1,11 @@
 //! Command lines, the compiler wrapper, configuration and report formats.
+//!
+//! This library does not name the front end, so that only `smgcheck` links clang.
 
+pub mod check;
+pub mod cli;
+pub mod compiler;
+pub mod config;
 pub mod report;
+mod sys;
+pub mod wrapper;

@@ -1,1 +1,5 @@
-fn main() {}
+//! Stands in for `cc`.
+
+fn main() -> std::process::ExitCode {
+    smgcc::wrapper::main()
+}

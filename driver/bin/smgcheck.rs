@@ -1,1 +1,12 @@
-fn main() {}
+//! Analyses C without compiling it.
+
+use smgcc::check::Source;
+
+fn lower(source: Source) -> Result<smg::ir::Module, Vec<String>> {
+    let Source { path, contents, flags, directory } = source;
+    smg_ffi::lower(&smg_ffi::Unit { source: path, contents, flags, directory }).map_err(|failure| failure.errors)
+}
+
+fn main() -> std::process::ExitCode {
+    smgcc::check::main(lower)
+}

@@ -1,0 +1,195 @@
+//! `smgcheck`: from a command line to sources, modules, analyses and a report.
+
+mod cache;
+mod database;
+mod input;
+mod plan;
+mod run;
+mod setup;
+mod workers;
+
+pub use input::Source;
+
+use crate::cli::{self, Settings, manual};
+use crate::compiler::{Invocation, response};
+use crate::report::{self, Output, printable};
+use crate::sys;
+use crate::wrapper::analysis::{self, Analysis};
+use run::{Cause, Failure};
+use std::ffi::OsString;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// The front end. Its errors are whole lines.
+pub type Lower = fn(Source) -> Result<smg::ir::Module, Vec<String>>;
+
+/// Who reads the output and the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mode {
+    Alone,
+    /// A supervising `smgcc` or `smgcheck` does.
+    InBuild {
+        on_terminal: bool,
+    },
+}
+
+/// In ascending order of what matters most. The values are the exit statuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Clean = 0,
+    Findings = 1,
+    BadInput = 2,
+    InternalError = 3,
+}
+
+/// Why nothing can be analysed.
+#[derive(Debug)]
+struct Refusal {
+    place: Option<String>,
+    message: String,
+}
+
+impl From<String> for Refusal {
+    fn from(message: String) -> Refusal {
+        Refusal { place: None, message }
+    }
+}
+
+pub fn main(lower: Lower) -> ExitCode {
+    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let (mode, arguments) = match arguments.first().and_then(|first| first.to_str()) {
+        Some(analysis::IN_BUILD) => (Mode::InBuild { on_terminal: false }, &arguments[1..]),
+        Some(analysis::IN_BUILD_ON_TERMINAL) => (Mode::InBuild { on_terminal: true }, &arguments[1..]),
+        _ => (Mode::Alone, &arguments[..]),
+    };
+    if mode == Mode::Alone && cli::is_checker_call(arguments) {
+        return supervise(arguments);
+    }
+    sys::report_crashes();
+    workers::capture_panics();
+    let outcome = match workers::catch(|| check(arguments, mode, lower)) {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(refusal)) => refuse(refusal, mode),
+        Err(panic) => {
+            sys::write_stderr(format!("smgcheck: internal error: {}\n", printable(&panic)).as_bytes());
+            return ExitCode::from(Outcome::InternalError as u8);
+        }
+    };
+    ExitCode::from(match (mode, outcome) {
+        (Mode::Alone, _) => outcome as u8,
+        (_, Outcome::Findings) => analysis::FAIL_THE_BUILD,
+        _ => 0,
+    })
+}
+
+/// As a build's checker, smgcheck shields the build from itself the way smgcc does.
+fn supervise(arguments: &[OsString]) -> ExitCode {
+    sys::forward_signals();
+    let child = Analysis::start(&std::env::current_exe().unwrap_or("smgcheck".into()), arguments, None);
+    let sources = arguments.iter().map(Path::new).filter(|word| word.extension().is_some_and(|it| it == "c"));
+    let passed = child.finish(sources.rev().take(1));
+    sys::received_signal().map_or(ExitCode::from(u8::from(!passed)), sys::die_by)
+}
+
+fn refuse(Refusal { place, message }: Refusal, mode: Mode) -> Outcome {
+    let line = match mode {
+        Mode::Alone => format!("{}: error: {message}", place.as_deref().unwrap_or("smgcheck")),
+        Mode::InBuild { .. } => {
+            format!("{}: warning: {message} [nothing was analysed]", place.as_deref().unwrap_or("smgcc"))
+        }
+    };
+    sys::write_stderr((printable(&line) + "\n").as_bytes());
+    Outcome::BadInput
+}
+
+fn print(text: &str) -> Result<(), Refusal> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}").into()),
+        _ => Ok(()),
+    }
+}
+
+/// What is asked for in place of an analysis.
+fn information(settings: &Settings) -> Option<String> {
+    let generator = manual::GENERATED.iter().find(|(name, _)| settings.generate.as_deref() == Some(name));
+    (settings.help.then(manual::help))
+        .or_else(|| settings.version.then(|| format!("smgcheck {}\n", manual::VERSION)))
+        .or_else(|| settings.explain.map(report::explain))
+        .or_else(|| generator.map(|(_, generate)| generate()))
+}
+
+fn check(arguments: &[OsString], mode: Mode, lower: Lower) -> Result<Outcome, Refusal> {
+    let arguments = response::expand(arguments, Path::new(""));
+    let arguments = arguments.ok_or_else(|| String::from("the response files include each other, or exceed 64 MB"))?;
+    let mut given = Settings::default();
+    given.read(&arguments)?;
+    if let Some(text) = information(&given) {
+        return print(&text).map(|()| Outcome::Clean);
+    }
+    let invocation = Invocation::parse(&given.compiler_flags);
+    let inputs = input::collect(&given, &invocation, mode)?;
+    let settings = setup::settle(given, &arguments, inputs.first(), &invocation, mode)?;
+    if settings.print_config {
+        return print(&setup::describe(&settings)).map(|()| Outcome::Clean);
+    }
+    if let Some(directory) = &settings.merge {
+        return conclude(report::merge(directory, &settings.report), &[], &settings, mode);
+    }
+    if inputs.iter().all(|input| settings.exclude.contains(&input.location())) && mode != Mode::Alone {
+        return Ok(Outcome::Clean);
+    }
+    let results = run::run(&inputs, &settings, mode, lower)?;
+    let mut output =
+        if settings.dump_ir { Output::default() } else { report::report(&results.units, &settings.report) };
+    output.stdout += &results.dump;
+    conclude(output, &results.failures, &settings, mode)
+}
+
+fn describe_failure(Failure { file, cause }: &Failure, mode: Mode) -> String {
+    let line = |text: &str| printable(text) + "\n";
+    match (cause, mode) {
+        (Cause::Timeout, _) => {
+            let program = if mode == Mode::Alone { "smgcheck" } else { "smgcc" };
+            line(&format!("{program}: note: {file} was analysed only in part: the timeout was reached"))
+        }
+        (Cause::Rejected(errors), Mode::Alone) => errors.iter().map(|error| line(error)).collect(),
+        (Cause::Panic(message), Mode::Alone) => line(&format!("smgcheck: internal error in {file}: {message}")),
+        // Worded so that a tool that looks for errors in the build's output finds none.
+        (Cause::Rejected(errors), _) => {
+            let first = errors.first().map_or("", String::as_str);
+            analysis::not_analysed(file, &first.replacen("fatal error: ", "", 1).replacen("error: ", "", 1))
+        }
+        (Cause::Panic(message), _) => analysis::not_analysed(file, &format!("internal fault, {message}")),
+    }
+}
+
+/// Prints everything, and weighs it.
+fn conclude(mut output: Output, failures: &[Failure], settings: &Settings, mode: Mode) -> Result<Outcome, Refusal> {
+    let summary = output.summary;
+    output.stderr.extend(failures.iter().map(|failure| describe_failure(failure, mode)));
+    let lacks_proof = settings.require_proof && !settings.dump_ir && !summary.proved();
+    if lacks_proof {
+        output.stderr += "smgcheck: error: a proof is required, and there is none; --stats says why\n";
+    }
+    // From here on only the reader can be slow.
+    sys::kill_after(None);
+    let printed = print(&output.stdout);
+    sys::write_stderr(output.stderr.as_bytes());
+    printed?;
+    if mode != Mode::Alone {
+        return Ok(if summary.errors > 0 || lacks_proof { Outcome::Findings } else { Outcome::Clean });
+    }
+    let of_failures = failures.iter().map(|failure| match failure.cause {
+        Cause::Timeout => Outcome::Clean,
+        Cause::Rejected(_) => Outcome::BadInput,
+        Cause::Panic(_) => Outcome::InternalError,
+    });
+    let of_report = match summary.findings > 0 || lacks_proof {
+        _ if summary.failed => Outcome::BadInput,
+        true => Outcome::Findings,
+        false => Outcome::Clean,
+    };
+    Ok(of_failures.fold(of_report, Outcome::max))
+}

@@ -1,0 +1,203 @@
+//! Decides which modules are linked for each analysis.
+//!
+//! An open file is linked with the nearest files that define what it calls, up to a fixed number, so a project costs
+//! time in proportion to its size and an edit invalidates few results. A call that stays unresolved is an unknown
+//! call, which the engine over-approximates and lists among its assumptions.
+
+use smg::ir::{FileRole, FuncId, Function, GlobalId, Init, Module, Operand};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::path::Path;
+
+const MAX_OPEN_GROUP: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Symbol {
+    Function(FuncId),
+    Global(GlobalId),
+}
+
+#[derive(Clone, Copy)]
+struct Definition {
+    module: usize,
+    symbol: Symbol,
+    is_weak: bool,
+}
+
+pub struct Planner<'a> {
+    modules: &'a [Module],
+    definitions: HashMap<&'a str, Vec<Definition>>,
+}
+
+fn functions(module: &Module) -> impl Iterator<Item = (Symbol, &Function)> {
+    let all = module.functions.iter().enumerate().map(|(index, it)| (Symbol::Function(FuncId::new(index)), it));
+    all.filter(|(_, function)| !function.blocks.is_empty())
+}
+
+fn globals(module: &Module) -> impl Iterator<Item = (Symbol, &smg::ir::Global)> {
+    let all = module.globals.iter().enumerate().map(|(index, it)| (Symbol::Global(GlobalId::new(index)), it));
+    all.filter(|(_, global)| global.init.is_some())
+}
+
+pub fn defines(module: &Module, name: &str) -> bool {
+    functions(module).any(|(_, function)| function.name == name)
+}
+
+/// The functions that some of `modules` declare and none defines.
+pub fn undefined<'a>(modules: impl Iterator<Item = &'a Module>) -> Vec<String> {
+    let (declared, defined): (Vec<_>, Vec<_>) =
+        modules.flat_map(|it| &it.functions).partition(|it| it.blocks.is_empty());
+    let defined: HashSet<&String> = defined.into_iter().filter(|it| it.is_public).map(|it| &it.name).collect();
+    let names: BTreeSet<&String> = declared.into_iter().map(|it| &it.name).filter(|it| !defined.contains(it)).collect();
+    names.into_iter().cloned().collect()
+}
+
+pub fn main_files(module: &Module) -> impl Iterator<Item = &str> {
+    module.files.iter().filter(|file| file.role == FileRole::Main).map(|file| file.path.as_str())
+}
+
+/// The functions that no other file of the same program may define.
+fn exclusive_names(module: &Module) -> impl Iterator<Item = &str> {
+    let in_main_file = |function: &Function| {
+        let file = module.spans.get(function.span.index()).and_then(|span| module.files.get(span.file.index()));
+        file.is_none_or(|file| file.role == FileRole::Main)
+    };
+    let all = functions(module).map(|(_, function)| function);
+    all.filter(move |it| it.is_public && !it.attributes.weak && in_main_file(it)).map(|it| it.name.as_str())
+}
+
+fn for_each_reference(module: &Module, symbol: Symbol, mut visit: impl FnMut(Symbol)) {
+    let mut visit_operand = |operand| match operand {
+        Operand::Func(id) => visit(Symbol::Function(id)),
+        Operand::Global(id, _) => visit(Symbol::Global(id)),
+        _ => {}
+    };
+    match symbol {
+        Symbol::Function(id) => {
+            for block in &module.functions[id.index()].blocks {
+                block.instrs.iter().for_each(|instr| instr.op.for_each_operand(&mut visit_operand));
+                block.end.operands().iter().copied().for_each(&mut visit_operand);
+            }
+        }
+        Symbol::Global(id) => {
+            for (_, init) in module.globals[id.index()].init.iter().flatten() {
+                match *init {
+                    Init::Func(id) => visit_operand(Operand::Func(id)),
+                    Init::Global(id, offset) => visit_operand(Operand::Global(id, offset)),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Modules that can be one program. The first is the one that the analysis is about.
+struct Group<'a> {
+    members: Vec<usize>,
+    joined: HashSet<usize>,
+    names: HashSet<&'a str>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(modules: &'a [Module]) -> Self {
+        let mut definitions: HashMap<&str, Vec<Definition>> = HashMap::new();
+        for (index, module) in modules.iter().enumerate() {
+            let code = functions(module).map(|(id, it)| (id, it.is_public, &it.name, it.attributes.weak));
+            let data = globals(module).map(|(id, it)| (id, it.is_public, &it.name, false));
+            for (symbol, _, name, is_weak) in code.chain(data).filter(|&(_, is_public, ..)| is_public) {
+                definitions.entry(name).or_default().push(Definition { module: index, symbol, is_weak });
+            }
+        }
+        Planner { modules, definitions }
+    }
+
+    /// The module `subject` and those that define what it calls.
+    pub fn open_group(&self, subject: usize) -> Vec<usize> {
+        self.reach(subject, None).members
+    }
+
+    /// The program whose function `entry` is in the module `subject`.
+    pub fn program(&self, subject: usize, entry: &str) -> Vec<usize> {
+        let mut group = self.reach(subject, Some(entry));
+        // With one program, every file is a part of it, even one that has nothing but a constructor.
+        if self.definitions.get(entry).is_none_or(|entries| entries.len() == 1) {
+            (0..self.modules.len()).for_each(|module| _ = self.join(&mut group, module));
+        }
+        group.members
+    }
+
+    /// Adds `module` unless it clashes with a member. Tells whether it is a member now.
+    fn join(&self, group: &mut Group<'a>, module: usize) -> bool {
+        let names = || exclusive_names(&self.modules[module]);
+        if !group.joined.contains(&module) && !names().any(|name| group.names.contains(name)) {
+            group.members.push(module);
+            group.joined.insert(module);
+            group.names.extend(names());
+        }
+        group.joined.contains(&module)
+    }
+
+    /// A breadth-first search through the references, so that the nearest files are the ones that fit.
+    fn reach(&self, subject: usize, entry: Option<&str>) -> Group<'a> {
+        let everything = |index: usize| {
+            let module = &self.modules[index];
+            let symbols = functions(module).map(|(id, _)| id).chain(globals(module).map(|(id, _)| id));
+            symbols.map(move |symbol| (index, symbol))
+        };
+        let mut group = Group { members: Vec::new(), joined: HashSet::new(), names: HashSet::new() };
+        self.join(&mut group, subject);
+        let mut pending: VecDeque<(usize, Symbol)> = everything(subject).collect();
+        let mut seen = HashSet::new();
+        while let Some((index, symbol)) = pending.pop_front() {
+            if !seen.insert((index, symbol)) {
+                continue;
+            }
+            for_each_reference(&self.modules[index], symbol, |target| pending.push_back((index, target)));
+            let name = self.imported_name(index, symbol, entry.is_some());
+            let Some(found) = name.and_then(|name| self.resolve(name, &group, entry.unwrap_or("main"))) else {
+                continue;
+            };
+            let is_new = !group.joined.contains(&found.module);
+            let fits = !is_new || entry.is_some() || group.members.len() < MAX_OPEN_GROUP;
+            if fits && self.join(&mut group, found.module) {
+                pending.push_back((found.module, found.symbol));
+                if is_new && entry.is_some() {
+                    // A linker takes a whole object, and then needs all that it refers to.
+                    pending.extend(everything(found.module));
+                }
+            }
+        }
+        group
+    }
+
+    /// The name under which another module may supply `symbol`. Open code does not rest on other files' data.
+    fn imported_name(&self, module: usize, symbol: Symbol, is_closed: bool) -> Option<&'a str> {
+        match symbol {
+            Symbol::Function(id) => {
+                let function = &self.modules[module].functions[id.index()];
+                (function.blocks.is_empty() || function.attributes.weak).then_some(&function.name)
+            }
+            Symbol::Global(id) => {
+                let global = &self.modules[module].globals[id.index()];
+                (is_closed && global.init.is_none()).then_some(&global.name)
+            }
+        }
+    }
+
+    /// The definition that a linker would be given, if that is clear. A wrong guess could cause a false finding.
+    fn resolve(&self, name: &str, group: &Group, entry: &str) -> Option<Definition> {
+        let mut candidates = self.definitions.get(name)?.clone();
+        let directory = |module: usize| main_files(&self.modules[module]).next().and_then(|it| Path::new(it).parent());
+        let preferences: [&dyn Fn(&Definition) -> bool; 4] = [
+            &|it| !it.is_weak,
+            &|it| group.joined.contains(&it.module),
+            &|it| !defines(&self.modules[it.module], entry),
+            &|it| directory(it.module) == directory(group.members[0]),
+        ];
+        for is_preferred in preferences {
+            if candidates.len() > 1 && candidates.iter().any(is_preferred) {
+                candidates.retain(is_preferred);
+            }
+        }
+        (candidates.len() == 1).then(|| candidates[0])
+    }
+}

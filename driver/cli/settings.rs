@@ -1,0 +1,56 @@
+//! Everything that options and `smgcc.toml` can set.
+
+use crate::compiler::Compiler;
+use crate::config::Exclusions;
+use crate::report;
+use smg::options::Options;
+use smg::report::Kind;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub files: Vec<PathBuf>,
+    pub compiler_flags: Vec<OsString>,
+    pub clang_flags: Vec<OsString>,
+    pub compiler: Option<Compiler>,
+    pub project: Option<PathBuf>,
+    pub merge: Option<PathBuf>,
+    pub config: Option<PathBuf>,
+    pub no_config: bool,
+    pub exclude: Exclusions,
+
+    pub analysis: Options,
+    pub timeout: Option<Duration>,
+    pub max_memory_mb: Option<u32>,
+    pub jobs: Option<usize>,
+    pub cache_dir: Option<PathBuf>,
+    pub no_cache: bool,
+
+    pub report: report::Settings,
+    /// `None` leaves it to the terminal.
+    pub colour: Option<bool>,
+    pub require_proof: bool,
+    /// Only errors count against the exit status, and a crash does not: smgcheck is a build's checker.
+    pub checker: bool,
+
+    pub dump_ir: bool,
+    pub explain: Option<Kind>,
+    pub generate: Option<String>,
+    pub print_config: bool,
+    pub help: bool,
+    pub version: bool,
+}
+
+impl Settings {
+    /// What the engine is asked, including what the reports need.
+    pub fn options(&self) -> Options {
+        Options {
+            termination: self.analysis.termination || self.analysis.dump_its,
+            contracts: self.report.needs_contracts(),
+            pictures: self.report.needs_pictures(),
+            ..self.analysis.clone()
+        }
+    }
+}

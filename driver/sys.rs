@@ -1,0 +1,175 @@
+//! The system calls that the standard library does not offer. All of the driver's `unsafe` is here.
+
+use libc::c_int;
+use std::io::Write;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, ExitCode, ExitStatus};
+use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::time::Duration;
+
+/// The children that get our signals; 0 is a free slot.
+static CHILDREN: [AtomicI32; 2] = [const { AtomicI32::new(0) }; 2];
+static RECEIVED: AtomicI32 = AtomicI32::new(0);
+
+/// `handler` must be async-signal-safe.
+fn set_handler(signal: c_int, handler: extern "C" fn(c_int)) {
+    // SAFETY: all zeros is a valid `sigaction`, and the pointers are to locals that outlive the calls.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        // What `nohup` or a shell's background job ignores must stay ignored, for the children too.
+        if action.sa_sigaction != libc::SIG_IGN {
+            action.sa_sigaction = handler as usize;
+            action.sa_flags = libc::SA_RESTART | libc::SA_ONSTACK;
+            libc::sigaction(signal, &action, std::ptr::null_mut());
+        }
+    }
+}
+
+extern "C" fn forward(signal: c_int) {
+    RECEIVED.store(signal, SeqCst);
+    for pid in CHILDREN.iter().map(|slot| slot.load(SeqCst)).filter(|&pid| pid > 0) {
+        // SAFETY: `kill` is async-signal-safe, and a slot is cleared before its child is reaped.
+        unsafe { libc::kill(pid, signal) };
+    }
+}
+
+/// From now on, a signal that would end this process goes to each [`Supervised`] child instead.
+pub fn forward_signals() {
+    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+        set_handler(signal, forward);
+    }
+    // SAFETY: the default action needs no handler. Children cannot be waited for while this signal is ignored.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+}
+
+/// The last signal that was forwarded.
+pub fn received_signal() -> Option<c_int> {
+    Some(RECEIVED.load(SeqCst)).filter(|&signal| signal != 0)
+}
+
+/// A child that gets our signals and does not outlive us. There are at most two at a time.
+pub struct Supervised {
+    pub child: Child,
+}
+
+impl Supervised {
+    pub fn spawn(command: &mut Command) -> std::io::Result<Supervised> {
+        #[cfg(target_os = "linux")]
+        // SAFETY: `prctl` is one system call, which is safe between fork and exec.
+        unsafe {
+            command.pre_exec(|| {
+                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+                Ok(())
+            })
+        };
+        let child = command.spawn()?;
+        CHILDREN.iter().any(|slot| slot.compare_exchange(0, child.id() as i32, SeqCst, SeqCst).is_ok());
+        if let Some(signal) = received_signal() {
+            forward(signal);
+        }
+        Ok(Supervised { child })
+    }
+
+    pub fn wait(mut self) -> std::io::Result<ExitStatus> {
+        let pid = self.child.id();
+        // SAFETY: all zeros is a valid `siginfo_t`. WNOWAIT keeps the pid ours until its slot is cleared.
+        unsafe { libc::waitid(libc::P_PID, pid, &mut std::mem::zeroed(), libc::WEXITED | libc::WNOWAIT) };
+        CHILDREN.iter().any(|slot| slot.compare_exchange(pid as i32, 0, SeqCst, SeqCst).is_ok());
+        self.child.wait()
+    }
+}
+
+/// Ends this process by `signal`, so that its parent sees why.
+pub fn die_by(signal: c_int) -> ExitCode {
+    // SAFETY: these calls take plain values and a pointer to a temporary that outlives the call.
+    unsafe {
+        // A core of ours would replace the compiler's.
+        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+    ExitCode::from(128u8.wrapping_add(signal as u8))
+}
+
+/// Ends as a child did.
+pub fn exit_like(status: ExitStatus) -> ExitCode {
+    match status.signal() {
+        Some(signal) => die_by(signal),
+        None => ExitCode::from(status.code().unwrap_or(1) as u8),
+    }
+}
+
+/// Makes allocation fail once the process has `bytes` of writable memory. Never raises a limit.
+pub fn cap_memory(bytes: u64) {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the pointers are to a local.
+    unsafe {
+        if libc::getrlimit(libc::RLIMIT_DATA, &mut limit) == 0 {
+            limit.rlim_cur = limit.rlim_cur.min(bytes as libc::rlim_t);
+            libc::setrlimit(libc::RLIMIT_DATA, &limit);
+        }
+    }
+}
+
+/// Has the kernel end this process with SIGALRM after `limit`, whatever it is doing then. `None` cancels that.
+pub fn kill_after(limit: Option<Duration>) {
+    let seconds = limit.map_or(0, |limit| limit.as_secs().clamp(1, i32::MAX as u64) as u32);
+    // SAFETY: these calls take plain values.
+    unsafe {
+        libc::signal(libc::SIGALRM, libc::SIG_DFL);
+        libc::alarm(seconds);
+    }
+}
+
+/// Turns a fatal signal, such as a stack overflow inside clang, into a message and exit status 3.
+pub fn report_crashes() {
+    extern "C" fn crashed(signal: c_int) {
+        let message: &[u8] = match signal {
+            libc::SIGABRT => b"smgcheck: internal error: the analysis aborted\n",
+            _ => b"smgcheck: internal error: the analysis crashed or ran out of stack\n",
+        };
+        // SAFETY: both calls are async-signal-safe, and the pointer and length are one slice's.
+        unsafe {
+            libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+            libc::_exit(3);
+        }
+    }
+    for signal in [libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGSEGV] {
+        set_handler(signal, crashed);
+    }
+}
+
+/// Takes or releases a record lock on stderr. Returns false if another process holds it.
+fn try_lock_stderr(kind: c_int) -> bool {
+    // SAFETY: all zeros is a valid `flock` that covers the whole file, and it outlives the call.
+    let result = unsafe {
+        let mut lock: libc::flock = std::mem::zeroed();
+        lock.l_type = kind as _;
+        libc::fcntl(libc::STDERR_FILENO, libc::F_SETLK, &lock)
+    };
+    result == 0 || !matches!(std::io::Error::last_os_error().raw_os_error(), Some(libc::EAGAIN | libc::EACCES))
+}
+
+/// Writes `text` to stderr in one piece. A pipe splits large writes, so parallel compiles take turns.
+/// A stderr that cannot be written is no reason to fail a build.
+pub fn write_stderr(text: &[u8]) {
+    if text.is_empty() {
+        return;
+    }
+    for _ in 0..2000 {
+        if try_lock_stderr(libc::F_WRLCK as c_int) || received_signal().is_some() {
+            break;
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    let _ = std::io::stderr().write_all(text);
+    try_lock_stderr(libc::F_UNLCK as c_int);
+}
+
+/// The jobserver of the make that runs us.
+pub fn jobserver() -> Result<jobserver::Client, jobserver::FromEnvErrorKind> {
+    // SAFETY: this is called before any file is kept open, and it checks that the descriptors are pipes, so they are
+    // the inherited ones.
+    unsafe { jobserver::Client::from_env_ext(true) }.client.map_err(|error| error.kind())
+}

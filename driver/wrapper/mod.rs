@@ -1,0 +1,162 @@
+//! `smgcc`: runs the real compiler and, when C is compiled, `smgcheck` beside it.
+
+pub(crate) mod analysis;
+mod probe;
+
+use crate::cli::is_own_option;
+use crate::compiler::{Compiler, Input, Invocation, response, strip_prefix, takes_value};
+use crate::report::printable;
+use crate::sys::{self, Supervised};
+use analysis::Analysis;
+use std::ffi::OsString;
+use std::io::{ErrorKind, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Command, ExitCode, Stdio};
+use std::sync::Arc;
+
+/// Own options that are answered in place of compiling.
+const QUESTIONS: [&str; 6] =
+    ["-fsmg-help", "-fsmg-version", "-fsmg-explain", "-fsmg-print-config", "-fsmg-generate", "-fsmg-merge"];
+
+/// A command line, taken apart.
+#[derive(Debug, Default, PartialEq)]
+struct Arguments {
+    own: Vec<OsString>,
+    for_compiler: Vec<OsString>,
+    /// `for_compiler` with the words of its response files.
+    expanded: Vec<OsString>,
+}
+
+impl Arguments {
+    fn split(arguments: impl Iterator<Item = OsString>) -> Arguments {
+        let mut split = Arguments::default();
+        let mut is_value = false;
+        for argument in arguments {
+            let words = response::expand(std::slice::from_ref(&argument), Path::new("")).unwrap_or_default();
+            let (own_before, expanded_before) = (split.own.len(), split.expanded.len());
+            for word in words {
+                let is_own = !is_value && is_own_option(&word);
+                is_value = !is_value && takes_value(&word);
+                if is_own { &mut split.own } else { &mut split.expanded }.push(word);
+            }
+            // A response file reaches the compiler unopened unless options of ours must come out of it.
+            if split.own.len() == own_before {
+                split.for_compiler.push(argument);
+            } else {
+                split.for_compiler.extend_from_slice(&split.expanded[expanded_before..]);
+            }
+        }
+        split
+    }
+}
+
+fn fail(message: &str, status: u8) -> ExitCode {
+    sys::write_stderr(format!("smgcc: error: {}\n", printable(message)).as_bytes());
+    ExitCode::from(status)
+}
+
+/// With the status that a shell gives.
+fn cannot_run(command: &Command, error: std::io::Error) -> ExitCode {
+    let status = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
+    fail(&format!("cannot run '{}': {error}", command.get_program().display()), status)
+}
+
+fn become_(mut command: Command) -> ExitCode {
+    let error = command.exec();
+    cannot_run(&command, error)
+}
+
+pub fn main() -> ExitCode {
+    let mut words = std::env::args_os();
+    let own_name = words.next().unwrap_or("smgcc".into());
+    let arguments = Arguments::split(words);
+    if arguments.own.iter().any(|word| QUESTIONS.iter().any(|question| strip_prefix(word, question).is_some())) {
+        let mut smgcheck = Command::new(analysis::smgcheck());
+        smgcheck.args(&arguments.own);
+        return become_(smgcheck);
+    }
+    let compiler = match Compiler::real(&own_name) {
+        Ok(compiler) => compiler,
+        Err(message) => return fail(&message, 127),
+    };
+    let mut compile = compiler.command();
+    compile.args(&arguments.for_compiler);
+    let invocation = Invocation::parse(&arguments.expanded);
+    // What we read from a pipe, the compiler would miss.
+    let can_be_read_twice = |source: &Input| source.is_stdin() || source.path.is_file();
+    if !invocation.compiles_c()
+        || Compiler::is_nested()
+        || compiler.is_cxx()
+        || !invocation.sources.iter().all(can_be_read_twice)
+        || probe::is_probe(&invocation)
+    {
+        return become_(compile);
+    }
+    let mut request = vec![["--compiler=".into(), compiler.quoted()].into_iter().collect()];
+    request.extend(arguments.own.into_iter().chain(["--".into()]).chain(arguments.for_compiler));
+    compile_and_analyse(compile, &request, &invocation)
+}
+
+/// Gives `text` to a child on a thread, since the child may read slowly or not at all.
+fn feed(child: &mut Supervised, text: &Arc<Vec<u8>>) {
+    if let Some(mut pipe) = child.child.stdin.take() {
+        let text = Arc::clone(text);
+        std::thread::spawn(move || pipe.write_all(&text));
+    }
+}
+
+fn compile_and_analyse(mut compile: Command, request: &[OsString], invocation: &Invocation) -> ExitCode {
+    let mut stdin = None;
+    if invocation.sources.iter().any(Input::is_stdin) {
+        let mut text = Vec::new();
+        if std::io::stdin().read_to_end(&mut text).is_err() {
+            return become_(compile);
+        }
+        stdin = Some(Arc::new(text));
+        compile.stdin(Stdio::piped());
+    }
+    sys::forward_signals();
+    let mut compiler = match Supervised::spawn(&mut compile) {
+        Ok(compiler) => compiler,
+        Err(error) => return cannot_run(&compile, error),
+    };
+    if let Some(text) = &stdin {
+        feed(&mut compiler, text);
+    }
+    let analysis = Analysis::start(&analysis::smgcheck(), request, stdin.as_ref());
+    let status = compiler.wait();
+    if !status.as_ref().is_ok_and(|status| status.success()) {
+        // The compiler's errors say it all.
+        analysis.cancel();
+        return status.map_or_else(|error| cannot_run(&compile, error), sys::exit_like);
+    }
+    let passed = analysis.finish(invocation.sources.iter().map(|source| source.path.as_path()));
+    let signal = sys::received_signal();
+    if !passed || signal.is_some() {
+        // Left in place, the object would be up to date, and the next build would say nothing.
+        for product in invocation.products().iter().filter(|product| is_removable(product)) {
+            let _ = std::fs::remove_file(product);
+        }
+    }
+    signal.map_or(ExitCode::from(u8::from(!passed)), sys::die_by)
+}
+
+/// Not `/dev/null`, nor a link such as `/dev/stdout`.
+fn is_removable(product: &Path) -> bool {
+    product.is_file() && !(product.is_symlink() && product.starts_with("/dev"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compiler::words;
+
+    #[test]
+    fn own_options_come_out_but_values_that_look_like_them_stay() {
+        let line = "-Wno-smg-leak -c -o -fsmg-x a.c -Werror=smg -Wsmgx -fno-smg-stats @absent";
+        let split = Arguments::split(words(line).into_iter());
+        assert_eq!(split.own, words("-Wno-smg-leak -Werror=smg -fno-smg-stats"));
+        assert_eq!(split.for_compiler, words("-c -o -fsmg-x a.c -Wsmgx @absent"));
+    }
+}
