@@ -1,7 +1,18 @@
 //! The C front end: clang in process, lowered to [`smg::ir`].
 
+mod clang;
+mod invocation;
+pub mod limits;
+mod llvm;
+mod lower;
+mod sys;
+mod tidy;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
+
+/// The stack of the thread that runs clang. Only the pages in use take memory.
+const STACK_BYTES: usize = 256 << 20;
 
 /// One translation unit to lower.
 #[derive(Clone, Debug, Default)]
@@ -24,5 +35,16 @@ pub struct LowerError {
 
 /// Parses and lowers `unit`. Writes no file, prints nothing, and may run on several threads at once.
 pub fn lower(unit: &Unit) -> Result<smg::ir::Module, LowerError> {
-    Err(LowerError { errors: vec![format!("{}: error: no front end", unit.source.display())] })
+    let failure = |why: String| vec![format!("{}: error: {why}", unit.source.display())];
+    let run = || {
+        let invocation = invocation::Invocation::new(unit).map_err(failure)?;
+        clang::compile(&invocation, |compiled| lower::module(compiled))?.map_err(|error| vec![error])
+    };
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().name("clang".into()).stack_size(STACK_BYTES).spawn_scoped(scope, run) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(error) => Err(failure(format!("cannot start a thread: {error}"))),
+        }
+    })
+    .map_err(|errors| LowerError { errors })
 }

@@ -4,11 +4,19 @@
 //! every other local is a [`Op::Local`] object in memory.
 
 mod code;
+mod edit;
 mod id;
+mod link;
 mod module;
+mod print;
+mod spelling;
 mod types;
+mod verify;
 
 pub use code::*;
+pub use edit::wrap;
 pub use id::*;
+pub use link::link;
 pub use module::*;
 pub use types::*;
+pub use verify::verify;

@@ -1,0 +1,219 @@
+// Runs clang's parser and code generator. One translation unit, because clang's headers are slow to compile.
+#include "guard.h"
+#include "queries.h"
+#include <clang/AST/ASTConsumer.h>
+#include <clang/Basic/DiagnosticSema.h>
+#include <clang/Frontend/CompilerInstance.h>
+#include <clang/Frontend/FrontendAction.h>
+#include <clang/Frontend/Utils.h>
+#include <clang/Lex/PreprocessorOptions.h>
+#include <llvm/IR/LLVMContext.h>
+#include <llvm/IR/Module.h>
+#if CLANG_VERSION_MAJOR >= 22
+#include <clang/Driver/CreateInvocationFromArgs.h>
+#endif
+
+namespace {
+
+// Passes errors on, except those about code that gcc accepts and that clang recovers from.
+struct Errors : DiagnosticConsumer {
+  const SmgRequest &request;
+  unsigned count = 0;
+  // From a `malloc(deallocator)` attribute in the declaration being parsed.
+  StringRef deallocator;
+
+  explicit Errors(const SmgRequest &request) : request(request) {}
+
+  void HandleDiagnostic(DiagnosticsEngine::Level level, const Diagnostic &diagnostic) override {
+    if (level < DiagnosticsEngine::Error)
+      return;
+    llvm::SmallString<128> message;
+    diagnostic.FormatDiagnostic(message);
+    bool isPlaced = diagnostic.hasSourceManager() && diagnostic.getLocation().isValid();
+    if (isPlaced && diagnostic.getID() == diag::err_attribute_wrong_number_arguments && message.str().contains("malloc"))
+      return noteDeallocator(diagnostic.getSourceManager(), diagnostic.getLocation());
+    std::string line;
+    llvm::raw_string_ostream out(line);
+    if (isPlaced)
+      if (PresumedLoc place = diagnostic.getSourceManager().getPresumedLoc(diagnostic.getLocation()); place.isValid())
+        out << place.getFilename() << ':' << place.getLine() << ':' << place.getColumn() << ": ";
+    out << "error: " << message;
+    if (++count <= 20)
+      request.on_error(request.context, text(line));
+  }
+
+  void noteDeallocator(const SourceManager &sources, SourceLocation attribute) {
+    StringRef rest = StringRef(sources.getCharacterData(sources.getSpellingLoc(attribute))).split('(').second.ltrim();
+    deallocator = rest.take_while([](char c) { return isAsciiIdentifierContinue(c); });
+  }
+};
+
+// Collects the declarations, and generates code once all are known.
+class Consumer : public ASTConsumer {
+public:
+  Consumer(CompilerInstance &compiler, Errors &errors) : compiler(compiler), errors(errors) {}
+
+  bool HandleTopLevelDecl(DeclGroupRef group) override {
+    for (Decl *decl : group) {
+      if (isa<FunctionDecl, VarDecl>(decl))
+        decls.push_back(decl);
+      if (!errors.deallocator.empty())
+        deallocators[decl->getCanonicalDecl()] = std::exchange(errors.deallocator, {});
+    }
+    return errors.count < 20;
+  }
+
+  void CompleteTentativeDefinition(VarDecl *variable) override { tentative.push_back(variable); }
+
+  // The C library's inline and fortified versions of its functions would hide the calls that the analysis knows.
+  bool shouldSkipFunctionBody(Decl *decl) override {
+    auto *function = dyn_cast<FunctionDecl>(decl);
+    return function && function->hasAttr<GNUInlineAttr>() && function->getStorageClass() == SC_Extern &&
+           (function->getBuiltinID() || compiler.getSourceManager().isInSystemHeader(function->getLocation()));
+  }
+
+  void HandleTranslationUnit(ASTContext &context) override {
+    if (errors.count)
+      return;
+    DiagnosticsEngine &diagnostics = compiler.getDiagnostics();
+    diagnostics.Reset(/*soft=*/true);
+    CodeGenOptions options = prepareOptions();
+    llvm::LLVMContext llvmContext;
+    llvmContext.setDiscardValueNames(true);
+    std::unique_ptr<CodeGenerator> generator(CreateLLVMCodeGen(diagnostics, "unit", &compiler.getVirtualFileSystem(),
+                                                               compiler.getHeaderSearchOpts(),
+                                                               compiler.getPreprocessorOpts(), options, llvmContext));
+    generator->Initialize(context);
+
+    SmgTree tree{context, *generator, errors.request.max_depth};
+    tree.deallocators = std::move(deallocators);
+    std::vector<FunctionDecl *> own;
+    for (Decl *decl : decls) {
+      auto *function = dyn_cast<FunctionDecl>(decl);
+      bool isOwn = function && function->doesThisDeclarationHaveABody() &&
+                   isInMainFile(context.getSourceManager().getPresumedLoc(function->getLocation()));
+      if (isOwn)
+        own.push_back(function);
+      if (isOwn || decl->hasAttr<AliasAttr>() || context.DeclMustBeEmitted(decl))
+        tree.require(decl);
+    }
+    if (tree.tooDeep.isValid()) {
+      diagnostics.Report(tree.tooDeep,
+                         diagnostics.getCustomDiagID(DiagnosticsEngine::Error, "the code is nested too deeply"));
+      return;
+    }
+    tree.relocate();
+
+    for (Decl *decl : decls)
+      generator->HandleTopLevelDecl(DeclGroupRef(decl));
+    for (VarDecl *variable : tentative)
+      generator->CompleteTentativeDefinition(variable);
+    // Taking its address forces an unused function out.
+    for (FunctionDecl *function : own)
+      generator->GetAddrOfGlobal(function, /*isForDefinition=*/false);
+    generator->HandleTranslationUnit(context);
+    if (errors.count || !generator->GetModule())
+      return;
+    SmgUnit unit{llvm::wrap(generator->GetModule()), tree.nodes.data(), tree.nodes.size(), &tree};
+    errors.request.on_unit(errors.request.context, &unit);
+  }
+
+private:
+  // The user's options have set the predefined macros by now. None of their instrumentation is wanted.
+  CodeGenOptions prepareOptions() {
+    LangOptions &language = compiler.getLangOpts();
+    language.Sanitize.clear();
+    language.Exceptions = false;
+    language.setTrivialAutoVarInit(LangOptions::TrivialAutoVarInitKind::Uninitialized);
+    CodeGenOptions options;
+    options.OptimizationLevel = 1; // for lifetime markers; no pass runs
+    options.RelaxedAliasing = true;
+    options.setDebugInfo(llvm::codegenoptions::LocTrackingOnly);
+    return options;
+  }
+
+  CompilerInstance &compiler;
+  Errors &errors;
+  std::vector<Decl *> decls;
+  std::vector<VarDecl *> tentative;
+  llvm::DenseMap<const Decl *, StringRef> deallocators;
+};
+
+struct Action : ASTFrontendAction {
+  Errors &errors;
+
+  explicit Action(Errors &errors) : errors(errors) {}
+
+  std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &compiler, StringRef) override {
+    Preprocessor &preprocessor = compiler.getPreprocessor();
+    preprocessor.setTokenWatcher(Guard(preprocessor, errors.request));
+    return std::make_unique<Consumer>(compiler, errors);
+  }
+};
+
+// Turns off all that prints, writes or outlives the call.
+void confine(CompilerInvocation &invocation) {
+  invocation.getDependencyOutputOpts() = DependencyOutputOptions();
+  invocation.getHeaderSearchOpts().Verbose = false;
+  invocation.getPreprocessorOpts().DisablePragmaDebugCrash = true;
+  invocation.getFrontendOpts().DisableFree = false;
+  invocation.getFrontendOpts().SkipFunctionBodies = true; // only where the consumer agrees
+  invocation.getLangOpts().SpellChecking = false;
+  DiagnosticOptions &diagnostics = invocation.getDiagnosticOpts();
+  diagnostics.DiagnosticLogFile.clear();
+  diagnostics.DiagnosticSerializationFile.clear();
+  diagnostics.ShowCarets = false;
+  diagnostics.ErrorLimit = 0;
+  diagnostics.IgnoreWarnings = true;
+  // Unlike `-w`, this also covers the warnings that are errors by default, such as an implicit declaration.
+  diagnostics.Warnings = {"no-everything"};
+}
+
+} // namespace
+
+void smg_compile(const SmgRequest *request) {
+  Errors errors(*request);
+  IntrusiveRefCntPtr<llvm::vfs::FileSystem> files(llvm::vfs::createPhysicalFileSystem().release());
+  if (request->directory)
+    if (std::error_code error = files->setCurrentWorkingDirectory(request->directory))
+      return request->on_error(request->context,
+                               text("error: cannot enter '" + std::string(request->directory) + "': " + error.message()));
+
+  CreateInvocationOptions setup;
+  setup.VFS = files;
+#if CLANG_VERSION_MAJOR >= 21
+  DiagnosticOptions driverOptions;
+  setup.Diags = new DiagnosticsEngine(new DiagnosticIDs, driverOptions, &errors, false);
+#else
+  setup.Diags = new DiagnosticsEngine(new DiagnosticIDs, new DiagnosticOptions, &errors, false);
+#endif
+  std::shared_ptr<CompilerInvocation> invocation = createInvocation({request->args, request->arg_count}, setup);
+  if (!invocation || errors.count || invocation->getFrontendOpts().Inputs.size() != 1)
+    return;
+  confine(*invocation);
+  if (request->contents.data) {
+    StringRef name = invocation->getFrontendOpts().Inputs[0].getFile();
+    StringRef contents(request->contents.data, request->contents.size);
+    invocation->getPreprocessorOpts().addRemappedFile(name, llvm::MemoryBuffer::getMemBufferCopy(contents).release());
+  }
+
+#if CLANG_VERSION_MAJOR >= 21
+  CompilerInstance compiler(invocation);
+#else
+  CompilerInstance compiler;
+  compiler.setInvocation(invocation);
+#endif
+#if CLANG_VERSION_MAJOR >= 22
+  compiler.setVirtualFileSystem(files);
+  compiler.createDiagnostics(&errors, false);
+  compiler.createFileManager();
+#elif CLANG_VERSION_MAJOR >= 20
+  compiler.createDiagnostics(*files, &errors, false);
+  compiler.createFileManager(files);
+#else
+  compiler.createDiagnostics(&errors, false);
+  compiler.createFileManager(files);
+#endif
+  Action action(errors);
+  compiler.ExecuteAction(action);
+}
