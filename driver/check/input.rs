@@ -11,20 +11,6 @@ use std::path::{Path, PathBuf};
 
 pub const STDIN_NAME: &str = "<stdin>";
 
-/// Seven times the SQLite amalgamation.
-const MAX_SOURCE_BYTES: u64 = 64 << 20;
-
-/// Text that gcc preprocessed has what glibc offers to gcc alone. These make it readable to clang, and keep the
-/// predefined names that were not expanded the first time from being expanded now.
-const FOR_PREPROCESSED: &str = "-Ulinux -Uunix -Ui386 -D__malloc__(...)=__malloc__";
-const GCC_FLOAT_TYPES: [&str; 5] = [
-    "-D_Float32=float",
-    "-D_Float64=double",
-    "-D_Float32x=double",
-    "-D_Float64x=long double",
-    "-D_Float128=long double",
-];
-
 /// What the front end is given.
 #[derive(Clone, Debug, Default)]
 pub struct Source {
@@ -89,11 +75,8 @@ pub fn collect(given: &Settings, invocation: &Invocation, mode: Mode) -> Result<
 
 fn read_stdin() -> Result<Vec<u8>, String> {
     let mut text = Vec::new();
-    match std::io::stdin().take(MAX_SOURCE_BYTES + 1).read_to_end(&mut text) {
-        Ok(size) if size as u64 > MAX_SOURCE_BYTES => Err("standard input is over the limit of 64 MB".into()),
-        Ok(_) => Ok(text),
-        Err(error) => Err(format!("cannot read standard input: {error}")),
-    }
+    std::io::stdin().read_to_end(&mut text).map_err(|error| format!("cannot read standard input: {error}"))?;
+    Ok(text)
 }
 
 impl Input {
@@ -106,20 +89,6 @@ impl Input {
 
     pub fn location(&self) -> PathBuf {
         self.relocate(&self.path)
-    }
-
-    /// The flags that come before the user's, for the front end.
-    fn environment_flags(&self, flags: &[Flag], toolchains: &Toolchains) -> Vec<OsString> {
-        let mut environment = self.compiler.as_ref().map(|it| toolchains.clang_flags(it, flags)).unwrap_or_default();
-        if self.is_preprocessed {
-            environment.extend(FOR_PREPROCESSED.split(' ').map(OsString::from));
-            let text = self.contents.clone().or_else(|| std::fs::read(self.location()).ok()).unwrap_or_default();
-            // For clang, glibc declares these types itself.
-            if !String::from_utf8_lossy(&text).contains("typedef float _Float32;") {
-                environment.extend(GCC_FLOAT_TYPES.map(OsString::from));
-            }
-        }
-        environment
     }
 
     /// The flags that the compiler obeys for this input, those in `CC="gcc -m32"` included.
@@ -141,15 +110,9 @@ impl Input {
     }
 
     pub fn lower(&self, settings: &Settings, toolchains: &Toolchains, lower: Lower) -> Result<Module, Vec<String>> {
-        if self.contents.is_none() {
-            let refuse = |why: String| vec![format!("{}: error: {why}", self.location().display())];
-            let size = self.location().metadata().map_err(|error| refuse(format!("cannot be read: {error}")))?.len();
-            if size > MAX_SOURCE_BYTES {
-                return Err(refuse("the file is over the limit of 64 MB".into()));
-            }
-        }
         let flags = self.effective_flags();
-        let (environment, clang) = (self.environment_flags(&flags, toolchains), translate(&flags));
+        let environment = self.compiler.as_ref().map(|it| toolchains.clang_flags(it, &flags)).unwrap_or_default();
+        let clang = translate(&flags);
         let attempt = |machine: &[OsString]| {
             lower(Source {
                 path: self.path.clone(),

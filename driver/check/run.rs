@@ -91,7 +91,9 @@ fn each<T: Sync, R: Send>(
 
 fn impose_limits(settings: &Settings, mode: Mode, files: usize, threads: usize) {
     if let Some(megabytes) = settings.max_memory_mb {
-        sys::cap_memory((u64::from(megabytes) << 20) + (threads.min(files) * workers::STACK_BYTES) as u64);
+        // The limit counts stacks in full, touched or not: each worker's, and one more for clang or the engine.
+        let stacks = (threads.min(files) + threads) * workers::STACK_BYTES;
+        sys::cap_memory((u64::from(megabytes) << 20) + stacks as u64);
     }
     if mode != Mode::Alone {
         // The engine watches the clock itself. This is for when it cannot, as inside clang.
@@ -123,7 +125,7 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
         }
     }
     if settings.dump_ir {
-        results.dump = modules.iter().map(|module| format!("{module:#?}\n")).collect();
+        results.dump = modules.iter().map(ToString::to_string).collect();
         return Ok(results);
     }
 
@@ -221,7 +223,7 @@ impl<'a> Analyser<'a> {
     /// The linker may still split a group, as for different targets. The part with the first member is the one.
     fn link(&self, group: &[usize]) -> Module {
         let subject = &self.modules[group[0]];
-        let linked = group.iter().map(|&member| self.modules[member].clone()).collect::<Vec<_>>();
+        let linked = smg::ir::link(group.iter().map(|&member| self.modules[member].clone()).collect());
         let has_subject =
             |module: &Module| plan::main_files(subject).all(|path| plan::main_files(module).any(|it| it == path));
         linked.into_iter().find(has_subject).unwrap_or_else(|| subject.clone())

@@ -2,7 +2,7 @@
 
 use super::table::{self, GROUPS, Spec, Takes};
 
-pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub const VERSION: &str = env!("SMGCC_VERSION");
 
 type Generator = fn() -> String;
 
