@@ -7,12 +7,11 @@ use smg::report::{FunctionReport, Place};
 
 pub fn render(selection: &Selection) -> String {
     let summary = selection.summary();
-    let functions = selection.units.iter().flat_map(|unit| &unit.analysis.functions);
     escape::json(&json!({
         "version": 1,
         "verdict": { "memory": summary.memory, "termination": summary.termination, "reason": selection.reason() },
         "findings": selection.reported.iter().map(finding).collect::<Value>(),
-        "functions": functions.map(function).collect::<Value>(),
+        "functions": selection.functions.iter().map(function).collect::<Value>(),
         "assumptions": selection.assumptions(),
     }))
 }
@@ -27,7 +26,7 @@ fn located(place: &Place, mut object: Value) -> Value {
 }
 
 fn finding(reported: &Reported) -> Value {
-    let finding = reported.finding;
+    let finding = &reported.finding;
     let steps =
         finding.trace.iter().map(|step| located(&step.place, json!({ "role": step.role, "message": step.message })));
     located(
@@ -35,7 +34,7 @@ fn finding(reported: &Reported) -> Value {
         json!({
             "kind": finding.kind,
             "certainty": finding.certainty,
-            "severity": if reported.is_error { "error" } else { "warning" },
+            "severity": reported.severity(),
             "message": finding.message,
             "function": finding.function,
             "fingerprint": reported.fingerprint,

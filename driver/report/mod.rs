@@ -2,17 +2,31 @@
 //!
 //! Nothing here prints: the caller writes each stream in one piece, so that parallel compiles do not interleave.
 
+pub mod baseline;
+mod comments;
+mod directory;
 mod escape;
+mod files;
+mod functions;
+mod gcc;
+mod heap;
+mod html;
 mod json;
+mod reproducer;
+mod rich;
+mod sarif;
 mod select;
 mod settings;
 mod source;
-mod text;
+mod suppression;
+pub mod warnings;
 
 pub use escape::printable;
 pub use settings::{Format, Settings};
+pub use warnings::explain;
 
-use smg::report::{Analysis, Kind, MemoryVerdict, TerminationVerdict};
+use select::Selection;
+use smg::report::{Analysis, MemoryVerdict, TerminationVerdict};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -68,24 +82,96 @@ impl Summary {
     }
 }
 
+impl Output {
+    /// Passes on the value, or records the failure. The rest of the report is still made.
+    fn check<T>(&mut self, result: Result<T, String>) -> Option<T> {
+        if let Err(message) = &result {
+            self.stderr += &format!("smgcheck: error: {}\n", printable(message));
+            self.summary.failed = true;
+        }
+        result.ok()
+    }
+}
+
 /// Reports `units` together, and writes the files that `settings` ask for.
 pub fn report(units: &[Unit], settings: &Settings) -> Output {
-    let selection = select::Selection::new(units, settings);
-    let mut output = Output { summary: selection.summary(), ..Output::default() };
-    match settings.format {
-        Format::Json | Format::Sarif => output.stdout = json::render(&selection),
-        Format::Rich | Format::Gcc => output.stderr = text::findings(&selection),
+    let mut output = Output::default();
+    let mut selection = Selection::new(units, settings);
+    let known = settings.baseline.as_ref().and_then(|path| {
+        let about_to_be_made = settings.write_baseline.as_ref() == Some(path) && !path.exists();
+        if about_to_be_made { None } else { output.check(baseline::File::read(path)) }
+    });
+    if let Some(path) = &settings.write_baseline {
+        output.check(baseline::write(path, &selection, settings.part_of_build));
     }
+    if let Some(known) = known {
+        known.hide(&mut selection);
+    }
+    print(&selection, settings, &mut output);
+    write_files(&selection, settings, &mut output);
+    output.summary = Summary { failed: output.summary.failed, ..selection.summary() };
     output
 }
 
-/// Reports everything that compiles have left in the report directory `directory`.
-pub fn merge(directory: &Path, _settings: &Settings) -> Output {
-    let stderr = format!("smgcheck: error: {}: report directories cannot be read yet\n", directory.display());
-    Output { stderr, summary: Summary { failed: true, ..Summary::default() }, ..Output::default() }
+/// Reports everything that compiles have left in the report directory `directory`, with statistics.
+pub fn merge(directory: &Path, settings: &Settings) -> Output {
+    let mut problems = Output::default();
+    let Some(loaded) = problems.check(directory::load(directory)) else { return problems };
+    // What a lost result held is not known, so the whole is not proved.
+    let lost = Analysis { reason: Some("a result could not be read".to_owned()), ..Analysis::default() };
+    let lost = Unit { analysis: lost, ..Unit::default() };
+    let units: Vec<Unit> =
+        loaded.into_iter().map(|unit| problems.check(unit).unwrap_or_else(|| lost.clone())).collect();
+    let stats = settings.stats || matches!(settings.format, Format::Rich | Format::Gcc);
+    let mut output = report(&units, &Settings { stats, report_dir: None, part_of_build: false, ..settings.clone() });
+    output.stderr.insert_str(0, &problems.stderr);
+    output.summary.failed |= problems.summary.failed;
+    output
 }
 
-/// The text of `--explain KIND`.
-pub fn explain(kind: Kind) -> String {
-    format!("-Wsmg-{}\n", kind.name())
+fn print(selection: &Selection, settings: &Settings, output: &mut Output) {
+    let mut requested = String::new();
+    if settings.contracts && settings.format != Format::Json {
+        requested += &functions::contracts(selection);
+    }
+    let is_text = matches!(settings.format, Format::Rich | Format::Gcc);
+    // A build stays as quiet as it is without `-fsmg-termination`, unless more was asked for.
+    if is_text && (!settings.part_of_build || settings.contracts || settings.stats) {
+        requested += &functions::termination(selection);
+    }
+    if settings.stats {
+        requested += &functions::stats(selection);
+    }
+    let findings = selection.reported.iter();
+    let (stdout, stderr) = match settings.format {
+        Format::Rich => (requested, findings.map(|it| rich::render(it, settings.colour)).collect()),
+        Format::Gcc => (requested, findings.map(|it| gcc::render(it, settings.colour)).collect()),
+        Format::Json => (json::render(selection), requested),
+        Format::Sarif => (sarif::render(selection), requested),
+    };
+    output.stderr += &stderr;
+    *(if settings.part_of_build { &mut output.stderr } else { &mut output.stdout }) += &stdout;
+}
+
+fn write_files(selection: &Selection, settings: &Settings, output: &mut Output) {
+    if let Some(directory) = &settings.report_dir {
+        for unit in selection.units {
+            output.check(directory::store(directory, unit, settings));
+        }
+    }
+    // The compiles of a build share their directories, so each takes a name of its own.
+    let own_name = selection.units.first().filter(|_| settings.part_of_build).map(files::unit_name);
+    if let Some(directory) = &settings.html {
+        let name = format!("{}.html", own_name.as_deref().unwrap_or("index"));
+        output.check(files::write(&directory.join(name), &html::render(selection)));
+    }
+    if let Some(directory) = &settings.dot {
+        output.check(heap::write_dot_files(&directory.join(own_name.unwrap_or_default()), selection));
+    }
+    if let Some(path) = &settings.reproducer
+        && !(settings.part_of_build && selection.reported.is_empty())
+        && let Some(outcome) = output.check(reproducer::write(path, selection))
+    {
+        output.stderr += &format!("smgcheck: note: {}\n", printable(&outcome));
+    }
 }

@@ -1,32 +1,183 @@
-//! Decides which findings are reported.
+//! Joins units into one report and decides which findings it shows. Every format starts from here.
 
-use super::{Settings, Summary, Unit};
-use smg::report::{Certainty, Finding, MemoryVerdict, TerminationVerdict};
+use super::source::{self, Source};
+use super::suppression::{self, Outcome};
+use super::{Settings, Summary, Unit, files};
+use smg::report::{Certainty, Finding, FunctionReport, MemoryVerdict, Place, Status, TerminationVerdict};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 pub struct Reported<'a> {
-    pub finding: &'a Finding,
+    pub unit: &'a Unit,
+    /// Its places name files as seen from the current directory.
+    pub finding: Finding,
+    /// The absolute path of the finding's file.
+    pub path: PathBuf,
     pub fingerprint: String,
     pub is_error: bool,
+    /// The files of its places that could be read.
+    sources: BTreeMap<String, Rc<Source>>,
+}
+
+impl Reported<'_> {
+    pub fn source(&self, place: &Place) -> Option<&Source> {
+        self.sources.get(&place.file).map(Rc::as_ref)
+    }
+
+    pub fn severity(&self) -> &'static str {
+        if self.is_error { "error" } else { "warning" }
+    }
+
+    /// The message, which says so if the finding is not confirmed.
+    pub fn headline(&self) -> String {
+        let doubt = if self.finding.certainty == Certainty::Possible { "possible: " } else { "" };
+        format!("{doubt}{}", self.finding.message)
+    }
+}
+
+/// How many findings each filter took out.
+#[derive(Default)]
+pub struct Hidden {
+    pub disabled: usize,
+    pub possible: usize,
+    pub by_comment: usize,
+    pub by_baseline: usize,
 }
 
 pub struct Selection<'a> {
     pub units: &'a [Unit],
     pub reported: Vec<Reported<'a>>,
+    pub hidden: Hidden,
+    pub functions: Vec<FunctionReport>,
+}
+
+/// The files of one unit, each found and read once.
+struct UnitFiles<'a> {
+    unit: &'a Unit,
+    /// The current directory, if the unit was compiled in another.
+    rebase_on: Option<PathBuf>,
+    paths: HashMap<String, PathBuf>,
+    sources: HashMap<String, Option<Rc<Source>>>,
+}
+
+impl<'a> UnitFiles<'a> {
+    fn new(unit: &'a Unit) -> Self {
+        let rebase_on = Some(files::absolute(Path::new(""))).filter(|here| *here != files::absolute(&unit.directory));
+        UnitFiles { unit, rebase_on, paths: HashMap::new(), sources: HashMap::new() }
+    }
+
+    fn path(&mut self, name: &str) -> PathBuf {
+        self.paths.entry(name.to_owned()).or_insert_with(|| source::locate(self.unit, name)).clone()
+    }
+
+    fn source(&mut self, name: &str) -> Option<Rc<Source>> {
+        let read = || source::read(self.unit, name).map(|bytes| Rc::new(Source::new(bytes)));
+        self.sources.entry(name.to_owned()).or_insert_with(read).clone()
+    }
+
+    fn rebase(&mut self, place: &mut Place) {
+        // Names such as <stdin> are in no directory.
+        if let Some(here) = self.rebase_on.clone().filter(|_| !place.file.is_empty() && !place.file.starts_with('<')) {
+            place.file = files::below(&self.path(&place.file), &here).to_string_lossy().into_owned();
+        }
+    }
+
+    /// What a finding is, apart from where its line and its file lie.
+    fn identity(&mut self, finding: &Finding) -> String {
+        let place = &finding.place;
+        let file_name = Path::new(&place.file).file_name().unwrap_or_default().as_encoded_bytes();
+        let code = self.source(&place.file).and_then(|source| source.code(place.line));
+        let code = code.as_deref().unwrap_or(finding.message.as_bytes());
+        files::digest([finding.kind.name().as_bytes(), file_name, finding.function.as_bytes(), code])
+    }
+
+    /// One fingerprint for each finding. Findings on like lines of one function are told apart by their order,
+    /// the definite ones first, so that a new doubt does not rename a known bug.
+    fn fingerprints(&mut self) -> Vec<String> {
+        let findings = &self.unit.analysis.findings;
+        let mut order: Vec<usize> = (0..findings.len()).collect();
+        order.sort_by_key(|&index| (findings[index].certainty, &findings[index].place));
+        let mut counts = HashMap::<_, usize>::new();
+        let mut fingerprints = vec![String::new(); findings.len()];
+        for index in order {
+            let identity = self.identity(&findings[index]);
+            let count = counts.entry((&findings[index].place.file, identity.clone())).or_default();
+            *count += 1;
+            fingerprints[index] = files::digest([identity, count.to_string()]);
+        }
+        fingerprints
+    }
+
+    fn reported(&mut self, finding: &Finding, fingerprint: String, is_error: bool) -> Reported<'a> {
+        let path = self.path(&finding.place.file);
+        let mut finding = finding.clone();
+        let mut sources = BTreeMap::new();
+        for place in finding.trace.iter_mut().map(|step| &mut step.place).chain([&mut finding.place]) {
+            let source = self.source(&place.file);
+            self.rebase(place);
+            sources.extend(source.map(|source| (place.file.clone(), source)));
+        }
+        Reported { unit: self.unit, finding, path, fingerprint, is_error, sources }
+    }
 }
 
 impl<'a> Selection<'a> {
     pub fn new(units: &'a [Unit], settings: &Settings) -> Self {
-        let mut reported = Vec::new();
-        for finding in units.iter().flat_map(|unit| &unit.analysis.findings) {
-            let definite = finding.certainty == Certainty::Definite;
-            if settings.enabled.contains(&finding.kind) && (definite || settings.possible) {
-                let identity = [finding.kind.name(), &finding.function, &finding.message].join("\0");
-                let fingerprint = format!("{:016x}", xxhash_rust::xxh64::xxh64(identity.as_bytes(), 0));
-                let is_error = definite && settings.errors.contains(&finding.kind);
-                reported.push(Reported { finding, fingerprint, is_error });
+        let mut selection = Selection { units, reported: Vec::new(), hidden: Hidden::default(), functions: Vec::new() };
+        // A header, or a source that is compiled twice, gives the same results in several units.
+        let mut seen_findings = HashSet::new();
+        let mut seen_functions = HashMap::new();
+        for unit in units {
+            let mut files = UnitFiles::new(unit);
+            for (finding, fingerprint) in unit.analysis.findings.iter().zip(files.fingerprints()) {
+                let Finding { kind, certainty, place, message, .. } = finding;
+                let position = (files.path(&place.file), place.line, place.column);
+                if seen_findings.insert((position, *kind, *certainty == Certainty::Definite, message)) {
+                    selection.add_finding(finding, fingerprint, &mut files, settings);
+                }
+            }
+            for function in &unit.analysis.functions {
+                let key = (files.path(&function.place.file), function.place.line, &function.name);
+                let index = *seen_functions.entry(key).or_insert(selection.functions.len());
+                selection.add_function(index, function.clone(), &mut files);
             }
         }
-        Selection { units, reported }
+        selection
+    }
+
+    fn add_finding(&mut self, finding: &Finding, fingerprint: String, files: &mut UnitFiles<'a>, settings: &Settings) {
+        let is_definite = finding.certainty == Certainty::Definite;
+        if !settings.enabled.contains(&finding.kind) {
+            self.hidden.disabled += 1;
+        } else if !is_definite && !settings.possible {
+            self.hidden.possible += 1;
+        } else {
+            let is_error = is_definite && settings.errors.contains(&finding.kind);
+            let mut reported = files.reported(finding, fingerprint, is_error);
+            let source = reported.source(&reported.finding.place);
+            let outcome = source.map(|source| suppression::check(source, finding.place.line, finding.kind));
+            match outcome.unwrap_or(Outcome::Stands(Vec::new())) {
+                Outcome::Suppressed => self.hidden.by_comment += 1,
+                Outcome::Stands(notes) => {
+                    reported.finding.notes.extend(notes);
+                    self.reported.push(reported);
+                }
+            }
+        }
+    }
+
+    /// Of two results for one function, the worse stays.
+    fn add_function(&mut self, index: usize, mut function: FunctionReport, files: &mut UnitFiles) {
+        for place in function.loops.iter_mut().map(|it| &mut it.place).chain([&mut function.place]) {
+            files.rebase(place);
+        }
+        let badness = |it: &FunctionReport| (it.status == Status::Unsafe, it.status == Status::Unknown);
+        match self.functions.get_mut(index) {
+            Some(earlier) if badness(&function) > badness(earlier) => *earlier = function,
+            Some(_) => {}
+            None => self.functions.push(function),
+        }
     }
 
     pub fn summary(&self) -> Summary {
@@ -59,7 +210,7 @@ impl<'a> Selection<'a> {
 
     /// The assumptions of all units, each once.
     pub fn assumptions(&self) -> Vec<&'a str> {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let all = self.units.iter().flat_map(|unit| &unit.analysis.assumptions);
         all.map(String::as_str).filter(|&assumption| seen.insert(assumption)).collect()
     }

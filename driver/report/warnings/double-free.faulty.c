@@ -1,0 +1,14 @@
+#include <stdlib.h>
+
+int process(int size)
+{
+    char *buffer = malloc(64);
+    int status = 0;
+
+    if (size > 64) {
+        free(buffer);
+        status = -1;
+    }
+    free(buffer);
+    return status;
+}

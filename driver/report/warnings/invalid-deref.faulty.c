@@ -1,0 +1,7 @@
+char capital(void)
+{
+    char *word = "list";
+
+    word[0] = 'L';
+    return word[0];
+}
