@@ -8,8 +8,11 @@ mod edit;
 mod id;
 mod link;
 mod module;
+mod parse;
 mod print;
 mod spelling;
+#[cfg(test)]
+mod tests;
 mod types;
 mod verify;
 
@@ -18,5 +21,6 @@ pub use edit::wrap;
 pub use id::*;
 pub use link::link;
 pub use module::*;
+pub use parse::{ParseError, parse};
 pub use types::*;
 pub use verify::verify;

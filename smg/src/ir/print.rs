@@ -260,11 +260,14 @@ impl<'a> Body<'a> {
 
     fn address(&mut self, address: &Address) -> String {
         let member = address.member.map(|MemberId { record, index }| {
-            let name = &self.printer.module.records[record].members[index as usize].name;
-            let name = if is_identifier(name) { name.clone() } else { index.to_string() };
+            let members = &self.printer.module.records[record].members;
+            let name = &members[index as usize].name;
+            let is_first = members[..index as usize].iter().all(|member| member.name != *name);
+            let name = if is_identifier(name) && is_first { name.clone() } else { index.to_string() };
             format!(" #{}->{name}", self.printer.records[record.index()])
         });
-        let offset = if address.offset == 0 { String::new() } else { format!(", {}", address.offset) };
+        let offset =
+            if address.offset == 0 && member.is_none() { String::new() } else { format!(", {}", address.offset) };
         format!("[{}{offset}{}]", self.operand(&address.base), member.unwrap_or_default())
     }
 

@@ -1,0 +1,36 @@
+# Entry points for a fresh Debian machine. Cargo does the building.
+
+LLVM ?= 19
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= $(CURDIR)/target
+
+BUILD_PACKAGES = g++ pkg-config clang-$(LLVM) libclang-$(LLVM)-dev llvm-$(LLVM)-dev libz3-dev libzstd-dev zlib1g-dev
+TEST_PACKAGES = ccache distcc cmake meson autoconf graphviz uthash-dev
+LINT_PACKAGES = shellcheck
+
+ifneq ($(LLVM),19)
+export LLVM_CONFIG ?= llvm-config-$(LLVM)
+endif
+
+.PHONY: build setup setup-build test lint demo
+
+build: setup-build
+	$(CARGO) build --release --locked
+
+setup:
+	@sh .ci/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(LINT_PACKAGES)
+
+setup-build:
+	@sh .ci/install-packages $(BUILD_PACKAGES)
+
+test: setup
+	$(CARGO) test --workspace --locked
+
+# With CI set, warnings in the C++ shim are errors too.
+lint: setup
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --workspace --all-targets --locked -- --deny warnings
+	git grep -lzE '^#! ?/(usr/)?bin/(env )?(ba)?sh' -- ':!*.rs' ':!*.md' | xargs -0 -r shellcheck
+
+demo: build
+	PATH="$(abspath $(CARGO_TARGET_DIR))/release:$$PATH" CC=smgcc $(MAKE) --always-make -C demos/kernel-list
