@@ -125,7 +125,10 @@ pub fn kill_after(limit: Option<Duration>) {
 /// Turns a fatal signal, such as a stack overflow inside clang, into a message and exit status 3.
 pub fn report_crashes() {
     extern "C" fn crashed(signal: c_int) {
+        // Rust, LLVM and the C++ library each abort in their own way when allocation fails, but all leave this.
+        let lacks_memory = std::io::Error::last_os_error().raw_os_error() == Some(libc::ENOMEM);
         let message: &[u8] = match signal {
+            _ if lacks_memory => b"smgcheck: error: out of memory\n",
             libc::SIGABRT => b"smgcheck: internal error: the analysis aborted\n",
             _ => b"smgcheck: internal error: the analysis crashed or ran out of stack\n",
         };

@@ -3,7 +3,7 @@
 use super::Refusal;
 use super::input::Input;
 use crate::cli::Settings;
-use crate::compiler::{Compiler, Flag, Invocation, find_on_path, response, shell_words};
+use crate::compiler::{self, Compiler, Flag, Invocation, find_on_path, response, shell_words};
 use crate::config::{absolute, decode, resolved};
 use serde::Deserialize;
 use std::collections::HashSet;
@@ -45,7 +45,13 @@ pub fn read(project: &Path, given: &Settings, extra_flags: &[Flag]) -> Result<Ve
         let mut command = command.without_launchers();
         let mut invocation = Invocation::parse(&std::mem::take(&mut command.arguments));
         let file = resolved(&directory.join(&entry.file));
-        let source = invocation.sources.iter().find(|source| resolved(&directory.join(&source.path)) == file);
+        let is_the_file = |path: &Path| resolved(&directory.join(path)) == file;
+        // Some generators leave the file out of its command.
+        let is_implied = !invocation.other_inputs.iter().any(|path| is_the_file(path));
+        if is_implied && entry.file.extension().is_some_and(|extension| extension == "c") {
+            invocation.sources.push(compiler::Input { path: entry.file, is_preprocessed: false });
+        }
+        let source = invocation.sources.iter().find(|source| is_the_file(&source.path));
         let Some(source) = source.filter(|_| invocation.compiles_c() && !command.is_cxx()).cloned() else { continue };
         if !selected.is_empty() && !selected.contains(&file) || !seen.insert(file) {
             continue;
