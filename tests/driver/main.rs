@@ -1,0 +1,12 @@
+//! Both binaries, run as users and build systems run them.
+
+mod build_systems;
+mod command_line;
+mod configuration;
+mod demos;
+mod launchers;
+mod projects;
+mod sandbox;
+mod supervision;
+mod toolchains;
+mod transparency;

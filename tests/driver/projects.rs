@@ -1,0 +1,138 @@
+//! Several files together, and `compile_commands.json`.
+
+use crate::sandbox::{BUG, DOUBLE_FREE, Sandbox};
+
+const RELEASE: &str = "#include <stdlib.h>\nvoid release(void *p) { free(p); }\n";
+const KEEP: &str = "void release(void *p) { (void)p; }\n";
+
+fn caller(name: &str) -> String {
+    format!(
+        "#include <stdlib.h>\nvoid release(void *);\nint {name}(void) {{ void *p = malloc(1); release(p); free(p); return 0; }}\n"
+    )
+}
+
+/// `app/main.c` and `lib/main.c`, each compiled in its own directory, and `bug.c`.
+fn project() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("app/main.c", caller("NAME")).write("lib/main.c", RELEASE).write("app/flags", "-DNAME=run");
+    let database = serde_json::json!([
+        { "directory": sandbox.path("app"), "file": "main.c", "command": "ccache cc @flags -c 'main.c' -o main.o" },
+        { "directory": sandbox.path("lib"), "file": sandbox.path("lib/main.c"), "arguments": ["gcc", "-c", "main.c"] },
+        { "directory": "..", "file": "bug.c", "arguments": ["cc", "-c", "bug.c"] },
+        { "directory": "..", "file": "bug.c", "arguments": ["cc", "-fPIC", "-c", "bug.c"] },
+        { "directory": "..", "file": "a.cpp", "arguments": ["c++", "-c", "a.cpp"] },
+    ]);
+    sandbox.write("build/compile_commands.json", format!("\u{feff}{database}"));
+    sandbox
+}
+
+#[test]
+fn one_files_functions_are_known_in_another() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", caller("run")).write("b.c", RELEASE);
+    sandbox.run("smgcheck a.c").succeeds();
+    sandbox.run("smgcheck b.c a.c").finds(1).says(DOUBLE_FREE);
+}
+
+#[test]
+fn a_function_with_two_definitions_is_not_guessed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", caller("run")).write("b.c", RELEASE).write("c.c", KEEP);
+    sandbox.run("smgcheck a.c b.c c.c").succeeds().is_silent();
+}
+
+#[test]
+fn each_main_is_its_own_program() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad/main.c", caller("main")).write("bad/release.c", RELEASE);
+    sandbox.write("good/main.c", caller("main")).write("good/release.c", KEEP);
+    sandbox.run("smgcheck --entry=main good/*.c bad/*.c clean.c").finds(1).says("bad/main.c:3:");
+    sandbox.run("smgcheck --entry=main --require-proof good/*.c clean.c").succeeds();
+}
+
+#[test]
+fn a_database_gives_each_file_its_directory_and_flags() {
+    let sandbox = project();
+    sandbox.run("smgcheck -p build").exits(1).finds(2).says("app/main.c:3:").says("bug.c:6:5");
+    sandbox.run("smgcheck -p build/compile_commands.json bug.c").finds(1);
+    sandbox.run("smgcheck -p build --exclude=lib --exclude=bug.c").finds(1).says("app/main.c:3:");
+}
+
+#[test]
+fn a_file_that_its_command_omits_is_not_passed_over() {
+    let sandbox = Sandbox::new();
+    sandbox.write("compile_commands.json", r#"[{ "directory": ".", "file": "bug.c", "command": "cc -c" }]"#);
+    sandbox.run("smgcheck -p .").finds(1);
+}
+
+#[test]
+fn a_bad_database_is_named() {
+    let sandbox = project();
+    sandbox.run("smgcheck -p build clean.c").exits(2).says_only("no command compiles 'clean.c'");
+    sandbox.run("smgcheck -p .").exits(2).says_only("compile_commands.json: error: cannot be read");
+    for (text, message) in [("[\n{", "line 2"), ("[]", "no command compiles C"), ("[{}]", "missing field")] {
+        sandbox.write("compile_commands.json", text).run("smgcheck -p .").exits(2).says_only(message);
+    }
+}
+
+#[test]
+fn a_database_cannot_run_a_program_of_its_own() {
+    let sandbox = Sandbox::new();
+    sandbox.script("gcc", "touch ran");
+    let database = serde_json::json!([{ "directory": ".", "file": "clean.c", "command": "./gcc -c clean.c" }]);
+    sandbox.write("compile_commands.json", database.to_string()).run("smgcheck -p . && test ! -e ran").succeeds();
+}
+
+#[test]
+fn output_is_the_same_at_any_thread_count() {
+    let sandbox = Sandbox::new();
+    for index in 0..6 {
+        sandbox.write(
+            &format!("src/{index}.c"),
+            caller(&format!("run{index}")) + &BUG.replace("void twice", "static void twice"),
+        );
+    }
+    sandbox.write("src/release.c", RELEASE);
+    let run = |jobs: u32| sandbox.run(&format!("smgcheck --format=json --contracts -j{jobs} src/*.c")).stdout;
+    let serial = run(1);
+    assert!(serial.contains("double-free"));
+    assert_eq!([run(3), run(32)], [serial.clone(), serial]);
+}
+
+#[test]
+fn the_cache_redoes_only_what_an_edit_reaches() {
+    let sandbox = project();
+    let rewritten_by = |edit: &str| {
+        let script = format!(
+            "touch -d 2000-01-01 build/.smgcc-cache/*; {edit}; smgcheck -p build $options
+             find build/.smgcc-cache/* -newermt 2001-01-01 | wc -l"
+        );
+        let ran = sandbox.run(&script);
+        (ran.stdout.trim().parse::<usize>().unwrap(), ran.findings().len())
+    };
+    let first = sandbox.run("smgcheck -p build");
+    assert_eq!(sandbox.run("smgcheck -p build").stderr, first.stderr);
+    assert_eq!(rewritten_by("touch bug.c"), (0, 2));
+    assert_eq!(rewritten_by("sed -i 6d bug.c"), (1, 1));
+    assert_eq!(rewritten_by("sed -i 's/free(p)/(void)p/' lib/main.c"), (2, 0));
+    assert_eq!(rewritten_by("options=--budget=200"), (3, 0));
+}
+
+#[test]
+fn a_damaged_cache_is_rebuilt() {
+    let sandbox = project();
+    let expected = sandbox.run("smgcheck -p build --no-cache; test ! -e build/.smgcc-cache").succeeds().stderr.clone();
+    for damage in ["sed -i s/double-free/leak/", "truncate -s 70", "truncate -s 0", "shred -n1"] {
+        let ran =
+            sandbox.run(&format!("smgcheck -p build 2>/dev/null; {damage} build/.smgcc-cache/*; smgcheck -p build"));
+        assert_eq!(ran.stderr, expected, "{damage}");
+    }
+    assert_eq!(sandbox.run("smgcheck -p build --cache-dir=bug.c/cache").stderr, expected);
+}
+
+#[test]
+fn progress_shows_on_a_terminal_only() {
+    let sandbox = project();
+    sandbox.run("TERM=xterm script -qec 'smgcheck -p build' /dev/null").prints("0/3 files");
+    assert!(!sandbox.run("TERM=xterm smgcheck -p build").stderr.contains("/3 files"));
+}
