@@ -5,7 +5,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= $(CURDIR)/target
 
 BUILD_PACKAGES = g++ pkg-config clang-$(LLVM) libclang-$(LLVM)-dev llvm-$(LLVM)-dev libz3-dev libzstd-dev zlib1g-dev
-TEST_PACKAGES = ccache distcc cmake meson autoconf graphviz uthash-dev
+TEST_PACKAGES = ccache distcc cmake meson autoconf graphviz uthash-dev chromium vim
 LINT_PACKAGES = shellcheck
 
 ifneq ($(LLVM),19)
