@@ -6,13 +6,14 @@ CARGO_TARGET_DIR ?= $(CURDIR)/target
 
 BUILD_PACKAGES = g++ pkg-config clang-$(LLVM) libclang-$(LLVM)-dev llvm-$(LLVM)-dev libz3-dev libzstd-dev zlib1g-dev
 TEST_PACKAGES = ccache distcc cmake meson autoconf graphviz uthash-dev chromium vim
+TEST_PACKAGES += automake ninja-build man-db libc6-dev-arm64-cross linux-headers-$(shell dpkg --print-architecture)
 LINT_PACKAGES = shellcheck
 
 ifneq ($(LLVM),19)
 export LLVM_CONFIG ?= llvm-config-$(LLVM)
 endif
 
-.PHONY: build setup setup-build test lint demo
+.PHONY: build setup setup-build test lint demo deb
 
 build: setup-build
 	$(CARGO) build --release --locked
@@ -34,3 +35,7 @@ lint: setup
 
 demo: build
 	PATH="$(abspath $(CARGO_TARGET_DIR))/release:$$PATH" CC=smgcc $(MAKE) --always-make -C demos/kernel-list
+
+deb: build
+	@sh .ci/install-packages dpkg-dev git
+	packaging/build-deb $(CARGO_TARGET_DIR)/release $(CARGO_TARGET_DIR)/debian

@@ -7,11 +7,12 @@ mod value;
 
 pub use exclusions::{Exclusions, absolute, resolved};
 pub use text::decode;
+pub use value::Mistake;
 
 use crate::cli::Settings;
 use crate::cli::table::{self, Spec, Takes};
 use std::path::{Path, PathBuf};
-use value::{Mistake, Value};
+use value::Value;
 
 const FILE_NAME: &str = "smgcc.toml";
 const MAX_BYTES: u64 = 1 << 20;

@@ -5,6 +5,7 @@ mod command_line;
 mod configuration;
 mod demos;
 mod launchers;
+mod parsers;
 mod projects;
 mod sandbox;
 mod supervision;

@@ -2,6 +2,8 @@
 
 use crate::sandbox::{BUG, DOUBLE_FREE, Sandbox};
 
+const CLANG: &str = "$(ls /usr/bin/clang-[0-9]* | head -1)";
+
 /// [`BUG`], in a file that compiles only if `condition` holds.
 fn requiring(condition: &str) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -35,9 +37,9 @@ fn a_missing_compiler_is_named() {
 
 #[test]
 fn clang_can_be_the_real_compiler() {
-    let script = "CLANG=$(ls /usr/bin/clang-[0-9]* | head -1); $CLANG -include stdint.h -c bug.c -o plain.o
-        SMGCC_CC=$CLANG smgcc -include stdint.h -c bug.c && cmp bug.o plain.o";
-    requiring("sizeof(uint32_t) == 4").run(script).succeeds().finds(1);
+    let flags = "-include stdint.h -c bug.c";
+    let script = format!("{CLANG} {flags} -o plain.o; SMGCC_CC={CLANG} smgcc {flags} && cmp bug.o plain.o");
+    requiring("sizeof(uint32_t) == 4").run(&script).succeeds().finds(1);
 }
 
 #[test]
@@ -57,8 +59,13 @@ fn gccs_own_headers_are_found() {
 #[test]
 fn a_cross_compiler_supplies_target_and_headers() {
     let sandbox = requiring("__aarch64__ && (char)-1 > 0 && sizeof(struct stat) == 128 && INT_MAX");
+    // Debian's cross gcc cannot be installed beside gcc-multilib.
+    sandbox.script(
+        "cross-cc",
+        &format!(r#"exec {CLANG} --target=aarch64-linux-gnu --sysroot=/usr/aarch64-linux-gnu "$@""#),
+    );
     let script = "flags='-include sys/stat.h -include limits.h -march=armv8-a+crc -c bug.c'
-        aarch64-linux-gnu-gcc $flags -o plain.o; SMGCC_CC=aarch64-linux-gnu-gcc smgcc $flags && cmp bug.o plain.o";
+        ./cross-cc $flags -o plain.o; SMGCC_CC=./cross-cc smgcc $flags && cmp bug.o plain.o";
     sandbox.run(script).succeeds().finds(1);
 }
 
