@@ -38,7 +38,7 @@ fn warnings_come_back_from_a_distcc_worker() {
         r#"mkdir worker; cp "$(command -v smgcc)" "$(command -v smgcheck)" worker/; chmod -R a+rwX .
            echo "$PWD/worker/smgcc" >commands
            DISTCC_CMDLIST=$PWD/commands distccd --daemon --no-detach --listen 127.0.0.1 --allow 127.0.0.1/32 \
-               --port {port} --jobs 1 --enable-tcp-insecure --log-level info --log-stderr 2>log >/dev/null &
+               --port {port} --jobs 1 --log-level info --log-stderr 2>log >/dev/null &
            trap "kill $!" EXIT
            for _ in {{1..600}}; do (: <>/dev/tcp/127.0.0.1/{port}) 2>/dev/null && break; sleep 0.05; done
            DISTCC_HOSTS=127.0.0.1:{port} DISTCC_FALLBACK=0 distcc smgcc -O2 -c bug.c -o bug.o || exit
