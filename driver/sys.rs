@@ -112,32 +112,34 @@ pub fn cap_memory(bytes: u64) {
     }
 }
 
-/// Has the kernel end this process with SIGALRM after `limit`, whatever it is doing then. `None` cancels that.
+/// Ends this process with a message and exit status 3 after `limit`, whatever it is doing then. `None` cancels that.
 pub fn kill_after(limit: Option<Duration>) {
     let seconds = limit.map_or(0, |limit| limit.as_secs().clamp(1, i32::MAX as u64) as u32);
-    // SAFETY: these calls take plain values.
+    // SAFETY: the handler is async-signal-safe.
     unsafe {
-        libc::signal(libc::SIGALRM, libc::SIG_DFL);
+        libc::signal(libc::SIGALRM, crashed as extern "C" fn(c_int) as libc::sighandler_t);
         libc::alarm(seconds);
+    }
+}
+
+extern "C" fn crashed(signal: c_int) {
+    // Rust, LLVM and the C++ library each abort in their own way when allocation fails, but all leave this.
+    let lacks_memory = std::io::Error::last_os_error().raw_os_error() == Some(libc::ENOMEM);
+    let message: &[u8] = match signal {
+        libc::SIGALRM => b"smgcheck: error: out of time\n",
+        _ if lacks_memory => b"smgcheck: error: out of memory\n",
+        libc::SIGABRT => b"smgcheck: internal error: the analysis aborted\n",
+        _ => b"smgcheck: internal error: the analysis crashed or ran out of stack\n",
+    };
+    // SAFETY: both calls are async-signal-safe, and the pointer and length are one slice's.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(3);
     }
 }
 
 /// Turns a fatal signal, such as a stack overflow inside clang, into a message and exit status 3.
 pub fn report_crashes() {
-    extern "C" fn crashed(signal: c_int) {
-        // Rust, LLVM and the C++ library each abort in their own way when allocation fails, but all leave this.
-        let lacks_memory = std::io::Error::last_os_error().raw_os_error() == Some(libc::ENOMEM);
-        let message: &[u8] = match signal {
-            _ if lacks_memory => b"smgcheck: error: out of memory\n",
-            libc::SIGABRT => b"smgcheck: internal error: the analysis aborted\n",
-            _ => b"smgcheck: internal error: the analysis crashed or ran out of stack\n",
-        };
-        // SAFETY: both calls are async-signal-safe, and the pointer and length are one slice's.
-        unsafe {
-            libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
-            libc::_exit(3);
-        }
-    }
     for signal in [libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGSEGV] {
         set_handler(signal, crashed);
     }

@@ -193,3 +193,14 @@ fn conclude(mut output: Output, failures: &[Failure], settings: &Settings, mode:
     };
     Ok(of_failures.fold(of_report, Outcome::max))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_internal_error() {
+        let arguments = crate::compiler::words("--no-config -j1 a.c");
+        assert_eq!(check(&arguments, Mode::Alone, |_| panic!("on purpose")).unwrap(), Outcome::InternalError);
+    }
+}

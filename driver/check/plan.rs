@@ -201,3 +201,48 @@ impl<'a> Planner<'a> {
         (candidates.len() == 1).then(|| candidates[0])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use smg::ir::{Block, SpanId, Terminator};
+
+    /// Each public function with the one other that it refers to.
+    fn module(functions: &[(&str, &str)]) -> Module {
+        let mut module = Module::default();
+        for &(name, other) in functions {
+            let end = Terminator::Return(vec![Operand::Func(FuncId::new(module.functions.len()))]);
+            let blocks = vec![Block { instrs: Vec::new(), end, end_span: SpanId(0) }];
+            module.functions.push(Function { name: other.into(), is_public: true, ..Function::default() });
+            module.functions.push(Function { name: name.into(), is_public: true, blocks, ..Function::default() });
+        }
+        module
+    }
+
+    #[test]
+    fn an_open_group_is_bounded_and_a_program_is_not() {
+        let chain: Vec<Module> = (0..40).map(|n| module(&[(&format!("f{n}"), &format!("f{}", n + 1))])).collect();
+        assert_eq!(Planner::new(&chain).open_group(3), (3..3 + MAX_OPEN_GROUP).collect::<Vec<_>>());
+        assert_eq!(Planner::new(&chain).program(0, "f0").len(), 40);
+    }
+
+    #[test]
+    fn only_calls_that_can_be_reached_bring_files_in() {
+        let modules = [module(&[("a", "b")]), module(&[("b", "puts"), ("unused", "c")]), module(&[("c", "puts")])];
+        assert_eq!(Planner::new(&modules).open_group(0), [0, 1]);
+    }
+
+    #[test]
+    fn a_file_of_another_program_stays_out() {
+        let modules = [module(&[("main", "helper")]), module(&[("main", "puts"), ("helper", "puts")])];
+        assert_eq!(Planner::new(&modules).program(0, "main"), [0]);
+    }
+
+    #[test]
+    fn a_strong_definition_replaces_a_weak_one() {
+        let mut modules = [module(&[("a", "hook")]), module(&[("hook", "puts")]), module(&[("hook", "puts")])];
+        assert_eq!(Planner::new(&modules).open_group(0), [0]);
+        modules[1].functions[1].attributes.weak = true;
+        assert_eq!(Planner::new(&modules).open_group(0), [0, 2]);
+    }
+}

@@ -89,21 +89,19 @@ fn each<T: Sync, R: Send>(
     })
 }
 
-fn impose_limits(settings: &Settings, mode: Mode, files: usize, threads: usize) {
+fn impose_limits(settings: &Settings, files: usize, threads: usize) {
     if let Some(megabytes) = settings.max_memory_mb {
         // The limit counts stacks in full, touched or not: each worker's, and one more for clang or the engine.
         let stacks = (threads.min(files) + threads) * workers::STACK_BYTES;
         sys::cap_memory((u64::from(megabytes) << 20) + stacks as u64);
     }
-    if mode != Mode::Alone {
-        // The engine watches the clock itself. This is for when it cannot, as inside clang.
-        sys::kill_after(settings.timeout.map(|each| each.mul_f64(1.25 * files as f64) + Duration::from_secs(2)));
-    }
+    // The engine watches the clock itself. This is for when it cannot, as inside clang.
+    sys::kill_after(settings.timeout.map(|each| each.mul_f64(1.25 * files as f64) + Duration::from_secs(2)));
 }
 
 pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> Result<Results, Refusal> {
     let cores = Cores::claim(settings.jobs);
-    impose_limits(settings, mode, inputs.len(), cores.count);
+    impose_limits(settings, inputs.len(), cores.count);
     let toolchains = Toolchains::default();
     let lowered = each(inputs, cores.count, progress(settings, "reading", inputs.len()), |input| {
         let started = Instant::now();

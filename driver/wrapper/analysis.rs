@@ -77,10 +77,9 @@ pub fn not_analysed(file: &str, cause: &str) -> String {
 }
 
 fn cause_of(status: ExitStatus, output: &str) -> String {
-    let lacked_memory = ["memory allocation of", "bad_alloc", "out of memory"].iter().any(|it| output.contains(it));
     match (status.signal(), output.lines().next_back()) {
-        _ if lacked_memory => "it needs more memory than -fsmg-max-memory allows".into(),
-        (Some(libc::SIGALRM), _) => "it needs more time than -fsmg-timeout allows".into(),
+        _ if output.contains("out of memory") => "it needs more memory than -fsmg-max-memory allows".into(),
+        (None, Some(last)) if last.ends_with("out of time") => "it needs more time than -fsmg-timeout allows".into(),
         (None, Some(last)) => last.trim_start_matches("smgcheck: ").into(),
         _ => format!("smgcheck ended with {status}"),
     }
