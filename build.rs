@@ -13,7 +13,8 @@ fn main() {
     }
     // Relocating clang's tables at each start would take longer than analysing a small file.
     println!("cargo::rustc-link-arg-bin=smgcheck=-no-pie");
-    println!("cargo::rustc-link-arg=-Wl,--gc-sections,--as-needed");
+    // Z3 has the shared C++ library, and must not bind to the parts of the static one that clang uses.
+    println!("cargo::rustc-link-arg=-Wl,--gc-sections,--as-needed,--exclude-libs,ALL");
 }
 
 /// `SMGCC_VERSION` if it is set; else the package's version, with the commit in a release build from a checkout.

@@ -2,6 +2,7 @@
 
 mod link;
 mod llvm;
+mod z3;
 
 use llvm::Llvm;
 use std::path::{Path, PathBuf};
@@ -41,6 +42,7 @@ fn build() -> Result<(), String> {
         .warnings_into_errors(std::env::var_os("CI").is_some())
         .cargo_metadata(false);
     shim.try_compile("smgshim").map_err(|error| format!("cannot compile the shim (Debian package g++): {error}"))?;
+    z3::list_functions(&shim.get_compiler(), &out)?;
     link::describe(&llvm, &shim.get_compiler(), &out)
 }
 
@@ -56,7 +58,7 @@ fn generate_bindings(llvm: &Llvm, out: &Path) -> Result<(), String> {
         .clang_arg(format!("-I{}", llvm.headers.display()))
         .clang_args(system_headers.map(|path| format!("-isystem{}", path.display())))
         .allowlist_function("smg_.*|LLVM.*")
-        .allowlist_var("SMG_.*")
+        .allowlist_var("SMG_.*|LLVMAttributeFunctionIndex")
         .rustified_enum("Smg.*")
         .prepend_enum_name(false)
         .generate_comments(false)

@@ -1,6 +1,7 @@
 // Runs clang's parser and code generator. One translation unit, because clang's headers are slow to compile.
 #include "guard.h"
 #include "queries.h"
+#include "relocate.h"
 #include <clang/AST/ASTConsumer.h>
 #include <clang/Basic/DiagnosticSema.h>
 #include <clang/Frontend/CompilerInstance.h>
@@ -32,6 +33,9 @@ struct Errors : DiagnosticConsumer {
     bool isPlaced = diagnostic.hasSourceManager() && diagnostic.getLocation().isValid();
     if (isPlaced && diagnostic.getID() == diag::err_attribute_wrong_number_arguments && message.str().contains("malloc"))
       return noteDeallocator(diagnostic.getSourceManager(), diagnostic.getLocation());
+    if (diagnostic.getID() == diag::err_attribute_missing_on_first_decl ||
+        (diagnostic.getID() == diag::err_conflicting_types && message.str().contains("'__builtin_")))
+      return;
     std::string line;
     llvm::raw_string_ostream out(line);
     if (isPlaced)
@@ -55,7 +59,7 @@ public:
 
   bool HandleTopLevelDecl(DeclGroupRef group) override {
     for (Decl *decl : group) {
-      if (isa<FunctionDecl, VarDecl>(decl))
+      if (isa<FunctionDecl, VarDecl>(decl) && !decl->isInvalidDecl())
         decls.push_back(decl);
       if (!errors.deallocator.empty())
         deallocators[decl->getCanonicalDecl()] = std::exchange(errors.deallocator, {});
@@ -102,7 +106,7 @@ public:
                          diagnostics.getCustomDiagID(DiagnosticsEngine::Error, "the code is nested too deeply"));
       return;
     }
-    tree.relocate();
+    Relocation(tree).apply();
 
     for (Decl *decl : decls)
       generator->HandleTopLevelDecl(DeclGroupRef(decl));
@@ -141,12 +145,14 @@ private:
 
 struct Action : ASTFrontendAction {
   Errors &errors;
+  std::jmp_buf &escape;
 
-  explicit Action(Errors &errors) : errors(errors) {}
+  Action(Errors &errors, std::jmp_buf &escape) : errors(errors), escape(escape) {}
 
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &compiler, StringRef) override {
     Preprocessor &preprocessor = compiler.getPreprocessor();
-    preprocessor.setTokenWatcher(Guard(preprocessor, errors.request));
+    preprocessor.setTokenWatcher(Guard(preprocessor, errors.request, escape));
+    preprocessor.setPreprocessToken(true);
     return std::make_unique<Consumer>(compiler, errors);
   }
 };
@@ -169,9 +175,7 @@ void confine(CompilerInvocation &invocation) {
   diagnostics.Warnings = {"no-everything"};
 }
 
-} // namespace
-
-void smg_compile(const SmgRequest *request) {
+void compile(const SmgRequest *request, std::jmp_buf &escape) {
   Errors errors(*request);
   IntrusiveRefCntPtr<llvm::vfs::FileSystem> files(llvm::vfs::createPhysicalFileSystem().release());
   if (request->directory)
@@ -214,6 +218,14 @@ void smg_compile(const SmgRequest *request) {
   compiler.createDiagnostics(&errors, false);
   compiler.createFileManager(files);
 #endif
-  Action action(errors);
+  Action action(errors, escape);
   compiler.ExecuteAction(action);
+}
+
+} // namespace
+
+void smg_compile(const SmgRequest *request) {
+  std::jmp_buf escape;
+  if (setjmp(escape) == 0)
+    compile(request, escape);
 }

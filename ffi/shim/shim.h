@@ -17,6 +17,9 @@ typedef struct {
   size_t size;
 } SmgText;
 
+// Calls of this function stand for `va_arg`.
+#define SMG_VA_ARG "smg.va_arg"
+
 // A range of tokens, in clang's encoding.
 typedef struct {
   uint32_t begin, end;
@@ -39,11 +42,13 @@ typedef enum {
   SmgUpdate,    // `first += second`, `first++`
   SmgTest,      // a comparison or a logical operator
   SmgBinary,    // `first name second`
+  SmgLiteral,   // a compound literal that is an object of scope `index`
   // Statements.
   SmgReturn,
   SmgJump, // `break`, `continue`, `goto`
   // Declarations. Those with a `symbol` are visible in the module under that name.
   SmgVariable, // `name`, declared in scope `index`; `flag` if a macro's body spells the name
+  SmgScope,    // a made-up variable that lives as long as scope `index`
   SmgFunction, // `name`, returning `type`; `flag` if defined; nodes `first` to `second` (exclusive) describe it
   // Descriptions of a function. `index` counts parameters from 0.
   SmgParameter, // `name`; `flag` if `nonnull`

@@ -1,8 +1,4 @@
-// Ties generated code to the syntax tree.
-//
-// A debug location names only the start of the outermost macro, which says little inside `list_for_each`. So before
-// code generation each piece of syntax becomes a node in a table and is moved to its own line of a blank file. An
-// instruction's line then names its node, with the true range, type and member.
+// Describes the syntax that code is generated for, as a table of nodes.
 #pragma once
 #include "shim.h"
 #include <clang/AST/ASTContext.h>
@@ -49,28 +45,22 @@ struct SmgTree {
     }
   }
 
-  // Moves the syntax to the blank file. The ranges in the tree mean nothing afterwards.
-  void relocate() {
-    SourceManager &sources = context.getSourceManager();
-    std::string lines(nodes.size() + 2, '\n');
-    SourceLocation start = sources.getLocForStartOfFile(
-        sources.createFileID(llvm::MemoryBuffer::getMemBufferCopy(lines, "<nodes>")));
-    sources.AddLineNote(start, SMG_FIRST_NODE_LINE, -1, false, false, SrcMgr::C_User);
-    for (auto [slot, node] : statements)
-      move(*slot, start.getLocWithOffset(node + 1));
-    for (auto [variable, node] : variables)
-      variable->setLocation(start.getLocWithOffset(node + 1));
-    for (auto &[function, body] : bodies)
-      function->setBody(*body);
-  }
-
   llvm::DenseSet<const Decl *> reached{};
   llvm::SmallVector<Decl *> pending{};
   // Children come before their parents, which may be copied when they move.
-  std::vector<std::pair<Stmt **, uint32_t>> statements{};
+  struct Statement {
+    Stmt **slot;
+    uint32_t node;
+    uint32_t scopeNode; // if it is a scope with an object whose life clang may not mark
+  };
+  std::vector<Statement> statements{};
   std::vector<std::pair<VarDecl *, uint32_t>> variables{};
   std::vector<std::pair<FunctionDecl *, Stmt **>> bodies{};
-  uint32_t scope = 0, scopeCount = 0, depth = 0;
+  struct Scope {
+    uint32_t number;
+    bool hasVariable, hasLiteral;
+  } scope{};
+  uint32_t scopeCount = 0, labelCount = 0, depth = 0;
 
 private:
   void reach(Decl *decl) {
@@ -190,7 +180,7 @@ private:
     SourceLocation place = variable->getLocation();
     SourceRange range(place, variable->hasLocalStorage() && variable->hasInit() ? variable->getEndLoc() : place);
     SmgNode node = make(SmgVariable, range, variable->getType(), nameOf(variable));
-    node.index = scope;
+    node.index = scope.number;
     node.flag = place.isMacroID();
     uint32_t id = add(node);
     if (variable->isStaticLocal()) {
@@ -200,9 +190,18 @@ private:
       // This yields a call of `llvm.var.annotation` with the variable's address and line.
       variable->addAttr(AnnotateAttr::CreateImplicit(context, "", nullptr, 0));
       variables.emplace_back(variable, id);
+      scope.hasVariable = true;
     }
     if (auto *cleanup = variable->getAttr<CleanupAttr>())
       reach(cleanup->getFunctionDecl());
+  }
+
+  // The body of a `switch` is entered by jumps, so it counts as part of the statement.
+  bool opensScope(const Stmt *statement, const Stmt *parent) const {
+    if (isa<CompoundStmt>(statement))
+      return !isa_and_nonnull<SwitchStmt>(parent);
+    return isa<SwitchStmt>(statement) ||
+           (context.getLangOpts().C99 && isa<IfStmt, ForStmt, WhileStmt, DoStmt>(statement));
   }
 
   static Expr *chosenBranch(Stmt *statement) {
@@ -212,8 +211,8 @@ private:
     return choice ? choice->getChosenSubExpr() : nullptr;
   }
 
-  // Returns the node for the value of the statement in `slot`.
-  uint32_t walk(Stmt *&slot) {
+  // Returns the node for the value of the statement in `slot`. Parentheses do not count as a `parent`.
+  uint32_t walk(Stmt *&slot, const Stmt *parent = nullptr) {
     Stmt *statement = slot;
     if (!statement || tooDeep.isValid())
       return 0;
@@ -222,9 +221,10 @@ private:
       tooDeep = expression ? expression->getExprLoc() : statement->getBeginLoc();
       return 0;
     }
-    uint32_t outerScope = scope, children[2] = {}, last = 0, count = 0;
-    if (isa<CompoundStmt, ForStmt>(statement))
-      scope = ++scopeCount;
+    uint32_t children[2] = {}, last = 0, count = 0, labelsBefore = labelCount;
+    labelCount += isa<LabelStmt, SwitchCase>(statement);
+    bool isScope = opensScope(statement, parent);
+    Scope outerScope = isScope ? std::exchange(scope, {++scopeCount, false, false}) : Scope{};
     if (auto *declarations = dyn_cast<DeclStmt>(statement))
       for (Decl *decl : declarations->decls())
         if (auto *variable = dyn_cast<VarDecl>(decl))
@@ -234,12 +234,20 @@ private:
     for (Stmt *&child : statement->children()) {
       if (chosen && child != chosen)
         continue;
-      last = walk(child);
+      last = walk(child, isa<ParenExpr>(statement) || chosen ? parent : statement);
       if (count < 2)
         children[count++] = last;
     }
     --depth;
-    scope = outerScope;
+    uint32_t scopeNode = 0;
+    if (isScope) {
+      // Clang marks the life of no compound literal, and of no variable that a jump may pass or repeat.
+      if (parent && (scope.hasLiteral || (scope.hasVariable && labelCount > labelsBefore))) {
+        scopeNode = add(make(SmgScope, statement->getEndLoc()));
+        nodes[scopeNode].index = scope.number;
+      }
+      scope = outerScope;
+    }
 
     auto *expression = dyn_cast<Expr>(statement);
     if (chosen || isa<ParenExpr, CastExpr, StmtExpr, ConstantExpr>(statement)) {
@@ -250,10 +258,16 @@ private:
       return last;
     }
     SmgNode node = expression ? describeExpression(expression) : describeStatement(statement);
+    auto *use = dyn_cast_or_null<CastExpr>(parent);
+    if (isa<CompoundLiteralExpr>(statement) && !(use && use->getCastKind() == CK_LValueToRValue)) {
+      node.kind = SmgLiteral;
+      node.index = scope.number;
+      scope.hasLiteral = true;
+    }
     node.first = children[0];
     node.second = children[1];
     uint32_t id = add(node);
-    statements.emplace_back(&slot, id);
+    statements.push_back({&slot, id, scopeNode});
     return isa<CompoundStmt>(statement) ? last : id;
   }
 
@@ -315,66 +329,5 @@ private:
     if (isa<BreakStmt, ContinueStmt, GotoStmt, IndirectGotoStmt>(statement))
       return make(SmgJump, statement->getSourceRange());
     return make(SmgOther, isa<AsmStmt, DeclStmt>(statement) ? statement->getSourceRange() : statement->getBeginLoc());
-  }
-
-  // Sets the location that code generation gives to the instructions of the statement in `slot`.
-  void move(Stmt *&slot, SourceLocation to) {
-    // Calls and subscripts take their location from their first operand, and some expressions have no setter.
-    auto wrap = [&](Expr *inner) { return new (context) ParenExpr(to, to, inner); };
-    if (auto *call = dyn_cast<CallExpr>(slot)) {
-      call->setCallee(wrap(call->getCallee()));
-#if CLANG_VERSION_MAJOR >= 21
-      call->updateTrailingSourceLoc();
-#endif
-    } else if (auto *subscript = dyn_cast<ArraySubscriptExpr>(slot)) {
-      if (subscript->getLHS()->getType()->isPointerType())
-        subscript->setLHS(wrap(subscript->getLHS()));
-    } else if (auto *block = dyn_cast<CompoundStmt>(slot)) {
-      slot = CompoundStmt::Create(context, {block->body_begin(), block->body_end()},
-                                  block->hasStoredFPFeatures() ? block->getStoredFPFeatures() : FPOptionsOverride(),
-                                  block->getLBracLoc(), to);
-    } else if (auto *atomic = dyn_cast<AtomicExpr>(slot)) {
-      slot = new (context) AtomicExpr(to, {atomic->getSubExprs(), atomic->getNumSubExprs()}, atomic->getType(),
-                                      atomic->getOp(), to);
-    }
-#define MOVE(Class, setter)                                                                                            \
-  else if (auto *syntax = dyn_cast<Class>(slot)) syntax->setter(to);
-    MOVE(DeclRefExpr, setLocation)
-    MOVE(MemberExpr, setMemberLoc)
-    MOVE(UnaryOperator, setOperatorLoc)
-    MOVE(BinaryOperator, setOperatorLoc)
-    MOVE(CompoundLiteralExpr, setLParenLoc)
-    MOVE(VAArgExpr, setBuiltinLoc)
-    MOVE(DeclStmt, setStartLoc)
-    MOVE(ReturnStmt, setReturnLoc)
-    MOVE(GotoStmt, setGotoLoc)
-    MOVE(IndirectGotoStmt, setGotoLoc)
-    MOVE(ForStmt, setForLoc)
-    MOVE(WhileStmt, setWhileLoc)
-    MOVE(DoStmt, setDoLoc)
-    MOVE(LabelStmt, setIdentLoc)
-    MOVE(AsmStmt, setAsmLoc)
-#if CLANG_VERSION_MAJOR >= 22
-    MOVE(LoopControlStmt, setKwLoc)
-#else
-    MOVE(BreakStmt, setBreakLoc)
-    MOVE(ContinueStmt, setContinueLoc)
-#endif
-#undef MOVE
-    auto *exit = dyn_cast<ReturnStmt>(slot);
-    if (exit ? !exit->getRetValue() : isa<BreakStmt, ContinueStmt, GotoStmt>(slot))
-      slot = CompoundStmt::Create(context, {marker(to), slot}, FPOptionsOverride(), to, to);
-  }
-
-  // A jump out of a scope may leave no instruction of its own. This one stands in: a load from NULL.
-  Expr *marker(SourceLocation at) {
-    auto convert = [&](QualType type, CastKind kind, Expr *from) {
-      return ImplicitCastExpr::Create(context, type, kind, from, nullptr, VK_PRValue, FPOptionsOverride());
-    };
-    Expr *zero = IntegerLiteral::Create(context, llvm::APInt(context.getIntWidth(context.IntTy), 0), context.IntTy, at);
-    Expr *null = convert(context.getPointerType(context.CharTy), CK_NullToPointer, zero);
-    return convert(context.CharTy, CK_LValueToRValue,
-                   UnaryOperator::Create(context, null, UO_Deref, context.CharTy, VK_LValue, OK_Ordinary, at, false,
-                                         FPOptionsOverride()));
   }
 };

@@ -109,7 +109,7 @@ pub fn compile<T: Send>(invocation: &Invocation, read: fn(Compiled) -> T) -> Res
         contents: sys::SmgText { data: invocation.contents.as_ptr().cast(), size: invocation.contents.len() },
         max_tokens: limits::TOKENS,
         max_depth: limits::NESTING,
-        max_parser_stack: STACK_BYTES / 4,
+        max_parser_stack: STACK_BYTES / 2,
         context: (&raw mut exchange).cast(),
         on_error: Some(on_error::<T>),
         on_unit: Some(on_unit::<T>),

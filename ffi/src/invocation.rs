@@ -71,8 +71,8 @@ fn is_preprocessed(unit: &Unit, contents: &[u8]) -> bool {
 
 fn preprocessed_flags(contents: &[u8]) -> Vec<String> {
     let text = String::from_utf8_lossy(contents);
-    // Without predefined macros such as `unix`, the text stays as it is.
-    let mut flags = vec!["-Uunix".to_owned(), "-Ulinux".to_owned(), "-Ui386".to_owned()];
+    // No name that the first pass left alone is a macro now, and gcc's own builtins need stand-ins.
+    let mut flags = ["-Uunix", "-Ulinux", "-Ui386", "-D__builtin_has_attribute(...)=0"].map(String::from).to_vec();
     if !text.contains("typedef float _Float32;") {
         flags.extend(GCC_FLOATS.map(|(name, stand_in)| format!("-D{name}={stand_in}")));
     }

@@ -2,6 +2,8 @@
 
 mod clang;
 mod invocation;
+#[cfg(lazy_z3)]
+mod lazy_z3;
 pub mod limits;
 mod llvm;
 mod lower;
@@ -38,7 +40,12 @@ pub fn lower(unit: &Unit) -> Result<smg::ir::Module, LowerError> {
     let failure = |why: String| vec![format!("{}: error: {why}", unit.source.display())];
     let run = || {
         let invocation = invocation::Invocation::new(unit).map_err(failure)?;
-        clang::compile(&invocation, |compiled| lower::module(compiled))?.map_err(|error| vec![error])
+        let mut module = clang::compile(&invocation, lower::module)?.map_err(|error| vec![error])?;
+        // Clang finds `#include "x.h"` from `main.c` as `./x.h`; gcc prints `x.h`.
+        for file in module.files.iter_mut().filter(|_| !unit.source.starts_with(".")) {
+            file.path = file.path.trim_start_matches("./").to_owned();
+        }
+        Ok(module)
     };
     std::thread::scope(|scope| {
         match std::thread::Builder::new().name("clang".into()).stack_size(STACK_BYTES).spawn_scoped(scope, run) {

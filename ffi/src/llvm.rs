@@ -287,6 +287,20 @@ impl Value {
         exists(attribute).then(|| Type(unsafe { LLVMGetTypeAttributeValue(attribute) }))
     }
 
+    /// Whether this is a weak declaration.
+    pub fn may_be_absent(self) -> bool {
+        exists(unsafe { LLVMIsAGlobalValue(self.0) }) && self.linkage() == LLVMExternalWeakLinkage
+    }
+
+    /// Whether this calls a function with the attribute `error`.
+    pub fn is_forbidden_call(self) -> bool {
+        const KEY: &str = "dontcall-error";
+        let (key, index) = (KEY.as_ptr().cast(), LLVMAttributeFunctionIndex as u32);
+        self.opcode() == Some(LLVMCall)
+            && self.callee().kind() == LLVMFunctionValueKind
+            && exists(unsafe { LLVMGetStringAttributeAtIndex(self.callee().0, index, key, KEY.len() as u32) })
+    }
+
     pub fn asm_template(self) -> &'static [u8] {
         bytes(|length| unsafe { LLVMGetInlineAsmAsmString(self.0, length) })
     }

@@ -37,8 +37,7 @@ impl Body<'_, '_> {
         let arguments: Vec<(&str, Value)> = given.copied().zip(call.arguments()).collect();
         let results = self.results(call);
 
-        let writes_memory = arguments.iter().any(|(constraint, _)| constraint.starts_with('='));
-        if is_inert(&String::from_utf8_lossy(code.asm_template())) && !writes_memory {
+        if is_inert(&String::from_utf8_lossy(code.asm_template())) {
             let positions = (0..constraints.len()).filter(|&position| is_result(constraints[position]));
             let tied =
                 |position: usize| arguments.iter().find(|pair| pair.0.parse() == Ok(position)).map(|pair| pair.1);

@@ -69,6 +69,9 @@ impl Body<'_, '_> {
         if let Some(name) = callee.name().strip_prefix(b"llvm.") {
             return self.intrinsic(call, &String::from_utf8_lossy(name));
         }
+        if sys::SMG_VA_ARG.strip_suffix(b"\0") == Some(callee.name()) {
+            return self.foreign(call, call.arguments(), "va_arg");
+        }
         let is_declared = callee.kind() == sys::LLVMFunctionValueKind && callee.first_block().is_none();
         let name = if is_declared { String::from_utf8_lossy(callee.name()) } else { "".into() };
         if name == "alloca" && call.argument_count() == 1 && self.scalar(call) == Scalar::Ptr {

@@ -14,7 +14,9 @@ impl Body<'_, '_> {
     }
 
     pub fn close(&mut self, block: llvm::Block, end: Terminator) {
-        if self.exit() == Exit::Return {
+        if let (Some((_, statement)), Terminator::Jump(_) | Terminator::Return(_)) = (self.leaving, &end) {
+            self.span = statement;
+        } else if self.exit() == Exit::Return {
             // A function's only `return` leaves no trace before the cleanups, which clang puts at the closing braces.
             let cleanups = self.instrs.iter_mut().rev();
             let (places, span) = (&self.module.places, self.span);
@@ -23,14 +25,15 @@ impl Body<'_, '_> {
         let id = self.block_ids[&block];
         self.blocks[id] = Block { instrs: std::mem::take(&mut self.instrs), end, end_span: self.span };
         self.exits[id.index()] = self.exit();
-        self.leaving = Exit::Other;
+        self.leaving = None;
     }
 
     fn exit(&self) -> Exit {
         match (self.leaving, self.syntax().kind) {
-            (Exit::Other, NodeKind::SmgReturn) => Exit::Return,
-            (Exit::Other, NodeKind::SmgJump) => Exit::Jump,
-            (leaving, _) => leaving,
+            (Some((exit, _)), _) => exit,
+            (None, NodeKind::SmgReturn) => Exit::Return,
+            (None, NodeKind::SmgJump) => Exit::Jump,
+            (None, _) => Exit::Other,
         }
     }
 
@@ -42,7 +45,7 @@ impl Body<'_, '_> {
         let is_marker = instruction.opcode() == Some(sys::LLVMLoad)
             && instruction.operand(0).kind() == sys::LLVMConstantPointerNullValueKind;
         if is_marker || instruction.opcode() == Some(sys::LLVMStore) {
-            self.leaving = self.exit();
+            self.leaving = Some((self.exit(), self.span));
         }
         is_marker
     }
@@ -57,6 +60,13 @@ impl Body<'_, '_> {
         match opcode {
             Some(sys::LLVMRet) => Terminator::Return(terminator.operands().flat_map(|v| self.operands(v)).collect()),
             Some(sys::LLVMBr) if count == 2 => {
+                // The real compiler has proved that a call such as that in `BUILD_BUG_ON` is not reached. It knows
+                // more constants than this code does, where the call would cut real paths off.
+                let is_forbidden =
+                    |side| terminator.successor(side).instructions().take(1).any(Value::is_forbidden_call);
+                if let Some(side) = (0..2).find(|&side| is_forbidden(side)) {
+                    return Terminator::Jump(targets[1 - side as usize]);
+                }
                 let condition = terminator.branch_condition();
                 self.move_to(self.origin(condition));
                 Terminator::Branch { condition: self.operand(condition), then: targets[0], otherwise: targets[1] }

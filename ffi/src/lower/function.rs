@@ -29,7 +29,7 @@ pub struct Body<'m, 'a> {
     /// The path has ended, though LLVM's block goes on.
     pub has_trapped: bool,
     /// Set from a jump statement to the end of its block, where the cleanups in between take the statement's span.
-    pub leaving: Exit,
+    pub leaving: Option<(Exit, SpanId)>,
 }
 
 pub fn define(module: &mut Lowering, id: FuncId, function: Value) -> Result<(), String> {
@@ -54,7 +54,7 @@ pub fn define(module: &mut Lowering, id: FuncId, function: Value) -> Result<(), 
         node: 0,
         span,
         has_trapped: false,
-        leaving: Exit::Other,
+        leaving: None,
         module,
     };
     body.enter(function);
@@ -90,8 +90,10 @@ impl<'a> Body<'_, 'a> {
 
     pub fn move_to(&mut self, node: NodeId) {
         let span = self.module.places.span(node);
-        if span != SpanId(0) && self.leaving == Exit::Other {
-            self.span = span;
+        match self.leaving {
+            Some((_, statement)) if !self.module.places.is_within(span, statement) => self.span = statement,
+            _ if span != SpanId(0) => self.span = span,
+            _ => {}
         }
     }
 

@@ -63,7 +63,7 @@ impl Body<'_, '_> {
             }
             sys::LLVMAtomicRMW => self.atomic_update(instruction),
             sys::LLVMAtomicCmpXchg => self.atomic_exchange(instruction),
-            sys::LLVMVAArg => self.foreign(instruction, instruction.operands(), "va_arg"),
+            sys::LLVMVAArg => self.unsupported(instruction, "va_arg"),
             sys::LLVMPHI | sys::LLVMFence => {}
             sys::LLVMLandingPad | sys::LLVMCatchPad | sys::LLVMCleanupPad => {
                 self.unsupported(instruction, "exception handling")
@@ -152,7 +152,8 @@ impl Body<'_, '_> {
 
     fn comparison(&mut self, instruction: Value) {
         let operands = self.scalar(instruction.operand(0));
-        if matches!(operands, Scalar::Bits(_)) {
+        // Only the linker knows whether a weak symbol that this file does not define is NULL.
+        if matches!(operands, Scalar::Bits(_)) || instruction.operands().any(Value::may_be_absent) {
             return self.opaque(instruction, instruction.operands());
         }
         self.move_to(self.origin(instruction));

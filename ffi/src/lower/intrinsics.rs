@@ -32,8 +32,8 @@ impl Body<'_, '_> {
         let scalars = self.argument_scalars(call);
         let integer = scalars.first().copied().filter(|scalar| matches!(scalar, Scalar::Int(_)));
         match (first, second, integer) {
-            ("lifetime", "start", _) => call.arguments().last().into_iter().for_each(|slot| self.start_life(slot)),
-            ("lifetime", "end", _) => call.arguments().last().into_iter().for_each(|slot| self.end_life(slot)),
+            ("lifetime", "start", _) => self.lifetime(call, Self::start_life),
+            ("lifetime", "end", _) => self.lifetime(call, Self::end_life),
             ("memcpy" | "memmove" | "memset", ..) => self.memory_intrinsic(call, first),
             ("stacksave", ..) => self.save_stack(call),
             ("stackrestore", ..) => self.restore_stack(call.operand(0)),

@@ -18,6 +18,8 @@ pub struct Locals {
     last_saved_stack: Option<Value>,
     saved_stack_scopes: FxHashMap<Value, u32>,
     scope_arrays: FxHashMap<u32, Vec<Reg>>,
+    /// The slots without lifetime markers, by the scope whose markers stand in for theirs.
+    scope_slots: FxHashMap<u32, Vec<Value>>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +35,10 @@ fn calls(instruction: Value, prefix: &str) -> bool {
 
 fn is_marker(instruction: Value) -> bool {
     calls(instruction, "lifetime.") || calls(instruction, "var.annotation")
+}
+
+fn has_markers(alloca: Value) -> bool {
+    alloca.users().any(|user| calls(user, "lifetime.start"))
 }
 
 impl Body<'_, '_> {
@@ -58,6 +64,12 @@ impl Body<'_, '_> {
                 self.values.insert(parameter, regs);
             }
         }
+        for (&alloca, &node) in &self.locals.variables {
+            let node = self.module.source.node(node);
+            if node.kind == NodeKind::SmgScope && has_markers(alloca) {
+                self.locals.scope_slots.insert(node.index, Vec::new());
+            }
+        }
         let is_fixed = |slot: &Value| slot.opcode() == Some(sys::LLVMAlloca) && slot.operand(0).integer() == Some(1);
         for alloca in instructions().take_while(is_fixed) {
             self.add_slot(alloca);
@@ -71,18 +83,40 @@ impl Body<'_, '_> {
             Some(scalar) => parameter.unwrap_or_else(|| self.temporary(scalar)),
             None => self.result(alloca),
         };
-        // Clang leaves the markers out where a `goto` may jump past the declaration.
-        let has_markers = alloca.users().any(|user| calls(user, "lifetime.start"));
         let slot = Slot { reg, is_promoted: promoted.is_some() };
         self.locals.slots.insert(alloca, slot);
         if let Some(variable) = self.variable(alloca).filter(|_| slot.is_promoted) {
             let node = self.module.source.node(variable);
-            self.regs[reg].is_variable = !names::is_hidden(node);
+            self.regs[reg].is_variable = !names::is_hidden(node) && node.kind != NodeKind::SmgScope;
             self.regs[reg].text = names::text(self.module.source, variable);
             self.regs[reg].ty = self.module.types.get(node.type_);
         }
-        if !has_markers && parameter.is_none() {
-            self.start_life(alloca);
+        if !has_markers(alloca) && parameter.is_none() {
+            // In a scope that a jump enters from outside, an object lives as long as the function.
+            match self.scope(alloca).and_then(|scope| self.locals.scope_slots.get_mut(&scope)) {
+                Some(slots) => slots.push(alloca),
+                None => self.start_life(alloca),
+            }
+        }
+    }
+
+    /// The scope of a variable or a compound literal.
+    fn scope(&self, alloca: Value) -> Option<u32> {
+        let source = self.module.source;
+        let literal =
+            || alloca.users().map(|user| source.node(self.node_of(user))).find(|it| it.kind == NodeKind::SmgLiteral);
+        self.locals.variables.get(&alloca).map(|&id| source.node(id)).or_else(literal).map(|node| node.index)
+    }
+
+    /// A lifetime marker, which for the variable of a scope applies to that scope's unmarked slots.
+    pub fn lifetime(&mut self, marker: Value, apply: fn(&mut Self, Value)) {
+        let Some(alloca) = marker.arguments().last() else { return };
+        let node = self.module.source.node(self.locals.variables.get(&alloca).copied().unwrap_or(0));
+        if node.kind != NodeKind::SmgScope {
+            return apply(self, alloca);
+        }
+        for slot in self.locals.scope_slots.get(&node.index).cloned().unwrap_or_default() {
+            apply(self, slot);
         }
     }
 

@@ -31,6 +31,11 @@ impl<'a> Places<'a> {
         span
     }
 
+    pub fn is_within(&self, inner: SpanId, outer: SpanId) -> bool {
+        let (a, b) = (self.spans[inner], self.spans[outer]);
+        a.file == b.file && (a.line, a.column) >= (b.line, b.column) && !self.is_after(inner, outer)
+    }
+
     pub fn is_after(&self, later: SpanId, earlier: SpanId) -> bool {
         let (later, earlier) = (self.spans[later], self.spans[earlier]);
         later.file == earlier.file && (later.line, later.column) >= (earlier.end_line, earlier.end_column)
@@ -59,9 +64,7 @@ impl<'a> Places<'a> {
         };
         let file = self.file_ids.get(place.file.bytes()).copied().unwrap_or_else(|| {
             let id = FileId::new(self.files.len());
-            let path = place.file.text();
-            // Clang finds `#include "x.h"` from `main.c` as `./x.h`; gcc prints `x.h`.
-            let path = path.strip_prefix("./").filter(|_| !place.is_main).unwrap_or(&path).to_owned();
+            let path = place.file.text().into_owned();
             self.files.push(SourceFile { path, role });
             self.file_ids.insert(place.file.bytes().to_vec(), id);
             id

@@ -4,6 +4,9 @@ use crate::clang::{Compiled, Node, TypeKind, TypeRef};
 use rustc_hash::FxHashMap;
 use smg::ir::{Member, MemberId, Record, RecordId, Type, TypeId};
 
+/// A type with more levels of pointers and arrays counts as unknown.
+const DEEPEST: u32 = 100;
+
 pub struct Types<'a> {
     source: Compiled<'a>,
     types: Vec<Type>,
@@ -27,18 +30,25 @@ impl<'a> Types<'a> {
     }
 
     pub fn get(&mut self, source: TypeRef) -> Option<TypeId> {
+        self.convert(source, 0)
+    }
+
+    fn convert(&mut self, source: TypeRef, depth: u32) -> Option<TypeId> {
         if let Some(&id) = self.known.get(&source) {
             return Some(id);
         }
         let info = self.source.type_info(source)?;
         let bytes = u64::try_from(info.bytes).ok();
         let ty = match info.kind {
+            TypeKind::SmgPointerType | TypeKind::SmgArrayType if depth > DEEPEST => return None,
             TypeKind::SmgVoidType => Type::Void,
             TypeKind::SmgBoolType | TypeKind::SmgIntType => {
                 Type::Int { bits: u16::try_from(bytes.unwrap_or(0) * 8).unwrap_or(u16::MAX), signed: info.flag }
             }
-            TypeKind::SmgPointerType => Type::Pointer { to: self.get(info.inner)?, to_const: info.flag },
-            TypeKind::SmgArrayType => Type::Array { of: self.get(info.inner)?, count: info.count.try_into().ok() },
+            TypeKind::SmgPointerType => Type::Pointer { to: self.convert(info.inner, depth + 1)?, to_const: info.flag },
+            TypeKind::SmgArrayType => {
+                Type::Array { of: self.convert(info.inner, depth + 1)?, count: info.count.try_into().ok() }
+            }
             TypeKind::SmgFunctionType => Type::Function,
             TypeKind::SmgOtherType => Type::Other { bytes: bytes.unwrap_or(0) },
             TypeKind::SmgRecordType => {

@@ -1,14 +1,15 @@
 //! Removes what computes unused temporaries, and writes results straight into the variables they are copied to.
 
 use super::is_temporary;
-use smg::ir::{Block, Instr, Op, Operand, Reg, RegInfo};
+use smg::ir::{Block, Instr, Op, Operand, Reg, RegInfo, Scalar};
 
-pub fn remove(regs: &mut [RegInfo], blocks: &mut [Block]) {
+/// Until `is_final`, temporaries stay apart: a copy between two may yet vanish, and the first has the better name.
+pub fn remove(regs: &mut [RegInfo], blocks: &mut [Block], is_final: bool) {
     let mut writes = vec![0u32; regs.len()];
     let instrs = blocks.iter().flat_map(|block| &block.instrs);
     instrs.flat_map(|instr| instr.op.results()).for_each(|dst| writes[dst.index()] += 1);
     let live_at_ends = live_temporaries(regs, blocks);
-    let mut sweep = Sweep { next_use: vec![(usize::MAX, false); regs.len()], writes, regs, block: 0 };
+    let mut sweep = Sweep { next_use: vec![(usize::MAX, false); regs.len()], writes, regs, block: 0, is_final };
     for (index, (block, live)) in blocks.iter_mut().zip(live_at_ends).enumerate() {
         sweep.block = index;
         live.into_iter().map(Operand::Reg).chain(block.end.operands().iter().copied()).for_each(|o| sweep.read(o));
@@ -58,6 +59,7 @@ struct Sweep<'a> {
     /// For each register: the block that last mentioned it, and whether its next use there is a read.
     next_use: Vec<(usize, bool)>,
     block: usize,
+    is_final: bool,
 }
 
 impl Sweep<'_> {
@@ -106,9 +108,13 @@ impl Sweep<'_> {
     /// Turns `t = op; x = t` into `x = op`, if that was the last use of `t`.
     fn coalesce(&mut self, before: &mut Instr, copy: &Instr) -> bool {
         let Op::Move { dst, src: Operand::Reg(src) } = copy.op else { return false };
+        let scalar = self.regs[dst.index()].scalar;
+        // Clang's atomic builtins move pointers as integers.
+        let loads_pointer = scalar == Scalar::Ptr && matches!(before.op, Op::Load { is_volatile: true, .. });
         let can = before.op.results() == [src]
             && self.is_dead(src)
-            && self.regs[dst.index()].scalar == self.regs[src.index()].scalar
+            && (self.is_final || !is_temporary(self.regs, dst))
+            && (scalar == self.regs[src.index()].scalar || loads_pointer)
             && !matches!(before.op, Op::Local { .. });
         if !can {
             return false;

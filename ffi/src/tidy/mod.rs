@@ -34,7 +34,7 @@ pub fn function(function: &mut Function, exits: Vec<Exit>, pointer_bits: u8) {
         graph.trim_returns(regs);
         graph.blocks.iter_mut().for_each(|block| peephole.run(regs, block));
         graph.sort();
-        dead::remove(regs, &mut graph.blocks);
+        dead::remove(regs, &mut graph.blocks, round + 1 == ROUNDS);
     }
     graph.bypass_empty_blocks();
     graph.sort();

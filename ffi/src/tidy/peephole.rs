@@ -147,6 +147,12 @@ impl Peephole {
                 Op::Offset { dst, base, bytes: sum(count.checked_mul(scale)?), index: None }
             }
             (Operand::Global(id, offset), None) => Op::Move { dst, src: Operand::Global(id, sum(offset)) },
+            // An array decays. The address of a first member stays, since it has a name and a type of its own.
+            (Operand::Reg(array), None)
+                if bytes == 0 && ["", &regs[array.index()].text].contains(&&*regs[dst.index()].text) =>
+            {
+                Op::Move { dst, src: base }
+            }
             _ => match *self.definition(regs, base)? {
                 Op::Offset { base, bytes: more, index: inner, .. } if index.is_none() || inner.is_none() => {
                     Op::Offset { dst, base, bytes: sum(more), index: index.or(inner) }

@@ -49,7 +49,7 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
             rest = &after[end.ok_or(ParseError { line: first.number, message: "expected '}'".into() })? + 1..];
         }
     }
-    if parser.module.files.is_empty() {
+    if parser.module.files.is_empty() && !parser.symbols.is_empty() {
         parser.places_are_lines = true;
         parser.module.files.push(SourceFile { path: "<ir>".into(), role: FileRole::Main });
     }
