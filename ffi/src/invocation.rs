@@ -24,12 +24,16 @@ const GCC_FLOATS: [(&str, &str); 5] = [
 
 impl<'a> Invocation<'a> {
     pub fn new(unit: &'a Unit) -> Result<Self, String> {
-        let contents = match &unit.contents {
+        let mut contents = match &unit.contents {
             Some(contents) => Cow::Borrowed(contents.as_slice()),
             None => Cow::Owned(read(&unit.directory.as_deref().unwrap_or(Path::new("")).join(&unit.source))?),
         };
         if contents.len() as u64 > limits::SOURCE_BYTES {
             return Err(format!("the source is too large: more than {} MiB", limits::SOURCE_BYTES >> 20));
+        }
+        // Clang finds columns quickly only on a line that ends.
+        if !contents.ends_with(b"\n") {
+            contents.to_mut().push(b'\n');
         }
         let depth = format!("-fbracket-depth={}", limits::NESTING);
         let fixed =
