@@ -4,6 +4,7 @@ pub mod ir;
 pub mod num;
 pub mod options;
 pub mod report;
+pub mod termination;
 
 /// Analyses `module` as `options` ask.
 pub fn analyse(_module: &ir::Module, _options: &options::Options) -> report::Analysis {

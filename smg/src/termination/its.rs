@@ -1,6 +1,6 @@
 //! Integer transition systems.
 
-use crate::num::Term;
+use crate::num::{Sym, Term};
 
 /// A program over mathematical integers.
 #[derive(Clone, Debug, Default)]
@@ -17,8 +17,8 @@ pub struct Location {
 }
 
 /// In the terms of a transition, `Sym(i)` is variable `i` of `from` if it has that many; any higher symbol is a
-/// value chosen afresh at each step.
-#[derive(Clone, Debug, Default)]
+/// value chosen afresh at each step. Number those without gaps: work and witnesses grow with the highest one.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Transition {
     pub from: usize,
     pub to: usize,
@@ -33,4 +33,33 @@ pub struct Transition {
     /// Every step that it allows can really be taken. Only such transitions are evidence of non-termination;
     /// the others over-approximate.
     pub exact: bool,
+}
+
+impl Its {
+    /// Whether each transition joins two locations and updates exactly the variables of its target.
+    pub fn is_well_formed(&self) -> bool {
+        self.transitions.iter().all(|transition| {
+            transition.from < self.locations.len()
+                && self.locations.get(transition.to).is_some_and(|to| to.variables.len() == transition.updates.len())
+        })
+    }
+
+    /// The number of variables at `location`.
+    pub(super) fn width(&self, location: usize) -> usize {
+        self.locations[location].variables.len()
+    }
+
+    /// `term` over the variables of `to` that are described like those of `from`. This is only a guess at what
+    /// corresponds.
+    pub(super) fn translate(&self, term: &Term, from: usize, to: usize) -> Option<Term> {
+        if from == to {
+            return Some(term.clone());
+        }
+        let (old, new) = (&self.locations[from].variables, &self.locations[to].variables);
+        let parts = term.parts().iter().map(|&(sym, factor)| {
+            let index = new.iter().position(|name| Some(name) == old.get(sym.index()))?;
+            Some((Sym(index as u32), factor))
+        });
+        Some(Term::from_parts(term.constant(), parts.collect::<Option<Vec<_>>>()?))
+    }
 }

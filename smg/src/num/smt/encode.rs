@@ -33,6 +33,18 @@ pub fn integer_value(model: &z3::Model, integer: &Int) -> Option<i128> {
     value.as_i64().map(i128::from).or_else(|| value.to_string().replace(['(', ')', ' ', '\n'], "").parse().ok())
 }
 
+/// The numerator and the denominator.
+pub fn rational_value(model: &z3::Model, rational: &Real) -> Option<(i128, i128)> {
+    let value = model.eval(rational, true)?;
+    value.as_real().map(|(above, below)| (above.into(), below.into())).or_else(|| {
+        // Z3 prints a fraction as `(- (/ 1.0 2.0))`.
+        let text = value.to_string();
+        let mut numbers = text.split(['(', ')', ' ', '\n']).filter_map(|word| word.strip_suffix(".0")).map(str::parse);
+        let (above, below): (i128, i128) = (numbers.next()?.ok()?, numbers.next().unwrap_or(Ok(1)).ok()?);
+        Some((if text.contains('-') { -above } else { above }, below))
+    })
+}
+
 impl<'a> Encoder<'a> {
     pub fn new(context: &'a Context, domain: Domain) -> Encoder<'a> {
         let (integers, rationals) = Default::default();

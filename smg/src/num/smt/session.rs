@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use z3::{Config, Context, Params, SatResult, Solver, StatisticsValue};
 
-use super::encode::{Encoder, integer_value};
+use super::encode::{Encoder, integer_value, rational_value};
 use super::{Answer, Domain, Formula, Model};
 use crate::num::gcd;
 
@@ -123,8 +123,8 @@ fn read_model(solver: &Solver, encoder: &Encoder) -> Option<Model> {
         fractions.push((sym, integer_value(&model, constant)?, 1));
     }
     for (&sym, constant) in &encoder.rationals {
-        let (numerator, denominator) = model.eval(constant, true)?.as_real()?;
-        fractions.push((sym, numerator.into(), denominator.into()));
+        let (numerator, denominator) = rational_value(&model, constant)?;
+        fractions.push((sym, numerator, denominator));
     }
     let common = fractions.iter().try_fold(1i128, |common, part| common.checked_mul(part.2 / gcd(common, part.2)))?;
     fractions.into_iter().map(|(sym, above, below)| Some((sym, above.checked_mul(common / below)?))).collect()

@@ -79,6 +79,9 @@ fn only_rationals_lie_between_integers() {
     let half = Formula::Zero(&(&sym(0) * 2) - 1);
     assert_eq!(solve(&half, Domain::Integers, DEFAULT_LIMIT), Answer::Unsat);
     assert_eq!(solve(&half, Domain::Rationals, DEFAULT_LIMIT), Answer::Sat([(Sym(0), 1)].into()));
+    let large = Formula::Zero(&(&sym(0) * 3) + (1 << 70)).and(Formula::Zero(&sym(1) - 1));
+    let scaled = [(Sym(0), -(1 << 70)), (Sym(1), 3)].into();
+    assert_eq!(solve(&large, Domain::Rationals, DEFAULT_LIMIT), Answer::Sat(scaled));
 }
 
 #[test]
