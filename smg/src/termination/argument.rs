@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Its;
+use super::relation::{tidy, tighten};
 use super::search::Attempt;
 use crate::num::Term;
 
@@ -12,7 +13,7 @@ const MAX_CASES: usize = 3;
 /// An argument for each of `locations`, from a finished proof.
 pub fn arguments(its: &Its, locations: &[usize], attempt: &Attempt) -> BTreeMap<usize, String> {
     let own: Vec<Option<String>> = locations.iter().map(|&location| argument(its, location, attempt)).collect();
-    // A location that was chained away has the argument of the cycles through it.
+    // A location that was chained or merged away has the argument of the cycles through it.
     let common = own.iter().flatten().next().map_or("it cannot keep repeating", String::as_str);
     locations.iter().zip(&own).map(|(&location, own)| (location, own.as_deref().unwrap_or(common).into())).collect()
 }
@@ -36,7 +37,7 @@ fn argument(its: &Its, location: usize, attempt: &Attempt) -> Option<String> {
         }
         if !clauses.is_empty() {
             let splits = std::iter::successors(points[point].split.as_ref(), |split| points[split.0].split.as_ref());
-            let tests = super::relation::tidy(splits.map(|split| split.1.clone()));
+            let tests = tidy(splits.map(|split| split.1.clone()));
             cases.push((tests, distinct(clauses).join(", or else ")));
         }
     }
@@ -71,7 +72,7 @@ fn list(mut items: Vec<String>, conjunction: &str) -> String {
 
 /// A ranking function without its scale, and without its constant unless that is the only bound in it.
 fn measure(function: &Term) -> Term {
-    let function = super::relation::tighten(function);
+    let function = tighten(function);
     let counts_up = function.parts().iter().all(|part| part.1 < 0) && function.constant() > 0;
     function.with_constant(if counts_up { function.constant() + 1 } else { 0 })
 }

@@ -198,6 +198,14 @@ impl System {
         self.rewrite(budget, |rule| Some(vec![rule.transition.guarded(product_lemmas(&rule.transition, budget))]));
     }
 
+    /// Drops the guards that `unwanted` accepts. This over-approximates.
+    pub fn weaken(&mut self, unwanted: impl Fn(&Rule, &Term) -> bool) {
+        for rule in &mut self.rules {
+            let guards = rule.transition.guards.iter().filter(|guard| !unwanted(rule, guard)).cloned().collect();
+            rule.transition = Rc::new(Transition { guards, ..Transition::clone(&rule.transition) });
+        }
+    }
+
     /// Splits each rule for which `choose` gives the index of a disequality into its two signs.
     pub fn branch(&mut self, budget: &Budget, mut choose: impl FnMut(&Rule) -> Option<usize>) {
         self.rewrite(budget, |rule| {
@@ -294,6 +302,21 @@ impl System {
                 }
             }
             (cases.len() > 1).then_some(cases)
+        });
+        true
+    }
+
+    /// Lets `kept` stand for `other` too, if they have equally many variables. This over-approximates.
+    pub fn merge(&mut self, kept: usize, other: usize, budget: &Budget) -> bool {
+        if self.points[kept].width != self.points[other].width {
+            return false;
+        }
+        self.points[kept].initial |= self.points[other].initial;
+        let moved = |point| if point == other { kept } else { point };
+        // The rules of `kept` are added anew too, so that duplicates meet.
+        self.rewrite(budget, |Rule { transition, .. }| {
+            let (from, to) = (moved(transition.from), moved(transition.to));
+            [from, to].contains(&kept).then(|| vec![Transition { from, to, ..Transition::clone(transition) }])
         });
         true
     }

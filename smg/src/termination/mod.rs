@@ -15,6 +15,7 @@ mod polyhedra;
 mod ranking;
 mod relation;
 mod search;
+mod slicing;
 #[cfg(test)]
 mod tests;
 
@@ -33,7 +34,7 @@ use search::Attempt;
 const FIRST_TRY_WORK: u64 = 1_500_000;
 const INVARIANT_WORK: u64 = 2_500_000;
 const DIVERGENCE_WORK: u64 = 1_500_000;
-const REFINEMENT_WORK: u64 = 4_000_000;
+const REFINEMENT_WORK: u64 = 6_000_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {

@@ -13,6 +13,12 @@ use crate::num::{Sym, Term, gcd};
 
 const MAX_GUESSES: usize = 6;
 
+/// Whether `guard` looks like the limit of a type. That is a valid bound, but seldom the one that the programmer
+/// meant, and it leads to huge coefficients.
+fn is_remote(guard: &Term) -> bool {
+    guard.constant().abs() > 1 << 28
+}
+
 /// Guards of `component` that may be ranking functions as they stand, the likeliest first. They make the plainest
 /// arguments, and often need no solver.
 pub fn guesses(its: &Its, system: &System, component: &[usize]) -> Vec<PointTerms> {
@@ -35,10 +41,8 @@ pub fn guesses(its: &Its, system: &System, component: &[usize]) -> Vec<PointTerm
                 None => unclear += 1,
             }
         }
-        // The limit of a type is a valid bound, but seldom the one that the programmer meant.
         let term = &function[&component[0]][0];
-        let remote = term.constant().abs() > 1 << 30;
-        (falling + unclear > 0).then_some((remote, Reverse(falling), term.parts().len(), term.constant()))
+        (falling + unclear > 0).then_some((is_remote(term), Reverse(falling), term.parts().len(), term.constant()))
     };
     let mut scored: Vec<_> = functions.into_iter().filter_map(|function| Some((score(&function)?, function))).collect();
     scored.sort();
@@ -98,9 +102,22 @@ impl Unknowns {
 pub fn synthesise(system: &System, component: &[usize], phases: usize, budget: &Budget) -> Option<PointTerms> {
     let simplify = |rule: &Transition| simplified(rule, system.points()[rule.from].width);
     let rules: Vec<Transition> = system.open_from(component).map(simplify).collect();
+    let mut near = rules.clone();
+    near.iter_mut().for_each(|rule| rule.guards.retain(|guard| !is_remote(guard)));
+    let relevant = relevant_variables(system, system.open_from(component));
+    solve_templates(&near, &relevant, phases, budget)
+        .or_else(|| (near != rules && phases <= 2).then(|| solve_templates(&rules, &relevant, phases, budget))?)
+}
+
+fn solve_templates(
+    rules: &[Transition],
+    variables: &BTreeMap<usize, BTreeSet<Sym>>,
+    phases: usize,
+    budget: &Budget,
+) -> Option<PointTerms> {
     let mut unknowns = Unknowns::default();
     let mut templates: BTreeMap<usize, Vec<Template>> = BTreeMap::new();
-    for (point, variables) in relevant_variables(system, system.open_from(component)) {
+    for (&point, variables) in variables {
         let template = |_| Template {
             coefficients: variables.iter().map(|&sym| (sym, unknowns.fresh())).collect(),
             constant: unknowns.fresh(),
@@ -110,7 +127,7 @@ pub fn synthesise(system: &System, component: &[usize], phases: usize, budget: &
     let template_unknowns: Vec<Term> = (0..unknowns.0).map(symbol).collect();
 
     let (mut required, mut some_ranked) = (Vec::new(), Vec::new());
-    for rule in &rules {
+    for rule in rules {
         let (before, after) = (&templates[&rule.from], &templates[&rule.to]);
         let fall =
             |phase: usize| before[phase].clone().plus(-1, &after[phase], |sym| rule.updates[sym.index()].clone());

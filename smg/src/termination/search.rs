@@ -1,17 +1,21 @@
 //! The search for a termination proof: which step to offer the checker next.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
 use std::ops::RangeInclusive;
+
+use rustc_hash::FxBuildHasher;
 
 use super::bounds::simple_directions;
 use super::budget::Budget;
-use super::checker::{PointTerms, Rule, System};
+use super::checker::{PointTerms, Rule, System, implies};
 use super::polyhedra::{image, project, relevant_variables};
-use super::relation::{is_over, negation, substitute, tighten};
-use super::{Its, Transition, invariants, ranking};
-use crate::num::Term;
+use super::relation::{cycles, is_over, negation, substitute, tighten};
+use super::{Its, Transition, invariants, ranking, slicing};
+use crate::num::{Sym, Term};
 
 const MAX_PHASES: usize = 4;
+const MAX_TEMPLATE_SIZE: usize = 48;
 /// No refinement is made that may leave more rules than this.
 const MAX_RULES: usize = 120;
 /// Chaining loses the arguments of single loops, so a component with no more points is first tried as it stands.
@@ -28,13 +32,13 @@ pub struct Attempt {
     /// The ranking functions that the checker has accepted, in order, and whether each counts unrolled rules.
     pub functions: Vec<(PointTerms, bool)>,
     unrollings: u32,
-    /// The rules of components for which no function with so many phases was found.
-    failures: BTreeSet<(u64, usize)>,
+    /// The hashes of the components already searched, each with the number of phases.
+    searched: BTreeSet<(u64, usize)>,
 }
 
 /// Learns what holds where runs enter the open components of `system`.
 pub fn prepare_entries(system: &mut System, budget: &Budget) {
-    let cyclic = super::relation::cycles(system.transitions().map(|rule| (rule.from, rule.to))).concat();
+    let cyclic = cycles(system.transitions().map(|rule| (rule.from, rule.to))).concat();
     let straight: Vec<usize> = (0..system.points().len()).filter(|point| !cyclic.contains(point)).collect();
     chain(system, &straight, budget);
     invariants::strengthen(system, budget);
@@ -57,13 +61,15 @@ fn chain(system: &mut System, points: &[usize], budget: &Budget) -> bool {
 
 impl Attempt {
     pub fn new(system: System) -> Attempt {
-        Attempt { system, functions: Vec::new(), unrollings: 0, failures: BTreeSet::new() }
+        Attempt { system, functions: Vec::new(), unrollings: 0, searched: BTreeSet::new() }
     }
 
     /// Lexicographic linear ranking under the guards as they are.
     pub fn first_try(&mut self, its: &Its, budget: &Budget) {
         self.rank(its, 0..=0, budget);
         self.system.prune(budget);
+        slicing::slice(&mut self.system, budget);
+        self.merge_copies(its, budget);
         self.branch(budget);
         for component in self.system.components().iter().filter(|component| component.len() > FEW_POINTS) {
             chain(&mut self.system, component, budget);
@@ -99,12 +105,12 @@ impl Attempt {
 
     fn rank_component(&mut self, its: &Its, component: &[usize], phases: usize, budget: &Budget) -> bool {
         let rules: Vec<&Transition> = self.system.open_from(component).collect();
-        let key = (std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &rules), phases);
+        let key = (FxBuildHasher.hash_one(&rules), phases);
         // Templates with many phases are large, and seldom help a large component.
         if rules.is_empty()
             || budget.is_spent()
-            || phases > 1 && rules.len() * phases * phases > 48
-            || !self.failures.insert(key)
+            || phases > 1 && rules.len() * phases * phases > MAX_TEMPLATE_SIZE
+            || !self.searched.insert(key)
         {
             return false;
         }
@@ -117,13 +123,31 @@ impl Attempt {
         accepted.map(|function| self.functions.push((function, self.unrollings > 0))).is_some()
     }
 
+    /// Merges the points of a component that have the same variables and do the same with them.
+    fn merge_copies(&mut self, its: &Its, budget: &Budget) {
+        for component in self.system.components() {
+            let names = |point: usize| &its.locations[self.system.points()[point].origin].variables;
+            let (mut first_alike, mut copies) = (BTreeMap::new(), Vec::new());
+            for (index, &point) in component.iter().enumerate() {
+                let rules = self.system.open_from(&component[index..=index]);
+                let behaviour: BTreeSet<_> = rules
+                    .map(|rule| (names(rule.to), &rule.guards, &rule.nonzero, &rule.products, &rule.updates))
+                    .collect();
+                copies.push((*first_alike.entry((names(point), behaviour)).or_insert(point), point));
+            }
+            for (kept, copy) in copies.into_iter().filter(|(kept, copy)| kept != copy) {
+                self.system.merge(kept, copy, budget);
+            }
+        }
+    }
+
     /// Splits open rules on the disequalities that may bear on their variables.
     fn branch(&mut self, budget: &Budget) {
         let widths: Vec<usize> = self.system.points().iter().map(|point| point.width).collect();
         let choose = |Rule { transition, open }: &Rule| {
-            let matters = |sym| {
+            let matters = |sym: Sym| {
                 let links = |term: &Term| term.coefficient(sym) != 0;
-                crate::num::Sym::index(sym) < widths[transition.from]
+                sym.index() < widths[transition.from]
                     || transition.updates.iter().any(links)
                     || transition.guards.iter().any(|guard| links(guard) && guard.parts().len() > 1)
             };
@@ -200,7 +224,7 @@ impl Attempt {
                 let test = its.translate(&test, points[source].origin, points[point].origin)?;
                 let always = |side: &Term| {
                     let goal = std::slice::from_ref(side);
-                    self.system.open_from(&[point]).all(|rule| super::checker::implies(rule, goal, budget))
+                    self.system.open_from(&[point]).all(|rule| implies(rule, goal, budget))
                 };
                 (!always(&test) && !always(&negation(&test))).then(|| (point, test.clone().min(negation(&test))))
             };

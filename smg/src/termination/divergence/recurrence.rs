@@ -9,7 +9,7 @@ use crate::num::{Sym, Term};
 use crate::termination::argument::conditions;
 use crate::termination::bounds::{Bounds, simple_directions};
 use crate::termination::budget::Budget;
-use crate::termination::relation::{is_over, negation, substitute, substitute_all, symbols, values_in};
+use crate::termination::relation::{is_over, negation, substitute, symbols, values_in};
 use crate::termination::{Its, Transition};
 
 /// How many rounds a run must last to be worth a proof, unless its values outgrow `LARGE` before.
@@ -18,6 +18,8 @@ const LARGE: u128 = 1 << 66;
 /// How many rounds a run may take to settle into the set.
 const SETTLING_ROUNDS: [usize; 3] = [0, 2, 12];
 const MAX_ORDER: usize = 3;
+/// A longer condition would explain nothing.
+const MAX_SHOWN: usize = 6;
 
 /// A loop with its inputs resolved: in each state it takes the first lap that it can.
 struct Loop<'a> {
@@ -63,10 +65,15 @@ fn generalised(its: &Its, head: usize, mut witness: Witness, budget: &Budget) ->
     }
     let shown: Vec<Term> =
         witness.recurrence.set.iter().filter(|term| is_over(term, its.width(head))).cloned().collect();
-    Witness { condition: conditions(&shown, &its.locations[head].variables), ..witness }
+    let condition = conditions(&shown, &its.locations[head].variables).filter(|_| shown.len() <= MAX_SHOWN);
+    Witness { condition, ..witness }
 }
 
 impl Loop<'_> {
+    fn is_linear(&self) -> bool {
+        self.laps.iter().all(|lap| lap.products.is_empty())
+    }
+
     /// The lap that the loop takes from a state with its choices, and the next state with its own.
     fn step(&self, values: &[i128]) -> Option<(usize, Vec<i128>)> {
         let (lap, next) = self.laps.iter().enumerate().find_map(|(index, lap)| Some((index, execute(lap, values)?)))?;
@@ -76,7 +83,7 @@ impl Loop<'_> {
     /// Runs the loop for a while: the lap of each round and the state before it, or `None` if it stops.
     fn trial(&self, state: &[i128]) -> Option<(Vec<usize>, Vec<Vec<i128>>)> {
         let (mut taken, mut states, mut values) = (Vec::new(), Vec::new(), self.recurrence.complete(state)?);
-        let limit = if self.laps.iter().all(|lap| lap.products.is_empty()) { LARGE } else { 1 << 30 };
+        let limit = if self.is_linear() { LARGE } else { 1 << 30 };
         while states.is_empty()
             || states.len() < TRIAL_ROUNDS && values.iter().all(|value| value.unsigned_abs() < limit)
         {
@@ -88,7 +95,7 @@ impl Loop<'_> {
     }
 
     /// What may keep the laps enabled: their tests, the trends of those, and simple bounds.
-    fn guesses(&self) -> Bounds {
+    fn guesses(&self, states: &[Vec<i128>]) -> Bounds {
         let width = self.its.width(self.head);
         let mut terms: Vec<Term> = Vec::new();
         for lap in &self.laps {
@@ -105,9 +112,13 @@ impl Loop<'_> {
         }
         let tested = terms.iter().chain(self.laps.iter().flat_map(Transition::tests));
         let variables: BTreeSet<Sym> = tested.flat_map(Term::syms).collect();
-        let mut bounds = Bounds::new(&variables);
-        let variables = variables.into_iter().filter(|sym| sym.index() < width).collect();
-        terms.iter().chain(&simple_directions(&variables)).for_each(|term| bounds.guess(term));
+        let plain = variables.iter().copied().filter(|sym| sym.index() < width).collect();
+        terms.extend(simple_directions(&plain));
+        // With products the solver seldom finds the states that refute a wrong guess, so guess little.
+        let linear = self.is_linear();
+        let mut bounds = Bounds::new(&if linear { variables } else { BTreeSet::new() });
+        terms.iter().filter(|term| linear || is_over(term, width)).for_each(|term| bounds.guess(term));
+        bounds.fit(if linear { states } else { &states[..1] });
         bounds
     }
 
@@ -115,15 +126,14 @@ impl Loop<'_> {
     fn closed_set(&self, states: &[Vec<i128>], budget: &Budget) -> Option<Vec<Term>> {
         let (width, count) = (self.its.width(self.head), self.recurrence.choices.len());
         let (_, defined) = self.recurrence.define(&symbols(0..width), width)?;
-        let mut bounds = self.guesses();
-        bounds.fit(states);
+        let mut bounds = self.guesses(states);
         states.iter().for_each(|state| bounds.admit(state));
         loop {
             let set = bounds.strongest();
             let (mut escapes, mut disabled) = (Vec::new(), Vec::new());
             for lap in &self.laps {
-                let (next, defined) = self.recurrence.define(&lap.updates, width + count)?;
-                let leaves = [lap.condition(), defined, !Formula::nonnegative(&substitute_all(&set, &next)?)];
+                let (defined, inside) = self.recurrence.membership(&set, &lap.updates, width + count)?;
+                let leaves = [lap.condition(), defined, !inside];
                 escapes.push(Formula::all(disabled.iter().cloned().chain(leaves)));
                 disabled.push(!lap.condition());
             }

@@ -20,7 +20,7 @@ pub struct Witness {
     pub inputs: Vec<Vec<i128>>,
     /// The transitions of the first round from the head back to it.
     pub cycle: Vec<usize>,
-    /// What holds at the head in every round, such as "`x >= 0`", if there is anything to say.
+    /// What holds at the head in every round, such as "`x >= 0`", if that can be said briefly.
     pub condition: Option<String>,
     pub recurrence: Recurrence,
 }
@@ -97,6 +97,13 @@ impl Recurrence {
         Some((values, Formula::All(facts)))
     }
 
+    /// The definitions that it takes to say that `state` is in `set`, as from [`Self::define`], and that statement.
+    pub(super) fn membership(&self, set: &[Term], state: &[Term], first: usize) -> Option<(Formula, Formula)> {
+        let is_plain = set.iter().all(|term| is_over(term, state.len()));
+        let (values, defined) = if is_plain { (state.to_vec(), Formula::all([])) } else { self.define(state, first)? };
+        Some((defined, Formula::nonnegative(&substitute_all(set, &values)?)))
+    }
+
     /// `lap` as one transition over the variables and choices, if it is an exact cycle through `head`.
     pub(super) fn unfold(&self, its: &Its, head: usize, lap: &[Move]) -> Option<Transition> {
         let (mut whole, known) = (Transition::identity(head, its.width(head)), its.width(head) + self.choices.len());
@@ -114,8 +121,8 @@ impl Recurrence {
         let mut facts = vec![defined, Formula::nonnegative(&substitute_all(&self.set, &values)?)];
         for (index, lap) in self.laps.iter().enumerate() {
             let lap = self.unfold(its, head, lap)?;
-            let (next, defined) = self.define(&lap.updates, width + count * (index + 1))?;
-            facts.extend([defined, !lap.condition().and(Formula::nonnegative(&substitute_all(&self.set, &next)?))]);
+            let (defined, inside) = self.membership(&self.set, &lap.updates, width + count * (index + 1))?;
+            facts.extend([defined, !lap.condition().and(inside)]);
         }
         Some(Formula::All(facts))
     }

@@ -34,6 +34,7 @@ diverging! {
     stuck_on_rounding: "l(lo, hi) -> l(mid, hi) if lo < hi, 2*mid <= lo + hi, lo + hi <= 2*mid + 1",
     stays_odd: "s() -> l(1); l(x) -> l(x + 2) if x = 2*q + r, r >= 0, r <= 1, r != 0",
     squaring: "s(x) -> l(x) if x > 1; l(x) -> l(p) if x > 1, p = x * x",
+    outside_a_square: "l(x) -> l(x + 1) if x > 0, p = x * x, p > 50",
     after_a_long_loop: "s() -> a(0); a(i) -> a(i + 1) if i < 700; a(i) -> b(i) if i >= 700; b(i) -> b(i) if i = 700",
     counter_that_wraps: "s() -> l(0); l(c) -> l(c + 1) if c < 255; l(c) -> l(0) if c = 255",
     search_in_a_cyclic_list: "s(len) -> l(1, len) if len > 20; l(at, len) -> l(at + 1, len) if at < len, value != 5

@@ -54,5 +54,9 @@ terminating! {
     rotating_arguments: "f(a, b, c) -> f(b, c, a - 1) if a > 0",
     parity: "l(x) -> l(x + 3) if x > 0, x = 2*k + 1; l(x) -> l(x - 4) if x > 0, x = 2*k",
     mutual_recursion: "f(n) -> g(n + 2) if n > 0; g(n) -> f(n - 3); g(n) ~> f(n - 5)",
+    among_unrelated_invariants: "l(x, v, a, b, c) -> m(x + v, v - 1, a, b + 1, c) if x > 0, a > 0, b >= a, c = 4*a
+        m(x, v, a, b, c) -> l(x, v, a, b, c) if a > 0, b >= a, c = 4*a",
+    copies_of_one_loop_head: "a(x, y, z) -> b(x + y, y + z, z - 1) if x > 0; b(x, y, z) -> a(x + y, y + z, z - 1) if x > 0
+        b(x, y, z) -> b(x + y, y + z, z - 1) if x > 0",
     bound_of_a_wide_type: "l(x, y) -> l(y + 1, x) if x + y < 18446744073709551615",
 }
