@@ -20,7 +20,7 @@ namespace {
 struct Errors : DiagnosticConsumer {
   const SmgRequest &request;
   unsigned count = 0;
-  // From a `malloc(deallocator)` attribute in the declaration being parsed.
+  // From a `malloc(deallocator)` attribute in the declaration being parsed, which clang before 21 rejects.
   StringRef deallocator;
 
   explicit Errors(const SmgRequest &request) : request(request) {}
@@ -218,8 +218,12 @@ void compile(const SmgRequest *request, std::jmp_buf &escape) {
   compiler.createDiagnostics(&errors, false);
   compiler.createFileManager(files);
 #endif
+  // `ExecuteAction` would make clang go on in a new thread after 8 MB of stack, out of the guard's reach.
   Action action(errors, escape);
-  compiler.ExecuteAction(action);
+  if (compiler.createTarget() && action.BeginSourceFile(compiler, compiler.getFrontendOpts().Inputs[0])) {
+    llvm::consumeError(action.Execute());
+    action.EndSourceFile();
+  }
 }
 
 } // namespace

@@ -38,10 +38,8 @@ private:
     if (auto *argument = dyn_cast<VAArgExpr>(slot))
       slot = callFor(argument);
     if (auto *call = dyn_cast<CallExpr>(slot)) {
-      call->setCallee(wrap(call->getCallee()));
-#if CLANG_VERSION_MAJOR >= 21
-      call->updateTrailingSourceLoc();
-#endif
+      slot = CallExpr::Create(context, wrap(call->getCallee()), {call->getArgs(), call->getNumArgs()}, call->getType(),
+                              call->getValueKind(), to, FPOptionsOverride());
     } else if (auto *subscript = dyn_cast<ArraySubscriptExpr>(slot)) {
       if (subscript->getLHS()->getType()->isPointerType())
         subscript->setLHS(wrap(subscript->getLHS()));

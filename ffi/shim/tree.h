@@ -111,6 +111,12 @@ private:
     attribute(function->hasAttr<ConstructorAttr>(), "constructor");
     attribute(function->hasAttr<DestructorAttr>(), "destructor");
     StringRef deallocator = deallocators.lookup(function->getCanonicalDecl());
+#if CLANG_VERSION_MAJOR >= 21
+    for (auto *allocator : function->specific_attrs<RestrictAttr>())
+      if (Expr *argument = allocator->getDeallocator())
+        if (auto *name = dyn_cast<DeclRefExpr>(argument->IgnoreParenCasts()))
+          deallocator = name->getDecl()->getName();
+#endif
     attribute(!deallocator.empty(), "deallocator", deallocator);
     if (auto *size = function->getAttr<AllocSizeAttr>())
       for (ParamIdx factor : {size->getElemSizeParam(), size->getNumElemsParam()})

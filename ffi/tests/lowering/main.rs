@@ -6,6 +6,7 @@ mod input;
 mod interpreter;
 mod names;
 mod scopes;
+mod solver;
 
 use smg::ir::Module;
 use smg_ffi::{LowerError, Unit};
