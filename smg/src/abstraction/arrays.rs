@@ -1,0 +1,246 @@
+//! Folding the cells of arrays into runs: ranges in which every cell has some property.
+
+use crate::graph::{Content, Fill, Graph, ObjId, Object, Piece, Ptr, Tag, Val};
+use crate::join::{Part, match_parts};
+use crate::num::{Condition, Term};
+
+/// How much of the contents of arrays to keep. Pointers are always kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ArrayDetail {
+    /// Only a zero in the last byte.
+    #[default]
+    None,
+    /// Zero bytes, which end strings.
+    Terminators,
+    /// Also the one cell last accessed, as it is.
+    Cells,
+    Ranges,
+}
+
+/// An array with more runs of numbers than this keeps only its terminators.
+const MAX_RUNS: usize = 4;
+
+fn is_foldable(piece: &Piece) -> bool {
+    piece.tag.is_element || piece.span().is_none()
+}
+
+pub fn fold_arrays(graph: &mut Graph, detail: ArrayDetail) {
+    for id in graph.ids() {
+        if graph.contains(id) && graph[id].size.is_some() && graph[id].owner.is_none() && graph[id].summary.is_none() {
+            if graph[id].pieces.iter().any(is_foldable) {
+                graph.drop_empty_pieces(id);
+                fold_array(graph, id, detail);
+            }
+        }
+    }
+}
+
+fn fold_array(graph: &mut Graph, id: ObjId, detail: ArrayDetail) {
+    let spans_whole = |graph: &Graph, piece: &Piece| {
+        graph.normal(&piece.start).is_zero()
+            && graph[id].size.as_ref().is_some_and(|size| is_adjacent(graph, &piece.end, size))
+    };
+    if let [piece] = &graph[id].pieces[..]
+        && spans_whole(graph, piece)
+    {
+        match piece.content {
+            Content::Blank(fill) => return (graph[id].fill, graph[id].pieces) = (fill, Vec::new()),
+            Content::Value(_) if graph[id].size.as_ref().is_some_and(Term::is_int) => {
+                return graph[id].pieces[0].tag.is_element = false;
+            }
+            _ => {}
+        }
+    }
+    let is_number = |piece: &Piece| is_foldable(piece) && piece.target().is_none();
+    let keeps_cells =
+        detail == ArrayDetail::Cells && graph[id].pieces.iter().filter(|piece| is_number(piece)).count() <= 2;
+    if detail < ArrayDetail::Ranges && !keeps_cells {
+        forget_numbers(graph, id, detail > ArrayDetail::None);
+    }
+    let has_pointers = graph[id].pieces.iter().any(|piece| is_foldable(piece) && piece.target().is_some());
+    for index in 0..graph[id].pieces.len() {
+        if is_foldable(&graph[id].pieces[index]) && (!keeps_cells || has_pointers) {
+            generalise(graph, id, index);
+        }
+    }
+    let fill = Content::Blank(graph[id].fill);
+    graph[id].pieces.retain(|piece| piece.content != fill);
+    if has_pointers {
+        spell_out_empty_buckets(graph, id);
+    }
+    let mut index = 0;
+    while index + 1 < graph[id].pieces.len() {
+        index += usize::from(!merge_neighbours(graph, id, index));
+    }
+    if graph[id].pieces.iter().filter(|piece| is_number(piece)).count() > MAX_RUNS {
+        forget_numbers(graph, id, true);
+    }
+}
+
+fn is_adjacent(graph: &Graph, end: &Term, start: &Term) -> bool {
+    end == start || graph.store().proves(&Condition::at_most(start, end))
+}
+
+/// Drops the numbers in an array, but for the last two terminators if asked.
+fn forget_numbers(graph: &mut Graph, id: ObjId, keep_terminators: bool) {
+    let has_pointers = graph[id].targets().next().is_some();
+    let is_zero = |piece: &Piece| {
+        piece.content.is_zero()
+            || piece.content.value().and_then(Val::as_num).is_some_and(|num| graph.normal(&num.term).is_zero())
+    };
+    let is_text = |piece: &Piece| match piece.content {
+        Content::Value(_) => piece.width() == Some(1),
+        Content::Run { stride, .. } => stride == 1,
+        _ => true,
+    };
+    let mut terminators = 0;
+    let mut doomed: Vec<usize> = Vec::new();
+    for (index, piece) in
+        graph[id].pieces.iter().enumerate().rev().filter(|entry| is_foldable(entry.1) && entry.1.target().is_none())
+    {
+        let is_final =
+            graph[id].size.as_ref().is_some_and(|size| graph.normal(&(size - &piece.start)).as_int() == Some(1));
+        let is_kept = is_zero(piece)
+            && (is_final
+                || has_pointers
+                || graph[id].fill == Fill::Zero
+                || keep_terminators && is_text(piece) && terminators < 2);
+        terminators += usize::from(is_kept);
+        doomed.extend((!is_kept).then_some(index));
+    }
+    for index in doomed {
+        let piece = graph[id].pieces.remove(index);
+        if graph[id].fill == Fill::Supplied {
+            graph.hazard_of(&piece, false).into_iter().for_each(|hazard| graph.add_hazard(hazard));
+        } else if graph[id].fill == Fill::Zero {
+            graph[id].fill = Fill::Unknown;
+        }
+    }
+}
+
+/// A piece as one cell at offset 0, with its stride.
+fn as_cell(graph: &Graph, id: ObjId, piece: &Piece) -> Option<(u32, Object)> {
+    let stride = match piece.content {
+        Content::Value(_) => u32::try_from(piece.width()?).ok()?,
+        Content::Run { stride, .. } => stride,
+        _ => return None,
+    };
+    let mut cell = Object::new(graph[id].storage, None, Fill::Uninit);
+    cell.pieces.push(Piece::field(0, stride, piece.content.value()?.clone()));
+    Some((stride, cell))
+}
+
+/// Whether only `holders` and the objects in `nested` point to those objects.
+fn is_private(graph: &Graph, id: ObjId, holders: &[usize], nested: &[ObjId]) -> bool {
+    let is_nested = |target: ObjId| nested.contains(&target);
+    let others = graph[id]
+        .pieces
+        .iter()
+        .enumerate()
+        .filter(|entry| !holders.contains(&entry.0))
+        .filter_map(|entry| entry.1.target());
+    let outside =
+        graph.objects().filter(|entry| entry.0 != id && !is_nested(entry.0)).flat_map(|entry| entry.1.targets());
+    !graph.root_targets().chain(others).chain(outside).any(is_nested)
+}
+
+/// Turns one cell into a run of one. A cell whose block is also reachable otherwise stays as it is.
+fn generalise(graph: &mut Graph, id: ObjId, index: usize) {
+    let piece = graph[id].pieces[index].clone();
+    let (Content::Value(value), Some((stride, cell))) = (&piece.content, as_cell(graph, id, &piece)) else { return };
+    let content = match value {
+        Val::Uninit => Content::Blank(Fill::Uninit),
+        Val::Num(num) if num.is_uninit => Content::Blank(Fill::Uninit),
+        Val::Num(num) => {
+            let term = graph.normal(&num.term);
+            let range = graph.store().range(&term).meet(num.limits());
+            let each = graph.store_mut().fresh_with(range, 1, false);
+            Content::Run { stride, each: Val::Num(num.restated(each, num.view)) }
+        }
+        Val::Ptr(ptr) => {
+            let is_named =
+                graph.root_targets().any(|target| target == ptr.obj) && graph[ptr.obj].history.0.record.is_some();
+            let part = Part { id, payload: &cell, address: Some(Ptr { off: piece.start.clone(), ..Ptr::to(id, 0) }) };
+            let Some(merge) = match_parts(graph, &part, None).filter(|_| !is_named) else { return };
+            if !is_private(graph, id, &[index], &merge.replaced[0]) {
+                return;
+            }
+            Content::Run { stride, each: merge.apply(graph).values().next().cloned().unwrap_or(Val::Uninit) }
+        }
+    };
+    graph[id].pieces[index] = Piece { content, tag: Tag { is_element: true, ..piece.tag }, ..piece };
+}
+
+/// In a zeroed table whose pointers are scattered, makes the gaps runs of NULL, so that all can merge into one run.
+fn spell_out_empty_buckets(graph: &mut Graph, id: ObjId) {
+    let object = &graph[id];
+    let is_run = |piece: &&Piece| matches!(piece.content, Content::Run { each: Val::Ptr(_), .. });
+    let is_table = object.fill == Fill::Zero && object.pieces.iter().all(is_foldable);
+    let Some(first) = object.pieces.iter().find(is_run).filter(|_| is_table) else { return };
+    if graph.normal(&first.start).is_zero() && object.pieces.len() == 1 {
+        return;
+    }
+    let (stride, tag) = (graph.pointer_bytes(), first.tag);
+    let (mut pieces, mut position) = (Vec::new(), Term::ZERO);
+    let size = object.size.clone().unwrap_or_default();
+    for piece in object.pieces.iter().map(Some).chain([None]) {
+        let start = piece.map_or(&size, |piece| &piece.start);
+        if graph.normal(&(start - &position)).div_exact(stride.into()).is_none() {
+            return;
+        }
+        if !is_adjacent(graph, &position, start) {
+            pieces.push(Piece {
+                start: position,
+                end: start.clone(),
+                content: Content::Run { stride, each: graph.null() },
+                tag,
+            });
+        }
+        position = piece.map_or(Term::ZERO, |piece| piece.end.clone());
+        pieces.extend(piece.cloned());
+    }
+    graph[id].pieces = pieces;
+    graph[id].fill = Fill::Unknown;
+}
+
+/// Merges the run at `index` with the next one, if they touch and are alike.
+fn merge_neighbours(graph: &mut Graph, id: ObjId, index: usize) -> bool {
+    let [first, second] = [index, index + 1].map(|at| graph[id].pieces[at].clone());
+    if !is_foldable(&first) || !is_foldable(&second) || !is_adjacent(graph, &first.end, &second.start) {
+        return false;
+    }
+    let content = match (&first.content, &second.content) {
+        (a, b)
+            if a == b && a.value().is_none_or(|value| value.as_int().is_some()) && !matches!(a, Content::Value(_)) =>
+        {
+            a.clone()
+        }
+        (a, b) if a.is_zero() && b.is_zero() => Content::Blank(Fill::Zero),
+        (Content::Run { stride, each: a }, Content::Run { stride: other, each: b }) if stride == other => {
+            // A terminator stays apart from the text before it, and a final NULL from the pointers before it.
+            let is_table = graph[id].fill == Fill::Unknown && (a.target().is_some() || b.target().is_some());
+            let is_last = index + 2 == graph[id].pieces.len() && second.width() == Some((*stride).into());
+            if (a.is_null() || b.is_null())
+                && (!is_table || b.is_null() && is_last)
+                && !(a.is_null() && *stride > 1 && b.target().is_none())
+            {
+                return false;
+            }
+            let (Some((_, a)), Some((_, b))) = (as_cell(graph, id, &first), as_cell(graph, id, &second)) else {
+                return false;
+            };
+            let parts = [&a, &b].map(|payload| Part { id, payload, address: None });
+            let Some(merge) = match_parts(graph, &parts[0], Some(&parts[1])) else { return false };
+            if !is_private(graph, id, &[index, index + 1], &merge.replaced.concat()) {
+                return false;
+            }
+            Content::Run { stride: *stride, each: merge.apply(graph).values().next().cloned().unwrap_or(Val::Uninit) }
+        }
+        _ => return false,
+    };
+    graph[id].pieces.splice(
+        index..index + 2,
+        [Piece { end: second.end, content, tag: Tag { is_element: true, ..first.tag }, ..first }],
+    );
+    true
+}

@@ -1,0 +1,75 @@
+//! What must be remembered when fields of supplied memory are forgotten.
+//!
+//! A forgotten field is supplied again when it is next read. That is right only if it holds what a precondition can
+//! promise, so whatever else the analysed code may have put there is kept as a hazard. Hazards over-approximate.
+
+use super::{Content, Fill, Graph, Nullness, Piece, Val};
+use crate::ir::MemberId;
+
+/// What a forgotten field of supplied memory may hold, beyond what the precondition promises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Danger {
+    /// A NULL that the caller supplied and the code tested for.
+    TestedNull,
+    Null,
+    Dangling,
+    /// A pointer to a shadowed object.
+    Alias,
+    /// A pointer to a block of the analysed code's own.
+    Owned,
+}
+
+/// A danger in the fields accessed as `member`, or in any field if that is absent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Hazard {
+    pub danger: Danger,
+    pub member: Option<MemberId>,
+}
+
+impl Graph {
+    pub fn add_hazard(&mut self, hazard: Hazard) {
+        if let Err(at) = self.hazards.binary_search(&hazard) {
+            self.hazards.insert(at, hazard);
+        }
+    }
+
+    /// Whether a forgotten field that is read as `member` may hold `danger`.
+    pub fn is_hazardous(&self, danger: Danger, member: Option<MemberId>) -> bool {
+        self.hazards.iter().any(|known| {
+            known.danger == danger && (known.member.is_none() || member.is_none() || known.member == member)
+        })
+    }
+
+    /// The hazard of forgetting `piece`. With `keep_tests`, also that the code has seen a supplied NULL in it.
+    pub fn hazard_of(&self, piece: &Piece, keep_tests: bool) -> Option<Hazard> {
+        let pointer_bytes = i128::from(self.pointer_bytes());
+        let danger = match &piece.content {
+            Content::Value(Val::Ptr(ptr)) | Content::Run { each: Val::Ptr(ptr), .. } => {
+                let target = &self[ptr.obj];
+                match target.exposure.nullness {
+                    _ if !target.is_alive || target.exposure.is_suspect => Danger::Dangling,
+                    Nullness::Possible => Danger::Null,
+                    Nullness::Expected if keep_tests => Danger::TestedNull,
+                    _ if target.is_heap() || target.exposure.is_unsized => Danger::Owned,
+                    _ => return None,
+                }
+            }
+            Content::Value(Val::Num(num)) if num.is_supplied => keep_tests.then_some(Danger::TestedNull)?,
+            Content::Value(Val::Num(num)) => {
+                (piece.tag.is_pointer.0 && !self.store().has_input(&num.term)).then_some(Danger::Null)?
+            }
+            content => (content.is_zero() && piece.width().is_none_or(|width| width >= pointer_bytes))
+                .then_some(Danger::Null)?,
+        };
+        Some(Hazard { danger, member: piece.tag.member.0 })
+    }
+
+    /// What `piece` holds once forgotten. Uninitialised bytes must not pass for supplied ones.
+    pub fn fill_for_forgotten(&self, piece: &Piece) -> Fill {
+        match &piece.content {
+            Content::Blank(Fill::Uninit) => Fill::Uninit,
+            Content::Value(Val::Num(num)) if num.is_uninit => Fill::Uninit,
+            _ => Fill::Supplied,
+        }
+    }
+}

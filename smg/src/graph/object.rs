@@ -1,0 +1,372 @@
+//! Objects: regions of memory, and summaries that stand for any number of regions.
+
+use super::{Moment, Note, Val};
+use crate::ir::{FuncId, GlobalId, MemberId, RecordId, TypeId};
+use crate::num::Term;
+use std::rc::Rc;
+
+/// Globals and functions have fixed ids, so that they cost a state nothing until it changes them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ObjId(u32);
+
+const GLOBAL: u32 = 2 << 30;
+const FUNCTION: u32 = 3 << 30;
+
+impl ObjId {
+    pub fn dynamic(index: usize) -> ObjId {
+        ObjId(index as u32)
+    }
+
+    pub fn global(id: GlobalId) -> ObjId {
+        ObjId(GLOBAL | id.0)
+    }
+
+    pub fn function(id: FuncId) -> ObjId {
+        ObjId(FUNCTION | id.0)
+    }
+
+    pub fn as_dynamic(self) -> Option<usize> {
+        (self.0 < GLOBAL).then_some(self.0 as usize)
+    }
+
+    pub fn as_global(self) -> Option<GlobalId> {
+        (self.0 & FUNCTION == GLOBAL).then_some(GlobalId(self.0 & !GLOBAL))
+    }
+
+    pub fn as_function(self) -> Option<FuncId> {
+        (self.0 & FUNCTION == FUNCTION).then_some(FuncId(self.0 & !FUNCTION))
+    }
+
+    pub fn raw(self) -> u32 {
+        self.0
+    }
+}
+
+/// An allocator family, by its index in the program's table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Family(pub u16);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Storage {
+    Heap(Family),
+    Stack,
+    Static,
+    Constant,
+    /// Memory of the caller or of an unknown function. Its extent is unknown, and it may be another such object.
+    Outside,
+}
+
+/// What bytes hold where no piece says more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fill {
+    Uninit,
+    Zero,
+    /// The analysis has forgotten what.
+    Unknown,
+    /// Whatever the outside world put there. A pointer read from here becomes part of the precondition.
+    Supplied,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Content {
+    Value(Val),
+    /// Cells of `stride` bytes that each look like `each`, which may use per-node symbols and nested objects.
+    Run {
+        stride: u32,
+        each: Val,
+    },
+    /// Constant data, from `skip` bytes on.
+    Bytes {
+        data: Rc<[u8]>,
+        skip: usize,
+    },
+    Blank(Fill),
+}
+
+/// The bytes from `start` up to `end`: a has-value edge.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Piece {
+    pub start: Term,
+    pub end: Term,
+    pub content: Content,
+    pub tag: Tag,
+}
+
+/// How a piece was accessed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Tag {
+    pub member: Note<Option<MemberId>>,
+    /// As a pointer.
+    pub is_pointer: Note<bool>,
+    /// The statement that wrote it, if it is a link of a list.
+    pub linked_at: Note<Moment>,
+    /// Through a varying index, so it may be folded with its neighbours into a run.
+    pub is_element: bool,
+    /// In supplied memory: it no longer holds what was supplied.
+    pub is_written: bool,
+}
+
+/// How the nodes of a segment are chained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Links {
+    pub next: Link,
+    pub prev: Option<Link>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    /// The offset of the pointer in its node.
+    pub field: i64,
+    /// The offset at which it points into the neighbour.
+    pub target: i64,
+}
+
+/// A list segment, or with `at_most_one` a 0/1 object. Its link fields hold the neighbours beyond its ends.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Summary {
+    /// Absent for a 0/1 object whose address is NULL when it is not there.
+    pub links: Option<Links>,
+    pub min: u32,
+    pub at_most_one: bool,
+    /// The number of nodes, when the analysis is relational.
+    pub len: Option<Term>,
+    /// The fields whose number changes by a constant from each node to the next. They hold the first node's.
+    pub steps: Vec<(i64, i128)>,
+}
+
+/// Whether a pointer to an outside object can be NULL instead, from least to most doubtful.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Nullness {
+    #[default]
+    Never,
+    /// Only if the caller passed NULL, which a contract can forbid.
+    IfSupplied,
+    /// The same, but the code has tested for it on some path.
+    Expected,
+    /// The analysed code itself may have stored NULL there.
+    Possible,
+}
+
+/// An access path from a parameter or global, by its index in the precondition being inferred.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PathId(pub u32);
+
+/// What is known of an object's relation to code and memory that the state does not show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Exposure {
+    /// Such code or memory may hold its address, so losing it is no leak and unknown calls may change it.
+    pub is_escaped: bool,
+    pub nullness: Nullness,
+    /// It has been used as an address, or tested not to be an error code.
+    pub is_address: bool,
+    /// A forgotten field points to it.
+    pub is_shadowed: bool,
+    /// It was reached through a forgotten field, so it may be a shadowed object.
+    pub is_revisited: bool,
+    /// It may have been freed under another name.
+    pub is_suspect: bool,
+    /// It may be a block of the analysed code's own, whose size is forgotten.
+    pub is_unsized: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    pub born: Moment,
+    pub died: Moment,
+    /// The variable that it is, if any.
+    pub name: Option<Rc<str>>,
+    pub ty: Option<TypeId>,
+    /// The widest record that it has been accessed as, and the offset of that record.
+    pub record: Option<(RecordId, i64)>,
+    pub path: PathId,
+    /// Its part of the precondition: what its fields held on entry. Kept only on exact paths.
+    pub entry: Vec<Piece>,
+    /// Addresses that its offset 0 has compared unequal to. Kept only on exact paths.
+    pub distinct_from: Vec<super::Ptr>,
+    /// It was freed when a count in it ran out, which a caller can prevent by holding a reference.
+    pub is_counted: bool,
+    /// The return that left it dead but linked, and whether that link has been followed since.
+    pub left_linked: Option<(Moment, bool)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Object {
+    pub storage: Storage,
+    /// Absent if unknown.
+    pub size: Option<Term>,
+    pub align: u32,
+    pub is_alive: bool,
+    /// Absent for a region.
+    pub summary: Option<Summary>,
+    /// The summary or array of which each node or cell has its own copy of this object.
+    pub owner: Option<ObjId>,
+    /// Disjoint and ascending, provably so where offsets are symbolic.
+    pub pieces: Vec<Piece>,
+    /// In an object of unknown extent: cells at symbolic offsets, in no order. They are assumed distinct.
+    pub loose: Vec<Piece>,
+    pub fill: Fill,
+    pub exposure: Exposure,
+    pub history: Note<History>,
+}
+
+impl Content {
+    pub fn value(&self) -> Option<&Val> {
+        match self {
+            Content::Value(value) | Content::Run { each: value, .. } => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn value_mut(&mut self) -> Option<&mut Val> {
+        match self {
+            Content::Value(value) | Content::Run { each: value, .. } => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        *self == Content::Blank(Fill::Zero) || self.value().is_some_and(Val::is_null)
+    }
+}
+
+impl Piece {
+    pub fn new(start: Term, end: Term, content: Content) -> Piece {
+        Piece { start, end, content, tag: Tag::default() }
+    }
+
+    pub fn field(offset: i64, bytes: u32, value: Val) -> Piece {
+        let start = i128::from(offset);
+        Piece::new(Term::int(start), Term::int(start + i128::from(bytes)), Content::Value(value))
+    }
+
+    /// Both offsets, if they are constant.
+    pub fn span(&self) -> Option<(i128, i128)> {
+        Some((self.start.as_int()?, self.end.as_int()?))
+    }
+
+    pub fn width(&self) -> Option<i128> {
+        (self.start.parts() == self.end.parts()).then(|| self.end.constant() - self.start.constant())
+    }
+
+    pub fn target(&self) -> Option<ObjId> {
+        self.content.value()?.target()
+    }
+
+    pub fn moved(&self, bytes: &Term) -> Piece {
+        Piece { start: &self.start + bytes, end: &self.end + bytes, ..self.clone() }
+    }
+}
+
+impl Links {
+    pub fn has_field(&self, offset: Option<i128>) -> bool {
+        [Some(self.next), self.prev].into_iter().flatten().any(|link| Some(i128::from(link.field)) == offset)
+    }
+}
+
+impl Object {
+    pub fn new(storage: Storage, size: Option<Term>, fill: Fill) -> Object {
+        Object {
+            storage,
+            size,
+            align: 1,
+            is_alive: true,
+            summary: None,
+            owner: None,
+            pieces: Vec::new(),
+            loose: Vec::new(),
+            fill,
+            exposure: Exposure::default(),
+            history: Note::default(),
+        }
+    }
+
+    pub fn outside(path: PathId, nullness: Nullness) -> Object {
+        let mut object = Object::new(Storage::Outside, None, Fill::Supplied);
+        object.exposure.nullness = nullness;
+        object.history.0.path = path;
+        object
+    }
+
+    pub fn is_heap(&self) -> bool {
+        matches!(self.storage, Storage::Heap(_))
+    }
+
+    pub fn is_outside(&self) -> bool {
+        self.storage == Storage::Outside
+    }
+
+    pub fn links(&self) -> Option<Links> {
+        self.summary.as_ref()?.links
+    }
+
+    pub fn min_len(&self) -> u32 {
+        self.summary.as_ref().map_or(1, |summary| summary.min)
+    }
+
+    pub fn is_single(&self) -> bool {
+        self.summary.as_ref().is_none_or(|summary| summary.at_most_one)
+    }
+
+    /// The scalar stored exactly at `offset`.
+    pub fn field(&self, offset: i64) -> Option<&Val> {
+        match &self.piece_at(offset)?.content {
+            Content::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn piece_at(&self, offset: i64) -> Option<&Piece> {
+        self.pieces.iter().find(|piece| piece.start.as_int() == Some(offset.into()))
+    }
+
+    /// Replaces the scalar stored exactly at `offset`, which must exist.
+    pub fn set_field(&mut self, offset: i64, value: Val) {
+        let piece = self.pieces.iter_mut().find(|piece| piece.start.as_int() == Some(offset.into()));
+        piece.expect("a link field is explicit").content = Content::Value(value);
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &Val> {
+        self.pieces.iter().chain(&self.loose).filter_map(|piece| piece.content.value())
+    }
+
+    pub fn targets(&self) -> impl Iterator<Item = ObjId> + '_ {
+        self.values().filter_map(Val::target)
+    }
+
+    /// Every value, those of the precondition included.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Val> {
+        let pieces = self.pieces.iter_mut().chain(&mut self.loose).chain(&mut self.history.0.entry);
+        pieces.filter_map(|piece| piece.content.value_mut())
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let pieces = self.pieces.iter().chain(&self.loose);
+        let inner =
+            pieces.flat_map(|piece| [Some(&piece.start), Some(&piece.end), piece.content.value().and_then(Val::term)]);
+        [self.size.as_ref(), self.summary.as_ref().and_then(|summary| summary.len.as_ref())]
+            .into_iter()
+            .chain(inner)
+            .flatten()
+    }
+
+    /// Changes every term that is not a constant.
+    pub fn map_terms(&mut self, change: &mut impl FnMut(&Term) -> Term) {
+        let len = self.summary.as_mut().and_then(|summary| summary.len.as_mut());
+        let offsets =
+            self.pieces.iter_mut().chain(&mut self.loose).flat_map(|piece| [&mut piece.start, &mut piece.end]);
+        for term in self.size.iter_mut().chain(len).chain(offsets).filter(|term| !term.is_int()) {
+            *term = change(term);
+        }
+        self.values_mut().for_each(|value| value.map_term(change));
+    }
+
+    /// Ends its life. Pointers to it stay comparable.
+    pub fn kill(&mut self, moment: Moment) {
+        self.is_alive = false;
+        self.pieces.clear();
+        self.loose.clear();
+        self.fill = Fill::Uninit;
+        self.exposure = Exposure::default();
+        self.history.0.died = moment;
+    }
+}
