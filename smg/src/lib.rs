@@ -1,12 +1,14 @@
 //! Shape analysis of C with symbolic memory graphs. This crate knows no clang and does no I/O.
 
+pub mod abstraction;
+mod engine;
+pub mod exec;
+pub mod graph;
 pub mod ir;
+pub mod join;
 pub mod num;
 pub mod options;
 pub mod report;
 pub mod termination;
 
-/// Analyses `module` as `options` ask.
-pub fn analyse(_module: &ir::Module, _options: &options::Options) -> report::Analysis {
-    report::Analysis::default()
-}
+pub use engine::analyse;

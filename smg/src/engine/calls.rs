@@ -1,0 +1,181 @@
+//! Calls through summaries: the callee sees only the part of the heap that it can reach.
+//!
+//! The caller's pointers into that part, and its numbers on entry, go along as pins. On return the pins say where
+//! each pointer now leads and how the new numbers relate to the old.
+
+use super::normalise::Depth;
+use super::runner::Runner;
+use super::strategy::Strategy;
+use crate::abstraction::forget_supplied;
+use crate::exec::State;
+use crate::graph::{End, Graph, ObjId, ObjSet, Object, PathId, Ptr, RootKey, Val};
+use crate::num::{Condition, Infeasible, Substitution, Sym, Term};
+
+/// Roots of frame 0 from here on hold the numbers on entry.
+const FIRST_NUMBER_PIN: u32 = 1 << 20;
+
+/// Roots of this frame hold the arguments on entry, and the results on exit.
+const VALUES: u32 = 1;
+
+/// A caller, waiting for results.
+#[derive(Clone)]
+pub struct Suspended {
+    pub state: State,
+    /// The objects that the callee has taken.
+    local: Vec<ObjId>,
+    cutpoints: Vec<(ObjId, End)>,
+    /// For each symbol of the callee's entry, the caller's term.
+    pub bindings: Substitution,
+}
+
+pub fn pin(reg: u32) -> RootKey {
+    RootKey { frame: 0, reg }
+}
+
+/// Makes `values` the roots that stand for arguments or results.
+pub fn hold_values(graph: &mut Graph, values: Vec<Val>) {
+    for (index, value) in values.into_iter().enumerate() {
+        graph.set_root(RootKey { frame: VALUES, reg: index as u32 }, value);
+    }
+}
+
+pub fn take_values(graph: &mut Graph, count: usize) -> Vec<Val> {
+    (0..count as u32)
+        .map(|reg| graph.set_root(RootKey { frame: VALUES, reg }, Val::Uninit).unwrap_or(Val::Uninit))
+        .collect()
+}
+
+/// Pins the numbers of a canonical entry graph.
+pub fn pin_numbers(graph: &mut Graph) {
+    for index in 0..graph.store().symbol_count() as u32 {
+        if graph.store().symbol(Sym(index)).depth == 0 {
+            graph.set_root(pin(FIRST_NUMBER_PIN + index), Val::ghost(Sym(index).into()));
+        }
+    }
+}
+
+impl Runner<'_> {
+    /// Splits a caller's heap. Returns the caller, with the canonical entry of the callee and its symbols' former names.
+    pub fn suspend(
+        &mut self,
+        mut state: State,
+        args: Vec<Val>,
+        strategy: &Strategy,
+        depth: Depth,
+    ) -> Result<(Suspended, Graph, Vec<Sym>), Infeasible> {
+        // The arguments are held in a frame of their own, above the caller's, while the caller is tidied.
+        let frame = state.frames.len() as u32 + 1;
+        let count = args.len() as u32;
+        args.into_iter().zip(0..).for_each(|(value, reg)| drop(state.graph.set_root(RootKey { frame, reg }, value)));
+        self.with(&mut state, |machine| machine.drop_call_operands());
+        state.frame_mut().index += 1;
+        self.drop_dead_variables(&mut state);
+        state.frame_mut().index -= 1;
+        self.with(&mut state, |machine| machine.find_leaks());
+        let graph = &mut state.graph;
+        let args: Vec<Val> =
+            (0..count).map(|reg| graph.root(RootKey { frame, reg }).cloned().unwrap_or(Val::Uninit)).collect();
+        let given: Vec<ObjId> = args.iter().filter_map(Val::target).collect();
+
+        let mut local = ObjSet::default();
+        graph.reach(&mut local, given.iter().copied().chain(graph.changed_statics()));
+        let aside: Vec<ObjId> = graph.root_targets().filter(|&id| !local.contains(id)).collect();
+        forget_supplied(graph, &[&given[..], &aside[..]].concat(), false);
+        let mut local = ObjSet::default();
+        let escaped = graph
+            .objects()
+            .filter(|entry| entry.1.exposure.is_escaped && entry.1.owner.is_none() && !entry.1.pieces.is_empty())
+            .map(|entry| entry.0);
+        graph.reach(&mut local, given.iter().copied().chain(graph.changed_statics()).chain(escaped));
+        graph.roots.retain(|entry| entry.0.frame < frame);
+
+        let mut cutpoints: Vec<(ObjId, End)> = Vec::new();
+        let rest = graph.objects().filter(|entry| !local.contains(entry.0)).flat_map(|entry| entry.1.values());
+        for ptr in graph.roots.iter().map(|entry| &entry.1).chain(rest).filter_map(Val::as_ptr) {
+            if ptr.obj.as_dynamic().is_some() && local.contains(ptr.obj) && !cutpoints.contains(&(ptr.obj, ptr.end)) {
+                cutpoints.push((ptr.obj, ptr.end));
+            }
+        }
+        let mut entry = graph.clone();
+        entry.roots = cutpoints
+            .iter()
+            .zip(0..)
+            .map(|(&(obj, end), reg)| (pin(reg), Val::Ptr(Ptr { obj, end, off: Term::ZERO })))
+            .collect();
+        graph.ids().into_iter().filter(|&id| !local.contains(id)).for_each(|id| entry.remove(id));
+        hold_values(&mut entry, args);
+        let variables: Vec<ObjId> = entry.root_targets().collect();
+        self.abstract_graph(&mut entry, &variables, strategy, depth)?;
+        graph.set_store(entry.store().clone());
+        let kept = entry.canonicalise();
+        let local = local.iter().filter(|id| id.as_dynamic().is_some()).collect();
+        Ok((Suspended { state, local, cutpoints, bindings: Vec::new() }, entry, kept))
+    }
+}
+
+impl Suspended {
+    /// Binds the symbols of the entry that will be used, given their values in this caller's own entry.
+    pub fn bind(&mut self, values: Substitution, kept: &[Sym]) {
+        let restate = |term: Term| {
+            term.syms().all(|sym| sym.index() < kept.len()).then(|| term.map(|sym| kept[sym.index()].into()))
+        };
+        self.bindings = values.into_iter().map(|value| restate(value?)).collect();
+    }
+
+    /// The caller with the callee's part replaced by `exit`, and the `count` results.
+    pub fn graft(
+        &self,
+        exit: &Graph,
+        count: usize,
+        rename_path: impl Fn(PathId) -> PathId,
+    ) -> Result<(State, Vec<Val>), Infeasible> {
+        let mut state = self.state.clone();
+        let graph = &mut state.graph;
+        let names = graph.store_mut().import(exit.store());
+        let first = graph.capacity();
+        let moved = |id: ObjId| id.as_dynamic().map_or(id, |index| ObjId::dynamic(first + index));
+        let mut rename = |term: &Term| term.map(|sym| names[sym.index()].clone());
+        let retarget = |value: &mut Val| {
+            if let Val::Ptr(ptr) = value {
+                ptr.obj = moved(ptr.obj);
+            }
+        };
+        let mut roots = exit.roots.clone();
+        for (_, value) in &mut roots {
+            value.map_term(&mut rename);
+            retarget(value);
+        }
+        let root =
+            |key: RootKey| roots.iter().find(|entry| entry.0 == key).map_or(Val::Uninit, |entry| entry.1.clone());
+        for (index, binding) in self.bindings.iter().enumerate() {
+            if let (Some(binding), Val::Num(pinned)) = (binding, root(pin(FIRST_NUMBER_PIN + index as u32))) {
+                graph.store_mut().assume(&Condition::equal(&pinned.term, binding))?;
+            }
+        }
+
+        graph
+            .changed_statics()
+            .collect::<Vec<_>>()
+            .into_iter()
+            .chain(self.local.iter().copied())
+            .for_each(|id| graph.remove(id));
+        graph.rewrite(|value| {
+            let ptr = value.as_ptr()?;
+            let index = self.cutpoints.iter().position(|&cutpoint| cutpoint == (ptr.obj, ptr.end))?;
+            Some(root(pin(index as u32)).moved(&ptr.off))
+        });
+        for (id, object) in exit.objects() {
+            let mut object: Object = object.clone();
+            object.owner = object.owner.map(moved);
+            object.history.0.path = rename_path(object.history.0.path);
+            object.map_terms(&mut rename);
+            object.values_mut().for_each(retarget);
+            match id.as_dynamic() {
+                Some(_) => drop(graph.add(object)),
+                None => graph[id] = object,
+            }
+        }
+        exit.hazards.iter().for_each(|&hazard| graph.add_hazard(hazard));
+        Ok((state, (0..count as u32).map(|reg| root(RootKey { frame: VALUES, reg })).collect()))
+    }
+}

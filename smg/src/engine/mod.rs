@@ -1,0 +1,21 @@
+//! The analyses: fixpoints that prove, searches that confirm, and their order.
+
+mod budget;
+mod calls;
+mod client;
+mod closed;
+mod explain;
+mod fixpoint;
+mod harness;
+mod module;
+mod normalise;
+mod open;
+mod outcome;
+mod policy;
+mod runner;
+mod search;
+mod strategy;
+mod table;
+mod witness;
+
+pub use module::analyse;

@@ -1,0 +1,244 @@
+//! Confirmation: following paths one by one, with no abstraction, short and unusual ones first.
+//!
+//! A fault is reported only with a path from here whose constraints have an integer solution.
+
+use super::client::Client;
+use super::policy;
+use super::runner::{Arrival, Runner};
+use super::witness::Witness;
+use crate::exec::{Fault, Program, State, Tuning, World};
+use crate::graph::Val;
+use crate::ir::{FuncId, Op, SpanId};
+use crate::num::Solution;
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+
+/// A state that waits its turn.
+struct Path {
+    state: State,
+    /// Rounds of loops and recursion that took a choice, and calls from outside.
+    cost: u32,
+}
+
+pub struct Search<'s> {
+    pub runner: Runner<'s>,
+    client: &'s dyn Client,
+    /// By cost plus how familiar the state is, then latest first.
+    queue: BTreeMap<(u32, Reverse<u64>), Path>,
+    queued: u64,
+    seen: FxHashSet<u64>,
+    visits: FxHashMap<u64, u32>,
+    pub witnesses: Vec<Witness>,
+    /// How often the feasibility of a fault at each place has been checked in vain.
+    failures: FxHashMap<SpanId, u32>,
+    /// No path has been left out or cut short, and no fault passed over.
+    is_complete: bool,
+    /// A fault was reached that is no finding, because a caller is to blame.
+    pub has_latent_fault: bool,
+}
+
+const MAX_FRAMES: usize = 40;
+const MAX_QUEUE: usize = 50_000;
+const MAX_FAILURES: u32 = 24;
+
+/// In open code, a callee larger than this is treated as unknown code once this many calls are open.
+const LARGE_FUNCTION: usize = 150;
+const MAX_OPEN_FRAMES: usize = 12;
+
+impl<'s> Search<'s> {
+    pub fn new(program: &'s Program<'s>, client: &'s dyn Client) -> Search<'s> {
+        let tuning = Tuning {
+            world: client.world(),
+            is_exact: true,
+            is_relational: false,
+            is_unbounded: false,
+            splits_aliases: false,
+        };
+        let mut search = Search {
+            runner: Runner::new(program, tuning, 0),
+            client,
+            queue: BTreeMap::new(),
+            queued: 0,
+            seen: FxHashSet::default(),
+            visits: FxHashMap::default(),
+            witnesses: Vec::new(),
+            failures: FxHashMap::default(),
+            is_complete: true,
+            has_latent_fault: false,
+        };
+        search.queue.insert((0, Reverse(0)), Path { state: State::new(program.initial_graph(tuning.world)), cost: 0 });
+        search
+    }
+
+    /// Whether every path has been followed to its end, so that the witnesses are all the faults there are.
+    pub fn is_exhaustive(&self) -> bool {
+        self.is_complete && self.queue.is_empty()
+    }
+
+    /// Goes on for up to `steps`. `patience` says how many more to spend, given the witnesses so far.
+    pub fn run(&mut self, steps: u64, patience: impl Fn(&[Witness]) -> Option<u64>) {
+        self.runner.budget.extend(steps, self.runner.program.options);
+        let mut known = usize::MAX;
+        while self.runner.budget.check().is_ok() {
+            if std::mem::replace(&mut known, self.witnesses.len()) != self.witnesses.len()
+                && let Some(steps) = patience(&self.witnesses)
+            {
+                self.runner.budget.cut_to(steps);
+                if steps == 0 {
+                    return;
+                }
+            }
+            let Some((_, Path { state, cost })) = self.queue.pop_first() else { return };
+            let mut arrivals = Vec::new();
+            // One stretch always runs to its end, so that no path is lost between two runs.
+            let budget = std::mem::replace(
+                &mut self.runner.budget,
+                super::budget::Budget::unlimited(self.runner.program.options),
+            );
+            match state.frames.is_empty() {
+                true => self.client.next_calls(&mut self.runner, state, &mut arrivals),
+                false => self.runner.run(state, &mut arrivals),
+            }
+            self.arrive(arrivals, cost);
+            let spent = std::mem::replace(&mut self.runner.budget, budget).steps();
+            self.runner.budget.spend(spent as usize);
+        }
+    }
+
+    fn arrive(&mut self, mut arrivals: Vec<Arrival>, cost: u32) {
+        while let Some(arrival) = arrivals.pop() {
+            match arrival {
+                Arrival::Meeting(state) => self.enqueue(state, cost),
+                Arrival::Call(state, func, args) => self.call(state, func, args, cost, &mut arrivals),
+                Arrival::Returned(state, values) => {
+                    self.is_complete &= !state.trail.is_partial;
+                    self.client.returned(&mut self.runner, state, values, &mut arrivals);
+                }
+                Arrival::Exit(state) => self.is_complete &= !state.trail.is_partial,
+                Arrival::Fault(state, fault, span) => self.confirm(state, *fault, span),
+                Arrival::GaveUp(_) => self.is_complete = false,
+            }
+        }
+    }
+
+    fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
+        let program = self.runner.program;
+        let repeats = state.frames.iter().filter(|frame| frame.func == func).count();
+        if self.runner.tuning.world == World::Function && !state.frames.is_empty() {
+            let users = state.frames.iter().filter(|frame| program.is_users(frame.func)).count();
+            let is_costly = program.flow(func).size > LARGE_FUNCTION / users.max(1) && users > 1
+                || program.flow(func).size > 4 * LARGE_FUNCTION;
+            if is_costly || repeats >= 3 || state.frames.len() >= MAX_OPEN_FRAMES {
+                let Some(Op::Call { results, args, .. }) = program.op(state.frame()) else { return };
+                return self.runner.split(state, arrivals, |machine| machine.call_unknown(Some(func), results, args));
+            }
+        }
+        if state.frames.len() >= MAX_FRAMES && std::mem::take(&mut state.trail.has_split)
+            || state.frames.len() >= 25 * MAX_FRAMES
+        {
+            self.is_complete = false;
+            return;
+        }
+        cost += u32::from(repeats > 0 && std::mem::take(&mut state.trail.has_split));
+        self.runner.with(&mut state, |machine| machine.enter(func, args));
+        self.push(state, cost, 0);
+    }
+
+    fn push(&mut self, state: State, cost: u32, familiarity: u32) {
+        self.is_complete &= !state.trail.is_partial;
+        self.queued += 1;
+        self.queue.insert((cost + familiarity, Reverse(self.queued)), Path { state, cost });
+        if self.queue.len() > MAX_QUEUE {
+            self.queue.pop_last();
+            self.is_complete = false;
+        }
+    }
+
+    fn enqueue(&mut self, mut state: State, mut cost: u32) {
+        let program = self.runner.program;
+        let top = state.frames.last().copied();
+        let is_loop_head =
+            top.is_none_or(|top| top.index == 0 && program.flow(top.func).is_loop_head[top.block.index()]);
+        if !state.trail.has_split && top.is_some() {
+            // With no choice since the last look, this path cannot have met another; but it may never end.
+            self.queued += 1;
+            let is_due = is_loop_head && self.queued.is_multiple_of(64);
+            return self.push(state, cost + u32::from(is_due), 0);
+        }
+        if is_loop_head {
+            state.trail.has_split = false;
+            cost += 1;
+        }
+        self.runner.budget.spend(2 + state.graph.capacity() + state.graph.store().relations().len());
+        let place = hash_of(&state.frames);
+        let history = (state.trail.last_input_split > 0, state.trail.has_used_uninit);
+        if !self.seen.insert(hash_of(&(place, history, state.graph.fingerprint()))) {
+            return;
+        }
+        let visits = self.visits.entry(hash_of(&(place, outline(&state)))).or_default();
+        *visits += 1;
+        let familiarity = 2 * visits.ilog2();
+        self.push(state, cost, familiarity);
+    }
+
+    fn confirm(&mut self, state: State, fault: Fault, span: SpanId) {
+        let mut witness = Witness::new(self.runner.program, state, fault, span);
+        if self.witnesses.iter().any(|known| known.is_same_bug(&witness)) {
+            return;
+        }
+        let is_memory = witness.fault.kind.is_memory();
+        let is_reportable = !witness.state.graph.is_inexact
+            && policy::is_reportable(self.runner.program, self.runner.tuning.world, &witness);
+        let failures = self.failures.entry(witness.span).or_default();
+        if !is_reportable || *failures >= MAX_FAILURES {
+            self.is_complete &= !is_memory;
+            self.has_latent_fault |= is_memory;
+            return;
+        }
+        self.runner.budget.spend(20);
+        match witness.state.graph.store().solve() {
+            Solution::Found(model) => {
+                witness.model = Some(model);
+                self.witnesses.extend(
+                    witness
+                        .earlier_corruption(self.runner.program)
+                        .filter(|cause| !self.witnesses.iter().any(|known| known.is_same_bug(cause))),
+                );
+                self.witnesses.push(witness);
+            }
+            Solution::None => *failures += 1,
+            Solution::Unknown => {
+                *failures += MAX_FAILURES / 3;
+                self.is_complete &= !is_memory;
+            }
+        }
+    }
+}
+
+fn hash_of(value: &impl Hash) -> u64 {
+    let mut hasher = FxHasher::default();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// What tells states apart as far as memory faults go: which blocks there are, and what each pointer is like.
+fn outline(state: &State) -> u64 {
+    let graph = &state.graph;
+    let class = |value: &Val| match value {
+        Val::Ptr(ptr) if graph[ptr.obj].is_outside() => 1 + u64::from(graph[ptr.obj].is_alive),
+        Val::Ptr(ptr) => 3 + u64::from(graph[ptr.obj].is_alive) + 2 * u64::from(ptr.obj.as_dynamic().is_none()),
+        _ => 7 * u64::from(value.is_null()),
+    };
+    let roots = graph.roots.iter().map(|(key, value)| hash_of(&(key, class(value))));
+    let own = graph.objects().filter(|entry| !entry.1.is_outside() || !entry.1.is_alive);
+    let objects = own.map(|(_, object)| {
+        hash_of(&(
+            object.is_alive,
+            object.targets().count(),
+            object.values().filter(|value| value.target().is_some()).map(class).sum::<u64>(),
+        ))
+    });
+    roots.chain(objects).fold(0, u64::wrapping_add)
+}

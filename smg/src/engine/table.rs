@@ -1,0 +1,111 @@
+//! The states kept at one program point.
+
+use super::runner::Runner;
+use crate::graph::Graph;
+use crate::join::{Matching, Tolerance, match_graphs};
+use crate::num::{Precision, Substitution};
+
+pub struct Entry {
+    pub graph: Graph,
+    /// How many joins made it.
+    pub round: u32,
+    /// It has changed since it was last run.
+    pub is_new: bool,
+}
+
+#[derive(Default)]
+pub struct Table {
+    pub entries: Vec<Entry>,
+}
+
+/// When and how to join.
+#[derive(Clone, Copy)]
+pub struct Joining<'a> {
+    pub tolerance: Tolerance,
+    pub keeps_flags: bool,
+    pub is_relational: bool,
+    /// Absent where no widening is needed, because no cycle passes.
+    pub thresholds: Option<&'a [i128]>,
+}
+
+impl Runner<'_> {
+    fn matching(&mut self, old: &Graph, new: &Graph, tolerance: Tolerance) -> Option<Matching> {
+        let matching = may_match(old, new).then(|| match_graphs(old, new, tolerance)).flatten();
+        self.budget.spend(if matching.is_some() { 2 + 2 * new.capacity() } else { 1 + new.capacity() / 4 });
+        matching
+    }
+
+    fn adopt_paths(&mut self, matching: &Matching) {
+        matching.same_paths.iter().for_each(|&(first, second)| self.seen.footprint.unify(first, second));
+    }
+
+    /// If `old` includes `new`, the values of its symbols there.
+    pub fn covers(&mut self, old: &Graph, new: &Graph) -> Option<Substitution> {
+        let matching = self.matching(old, new, Tolerance::Entailment)?;
+        let substitution = matching.entailment(old, new)?;
+        self.adopt_paths(&matching);
+        Some(substitution)
+    }
+
+    /// The join of `entry` and `new`, if `joining` allows it.
+    pub fn join(&mut self, entry: &Entry, new: &Graph, joining: Joining) -> Option<Entry> {
+        let matching = self.matching(&entry.graph, new, joining.tolerance)?;
+        if matching.mixes_flags && joining.keeps_flags {
+            return None;
+        }
+        self.adopt_paths(&matching);
+        let round = if joining.thresholds.is_some() { entry.round } else { 0 };
+        let precision =
+            Precision { relational: joining.is_relational, round, thresholds: joining.thresholds.unwrap_or_default() };
+        Some(Entry { graph: matching.into_join(&entry.graph, new, precision), round: entry.round + 1, is_new: true })
+    }
+
+    /// Makes `table` include the canonical `graph`. Without `joining`, it only drops what is included anyway.
+    pub fn insert(&mut self, table: &mut Table, graph: Graph, joining: Option<Joining>) {
+        if table.entries.iter().any(|entry| entry.graph.is_identical(&graph) && !has_supplied(&graph)) {
+            return;
+        }
+        if table.entries.iter().rev().any(|entry| self.covers(&entry.graph, &graph).is_some()) {
+            return;
+        }
+        let mut new = Entry { graph, round: 0, is_new: true };
+        if let Some(joining) = joining {
+            // A join that keeps the shape loses least, so it is tried first.
+            let tolerances = [Tolerance::Comparable, joining.tolerance];
+            let attempts = tolerances[usize::from(joining.tolerance == Tolerance::Comparable)..].iter();
+            let mut candidates =
+                attempts.flat_map(|&tolerance| (0..table.entries.len()).rev().map(move |index| (index, tolerance)));
+            let joined = candidates.find_map(|(index, tolerance)| {
+                Some((index, self.join(&table.entries[index], &new.graph, Joining { tolerance, ..joining })?))
+            });
+            if let Some((index, joined)) = joined {
+                table.entries.remove(index);
+                new = joined;
+            }
+        }
+        let is_general = new.round > 0 || new.graph.objects().any(|entry| entry.1.summary.is_some());
+        table.entries.retain(|entry| !is_general || self.covers(&new.graph, &entry.graph).is_none());
+        table.entries.push(new);
+    }
+}
+
+/// Identical graphs may still reach supplied memory by different paths, which only a match brings together.
+fn has_supplied(graph: &Graph) -> bool {
+    graph.objects().any(|entry| entry.1.is_outside())
+}
+
+/// A quick test that rules out most pairs: the registers must hold alike values.
+fn may_match(left: &Graph, right: &Graph) -> bool {
+    left.roots.iter().all(|(key, value)| {
+        let Some(other) = right.root(*key) else { return true };
+        let is_solid = |graph: &Graph, id| graph[id].summary.is_none() && !graph[id].is_outside();
+        match (value.target(), other.target()) {
+            (Some(a), Some(b)) if is_solid(left, a) && is_solid(right, b) => {
+                left[a].is_alive == right[b].is_alive && (a == b || a.as_dynamic().and(b.as_dynamic()).is_some())
+            }
+            (Some(id), None) => !is_solid(left, id),
+            (None, Some(id)) => !is_solid(right, id),
+            _ => true,
+        }
+    })
+}

@@ -1,0 +1,72 @@
+//! A fault with the path that reaches it.
+
+use crate::exec::{Action, Event, Fault, Frame, Program, State};
+use crate::ir::{FuncId, SpanId};
+use crate::num::Model;
+use crate::report::Kind;
+
+#[derive(Clone)]
+pub struct Witness {
+    pub state: State,
+    pub fault: Fault,
+    /// Where to report it, in the user's code.
+    pub span: SpanId,
+    pub func: FuncId,
+    /// The line of what caused it, where several faults can share one cause.
+    cause_line: Option<(crate::ir::FileId, u32)>,
+    line: (crate::ir::FileId, u32),
+    /// Values that make the path run.
+    pub model: Option<Model>,
+}
+
+/// The function and place in the user's code of something that happened at `span` under `frames`.
+pub fn users_place(program: &Program, frames: &[Frame], span: SpanId) -> Option<(FuncId, SpanId)> {
+    let depth = program.users_frame(frames);
+    let frame = frames.get(depth)?;
+    Some((frame.func, if depth + 1 < frames.len() { program.span(*frame) } else { span }))
+}
+
+pub fn event_place(program: &Program, event: &Event) -> Option<(FuncId, SpanId)> {
+    users_place(program, &event.frames, event.span)
+}
+
+impl Witness {
+    pub fn new(program: &Program, state: State, fault: Fault, span: SpanId) -> Witness {
+        let cause = state.trail.event(fault.cause).and_then(|event| event_place(program, event));
+        let own = users_place(program, &state.frames, span).unwrap_or_default();
+        let (func, span) = cause.filter(|_| fault.kind == Kind::ListCorruption).unwrap_or(own);
+        let line_of = |span: SpanId| {
+            program.module.spans.get(span.index()).map_or(Default::default(), |span| (span.file, span.line))
+        };
+        let cause_line = cause.map(|cause| line_of(cause.1));
+        Witness { state, fault, span, func, cause_line, line: line_of(span), model: None }
+    }
+
+    /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
+    pub fn is_same_bug(&self, other: &Witness) -> bool {
+        let is_same_cause = self.cause_line.is_some() && self.cause_line == other.cause_line && self.func == other.func;
+        let is_stale = |witness: &Witness| matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree);
+        match self.fault.kind == other.fault.kind {
+            true => self.line == other.line || is_same_cause,
+            false => is_stale(self) && is_stale(other) && self.line == other.line,
+        }
+    }
+
+    /// If the faulting pointer came from a link that an earlier return left dangling, that return as a finding.
+    pub fn earlier_corruption(&self, program: &Program) -> Option<Witness> {
+        let is_stale = matches!(self.fault.kind, Kind::UseAfterFree | Kind::UseAfterScope | Kind::DoubleFree);
+        let (returned, _) = self.fault.victim.as_ref()?.history.left_linked.filter(|left| left.1 && is_stale)?;
+        // The function that freed the node must have returned to its own caller, not be a helper of this one.
+        let is_over = self
+            .state
+            .trail
+            .event(returned + 1)
+            .is_some_and(|event| event.frames.len() <= self.state.frames.len().min(2));
+        let fault =
+            Fault { kind: Kind::ListCorruption, action: Action::LeaveLinked, subject: None, ..self.fault.clone() };
+        is_over.then(|| Witness {
+            model: self.model.clone(),
+            ..Witness::new(program, self.state.clone(), fault, self.span)
+        })
+    }
+}

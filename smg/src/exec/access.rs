@@ -1,0 +1,403 @@
+//! Loads and stores, and the checks on every access to memory.
+
+use super::machine::{Machine, Outcome};
+use super::{Action, Blame, EventKind, Fault, PathStep, Stop, World};
+use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, Storage, Tag, Val, View};
+use crate::ir::{Address, MemberId, Operand, Reg, Scalar, Type};
+use crate::num::{Condition, Range, Term};
+use crate::report::Kind;
+
+/// An address below this is NULL plus the offset of a member.
+const NULL_PAGE: i128 = 1 << 16;
+
+/// A pointer operand, plus bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Pointer {
+    pub base: Operand,
+    pub offset: i64,
+}
+
+impl From<Operand> for Pointer {
+    fn from(base: Operand) -> Pointer {
+        Pointer { base, offset: 0 }
+    }
+}
+
+impl Machine<'_> {
+    /// The value of a pointer operand once it is no longer in a summary.
+    pub(super) fn concrete(&mut self, base: Operand) -> Outcome<Val> {
+        let bits = self.graph().pointer_bits();
+        loop {
+            let value = self.defined(base, bits);
+            match &value {
+                Val::Ptr(ptr) if self.state.graph.materialise(self.forks, ptr)? => {}
+                _ => return Ok(value),
+            }
+        }
+    }
+
+    /// The fault of using a number as an address.
+    pub(super) fn wild_pointer(&mut self, num: &Num, action: Action, subject: Operand) -> Stop {
+        let term = self.graph().normal(&num.term);
+        let range = self.graph().store().rough_range(&term);
+        let origin = self.state.trail.event(num.origin.0).map(|event| &event.kind);
+        let is_null = !num.is_uninit
+            && term.constant().abs() < NULL_PAGE
+            && (term.is_int() || num.origin.0 != 0 && range.hi >= 0);
+        let kind = match origin {
+            _ if action == Action::Free => Kind::InvalidFree,
+            Some(EventKind::AllocationFailed) => Kind::UncheckedAlloc,
+            Some(EventKind::Assigned { is_null: false }) => Kind::InvalidDeref,
+            _ if is_null => Kind::NullDeref,
+            _ => Kind::InvalidDeref,
+        };
+        self.state.graph.is_inexact |= !is_null && self.graph().store().has_opaque(&term);
+        let blame = if num.is_supplied { Blame::Shared } else { Blame::Code };
+        let fault = Fault {
+            blame,
+            cause: num.origin.0,
+            extent: Some((term, Term::ZERO)),
+            ..Fault::new(kind, action, Some(subject))
+        };
+        if num.is_uninit { fault.saying("uninitialised") } else { fault }.into()
+    }
+
+    /// The live region that a pointer leads to, or the fault of using it.
+    pub(super) fn resolve(&mut self, pointer: Pointer, action: Action) -> Outcome<Ptr> {
+        let ptr = match self.concrete(pointer.base)? {
+            Val::Ptr(ptr) => ptr,
+            Val::Num(num) if self.is_open() && !num.is_supplied && !num.is_uninit && self.is_chosen_address(&num) => {
+                self.adopt_as_address(&num)
+            }
+            Val::Num(num) => return Err(self.wild_pointer(&num, action, pointer.base)),
+            Val::Uninit => return Err(Stop::Infeasible),
+        };
+        let object = &self.graph()[ptr.obj];
+        let fault = |kind: Kind| Fault::new(kind, action, Some(pointer.base)).on(ptr.obj, object);
+        if !object.is_alive {
+            return Err(
+                fault(if object.storage == Storage::Stack { Kind::UseAfterScope } else { Kind::UseAfterFree }).into()
+            );
+        }
+        if object.storage == Storage::Constant && action == Action::Write {
+            return Err(fault(Kind::InvalidDeref).saying("constant").into());
+        }
+        let exposure = object.exposure;
+        if exposure.is_suspect || exposure.nullness != Nullness::Never || object.is_outside() && !exposure.is_address {
+            let doubt = match exposure.nullness {
+                _ if exposure.is_suspect => Some(fault(Kind::UseAfterFree)),
+                Nullness::Possible => Some(fault(Kind::NullDeref)),
+                Nullness::Expected => Some(Fault { blame: Blame::Shared, ..fault(Kind::NullDeref) }),
+                Nullness::IfSupplied | Nullness::Never => None,
+            };
+            self.seen.footprint.usage_mut(object.history.0.path).needs_non_null |= exposure.nullness != Nullness::Never;
+            self.seen.faults.extend(doubt);
+            let exposure = &mut self.state.graph[ptr.obj].exposure;
+            (exposure.nullness, exposure.is_suspect, exposure.is_address) = (Nullness::Never, false, true);
+        }
+        Ok(Ptr { off: self.graph().normal(&(&ptr.off + i128::from(pointer.offset))), ..ptr })
+    }
+
+    fn is_chosen_address(&self, num: &Num) -> bool {
+        let term = self.graph().normal(&num.term);
+        term.stride() == 1
+            && num.origin.0 == 0
+            && self.graph().store().has_input(&term)
+            && self.graph().store().rough_range(&term).hi > 1 << 30
+    }
+
+    /// Who is to blame if `margin` is negative. `chosen` is the part of it that a caller might control.
+    pub(super) fn blame_for(&self, margin: &Term, chosen: &Term) -> Blame {
+        let store = self.graph().store();
+        let (margin, chosen) = (store.normal(margin), store.normal(chosen));
+        let is_input = |term: &Term| !term.is_int() && term.syms().all(|sym| store.symbol(sym).is_input);
+        if !store.has_input(&margin) {
+            return Blame::Code;
+        }
+        // If the code's own tests bound by how much it can fail, it meant to exclude the failure and did not.
+        let declared = margin
+            .parts()
+            .iter()
+            .fold(Range::point(margin.constant()), |sum, &(sym, k)| sum.add_scaled(store.symbol(sym).declared, k));
+        let range = store.range(&margin);
+        let is_size_at_fault = !store.has_input(&chosen);
+        let is_guarded =
+            if is_size_at_fault { range.lo > declared.lo } else { range.lo > declared.lo / 2 && range.lo > -(1 << 24) };
+        match (range.hi < 0 || is_guarded, is_input(&chosen) && margin.parts().len() == chosen.parts().len()) {
+            (true, _) => Blame::Code,
+            (false, true) => Blame::Caller,
+            // No contract states this, so a proof needs more, though a caller may still be at fault.
+            (false, false) => {
+                if self.tuning.is_exact {
+                    Blame::Caller
+                } else {
+                    Blame::Code
+                }
+            }
+        }
+    }
+
+    /// Goes on only where `margin` is at least 0; elsewhere the path ends in `fault`.
+    pub(super) fn require(&mut self, margin: &Term, chosen: &Term, fault: impl FnOnce(&Self) -> Fault) -> Outcome<()> {
+        let condition = Condition::NonNegative(margin.clone());
+        if self.graph().store().proves(&condition) {
+            return Ok(());
+        }
+        let blame = self.blame_for(margin, chosen);
+        if blame == Blame::Caller && (self.is_open() || self.tuning.is_exact) {
+            self.note_assumption(
+                "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
+            );
+            self.state.trail.is_partial = true;
+            return self.assume(&condition);
+        }
+        if self.forks.decide(&mut self.state.graph, &condition)? {
+            return Ok(());
+        }
+        if self.tuning.is_exact {
+            // Further out, the address would wrap around.
+            let limit = 1 << (self.graph().pointer_bits() - 1);
+            self.assume(&Condition::NonNegative(margin + limit))?;
+        }
+        Err(fault(self).into())
+    }
+
+    /// Checks that `bytes` bytes at `ptr` lie within its object.
+    pub(super) fn check_bounds(&mut self, ptr: &Ptr, bytes: &Term, action: Action, subject: Operand) -> Outcome<()> {
+        let Some(size) = self.graph()[ptr.obj].size.clone() else { return Ok(()) };
+        let end = &ptr.off + bytes;
+        let fault = |machine: &Self| {
+            let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &machine.graph()[ptr.obj]);
+            Fault { extent: Some((ptr.off.clone(), bytes.clone())), ..fault }
+        };
+        self.require(&ptr.off, &ptr.off, fault)?;
+        self.require(&(&size - &end), &end, fault)
+    }
+
+    /// Adds an access to supplied memory to the precondition.
+    pub(super) fn note_access(
+        &mut self,
+        ptr: &Ptr,
+        bytes: Option<u32>,
+        member: Option<MemberId>,
+        action: Action,
+        subject: Operand,
+    ) {
+        let Some(path) = self.path_of(ptr.obj) else { return };
+        let step =
+            PathStep { offset: ptr.off.as_int().filter(|_| bytes.is_some()).map(|offset| offset as i64), member };
+        self.seen.footprint.touch(path, step, bytes.unwrap_or(0), action == Action::Write);
+        let object = &self.graph()[ptr.obj];
+        if object.exposure.is_unsized && (member.is_none() || step.offset.is_none()) {
+            self.seen.faults.push(Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, object));
+        }
+    }
+
+    fn prepare(&mut self, address: &Address, bytes: u32, action: Action) -> Outcome<(Ptr, Tag)> {
+        let ptr = self.resolve(Pointer { base: address.base, offset: address.offset }, action)?;
+        self.check_bounds(&ptr, &Term::int(bytes.into()), action, address.base)?;
+        let ptr = Ptr { off: self.graph().normal(&ptr.off), ..ptr };
+        self.note_access(&ptr, Some(bytes), address.member, action, address.base);
+        let mut is_member = false;
+        if let (Some(id), Some(offset)) = (address.member, ptr.off.as_int()) {
+            is_member = !matches!(self.program.module.types[self.program.member(id).ty], Type::Array { .. });
+            self.note_record(ptr.obj, id, offset as i64);
+        }
+        let flow = self.program.flow(self.state.frame().func);
+        let is_indexed = matches!(address.base, Operand::Reg(reg) if flow.is_indexed[reg.index()]);
+        let is_element = !ptr.off.is_int() || is_indexed && !is_member;
+        Ok((ptr, Tag { member: Note(address.member), is_element, ..Tag::default() }))
+    }
+
+    /// Estimates the type of a block from the widest record that it is accessed as.
+    fn note_record(&mut self, id: ObjId, member: MemberId, offset: i64) {
+        let records = &self.program.module.records;
+        let is_array = matches!(self.program.module.types[self.program.member(member).ty], Type::Array { .. });
+        let known = self.graph()[id].history.0.record;
+        if id.as_dynamic().is_some()
+            && !is_array
+            && known.is_none_or(|known| records[known.0].bytes < records[member.record].bytes)
+        {
+            self.state.graph[id].history.0.record =
+                Some((member.record, offset - self.program.member(member).offset as i64));
+        }
+    }
+
+    fn bytes_of(&self, scalar: Scalar) -> u32 {
+        if let Scalar::Bits(bytes) = scalar { bytes.into() } else { u32::from(self.bits(scalar)).div_ceil(8) }
+    }
+
+    /// Whether to access `ptr` without splitting into cases.
+    pub(super) fn is_rough(&self, ptr: &Ptr, end: &Term) -> bool {
+        let object = &self.graph()[ptr.obj];
+        let is_symbolic =
+            !ptr.off.is_int() || !end.is_int() || object.pieces.iter().any(|piece| piece.span().is_none());
+        let is_large = !ptr.off.is_int() && object.pieces.len() > 32;
+        is_symbolic && (is_large || !self.is_precise() && !self.graph().may_hold_pointer(ptr.obj, &ptr.off, end))
+    }
+
+    pub(super) fn load(&mut self, dst: Reg, from: &Address, is_volatile: bool) -> Outcome<Val> {
+        let scalar = self.function().regs[dst].scalar;
+        let (bytes, bits) = (self.bytes_of(scalar), self.bits(scalar));
+        let (ptr, mut tag) = self.prepare(from, bytes, Action::Read)?;
+        tag.is_pointer = Note(scalar == Scalar::Ptr);
+        if bytes > 8 {
+            return Ok(Val::Num(self.opaque(bits, true)));
+        }
+        let mut value = self.read_scalar(&ptr, bytes, tag, self.is_signed(dst))?;
+        if let Val::Num(num) = &mut value
+            && num.bits != bits
+        {
+            *num = Num { bits, ..num.clone() }.restated_wrapped();
+        }
+        if is_volatile && self.graph()[ptr.obj].fill == Fill::Supplied {
+            self.note_assumption("No other thread, signal handler or device changes memory while the code runs.");
+        }
+        if scalar == Scalar::Ptr {
+            self.follow_link(&ptr, from.member, &mut value);
+        }
+        Ok(value)
+    }
+
+    /// Reads a scalar within the bounds of a region.
+    pub(super) fn read_scalar(&mut self, ptr: &Ptr, bytes: u32, tag: Tag, signed: bool) -> Outcome<Val> {
+        let (end, bits) = (&ptr.off + i128::from(bytes), bytes as u8 * 8);
+        let object = &self.graph()[ptr.obj];
+        let is_loose = self.is_loose(ptr);
+        let found = if is_loose {
+            let cell = object
+                .loose
+                .iter()
+                .find(|cell| self.graph().normal(&cell.start) == ptr.off && cell.width() == Some(bytes.into()));
+            cell.and_then(|cell| cell.content.value().cloned()).map_or(Read::Blank(object.fill), Read::Value)
+        } else if self.is_rough(ptr, &end) {
+            self.graph().read_roughly(ptr.obj, &ptr.off, bytes)
+        } else {
+            self.state.graph.read(self.forks, ptr.obj, &ptr.off, bytes)?
+        };
+        let mut parts = Vec::new();
+        let mut found = found;
+        if matches!(found, Read::Mixed(_)) && ptr.off.is_int() && !self.is_rough(ptr, &end) {
+            parts = self.state.graph.slice(self.forks, ptr.obj, &ptr.off, &end)?;
+            if tag.is_pointer.0 && parts.iter().any(|part| part.content == Content::Blank(Fill::Uninit)) {
+                found = Read::Mixed(Fill::Uninit);
+            }
+        }
+        let holder = &self.graph()[ptr.obj];
+        let (is_constant, born) = (holder.storage == Storage::Constant, holder.history.0.born);
+        let (value, is_recorded) = match found {
+            Read::Value(Val::Uninit) => (self.uninit_value(bits, signed, born), true),
+            Read::Value(value) => (value, false),
+            Read::Within(range) => {
+                let is_input = self.is_open() && self.graph().store().has_input(&ptr.off);
+                let store = self.state.graph.store_mut();
+                let term = store.fresh_with(range, 0, is_input && is_constant);
+                store.mark_opaque(&term);
+                (Val::Num(Num::new(term, bits, View::Signed)), false)
+            }
+            Read::Blank(fill) | Read::Mixed(fill) => {
+                let value = match fill {
+                    Fill::Uninit => self.uninit_value(bits, signed, born),
+                    Fill::Zero => Val::int(0, bits),
+                    Fill::Supplied => self.supply(ptr, bits, tag, signed)?,
+                    Fill::Unknown if is_constant && tag.is_pointer.0 && self.is_open() => {
+                        self.supply(ptr, bits, tag, signed)?
+                    }
+                    Fill::Unknown => Val::Num(self.opaque(bits, signed)),
+                };
+                (value, matches!(found, Read::Blank(_)) && !is_constant)
+            }
+        };
+        if let Some(term) = value
+            .as_num()
+            .map(|num| &num.term)
+            .filter(|_| parts.len() > 1 && parts.iter().all(|part| part.target().is_none() && part.span().is_some()))
+        {
+            self.state.graph.bundles.push((term.clone(), parts.iter().map(|part| part.moved(&-&ptr.off)).collect()));
+        }
+        if is_recorded {
+            let piece = Piece { start: ptr.off.clone(), end, content: Content::Value(value.clone()), tag };
+            match is_loose {
+                true => self.state.graph[ptr.obj].loose.push(piece),
+                false => self.state.graph.write(self.forks, ptr.obj, piece)?,
+            }
+        }
+        Ok(value)
+    }
+
+    fn uninit_value(&mut self, bits: u8, signed: bool, born: u32) -> Val {
+        Val::Num(Num { is_uninit: true, origin: Note(born), ..self.state.graph.fresh_num(bits, signed, false) })
+    }
+
+    /// Whether `ptr` has a symbolic offset in supplied memory, where cells are kept apart by assumption.
+    pub(super) fn is_loose(&self, ptr: &Ptr) -> bool {
+        let object = &self.graph()[ptr.obj];
+        let is_supplied_global = object.fill == Fill::Supplied && object.storage == Storage::Static;
+        !ptr.off.is_int() && (object.size.is_none() || is_supplied_global && self.tuning.world != World::Closed)
+    }
+
+    pub(super) fn store(&mut self, to: &Address, value: Operand, scalar: Scalar) -> Outcome<()> {
+        let bytes = self.bytes_of(scalar);
+        let (ptr, mut tag) = self.prepare(to, bytes, Action::Write)?;
+        let value = self.assigned(value, scalar);
+        tag.is_pointer = Note(scalar == Scalar::Ptr);
+        if self.tuning.is_exact && self.program.links.role(to.member).is_some() {
+            tag.linked_at = Note(self.link_statement());
+        }
+        let is_this = |bundle: &&(Term, std::rc::Rc<[Piece]>)| {
+            value.term() == Some(&bundle.0) && bundle.1.last().is_some_and(|last| last.end.constant() == bytes.into())
+        };
+        if let Some((_, parts)) = self.graph().bundles.iter().rfind(is_this).filter(|_| value.as_num().is_some()) {
+            let parts = parts.iter().map(|part| part.moved(&ptr.off)).collect();
+            return self.overwrite(&ptr, &Term::int(bytes.into()), parts, Fill::Unknown);
+        }
+        let content = match value {
+            Val::Num(num) if bytes > 8 && !num.term.is_zero() => Content::Blank(Fill::Unknown),
+            Val::Num(_) if bytes > 8 => Content::Blank(Fill::Zero),
+            Val::Num(num) if u32::from(num.bits) != bytes * 8 => {
+                Content::Value(Val::Num(Num { bits: bytes as u8 * 8, ..num }.restated_wrapped()))
+            }
+            value => Content::Value(value),
+        };
+        self.write_piece(&ptr, Piece { start: ptr.off.clone(), end: &ptr.off + i128::from(bytes), content, tag })
+    }
+
+    /// Writes one piece within the bounds of the region of `ptr`.
+    pub(super) fn write_piece(&mut self, ptr: &Ptr, mut piece: Piece) -> Outcome<()> {
+        let object = &self.graph()[ptr.obj];
+        let (fill, is_escaped) = (object.fill, object.exposure.is_escaped);
+        piece.tag.is_written = fill == Fill::Supplied;
+        let holds_block = object.targets().any(|target| self.graph()[target].is_heap());
+        self.state.trail.may_have_garbage |= holds_block;
+        if let Some(target) = piece.target() {
+            self.path_of(target).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
+        }
+        if self.is_loose(ptr) {
+            self.clobber_elements(ptr);
+            self.state.graph[ptr.obj].loose.push(piece);
+        } else if piece.target().is_none() && self.is_rough(ptr, &piece.end) && !self.is_final_byte(ptr, &piece) {
+            if !(fill == Fill::Zero && piece.content.is_zero() && self.graph()[ptr.obj].pieces.is_empty()) {
+                self.state.graph.smash(
+                    ptr.obj,
+                    &piece.start,
+                    &piece.end,
+                    if is_escaped { fill } else { Fill::Unknown },
+                );
+            }
+        } else {
+            if !self.graph()[ptr.obj].loose.is_empty() && piece.tag.member.0.is_none() {
+                self.forget_loose(ptr.obj);
+            }
+            self.state.graph.write(self.forks, ptr.obj, piece)?;
+        }
+        Ok(())
+    }
+
+    /// Whether `piece` is a terminator in the last byte of an array that has no other symbolic piece.
+    fn is_final_byte(&self, ptr: &Ptr, piece: &Piece) -> bool {
+        let object = &self.graph()[ptr.obj];
+        let is_last =
+            object.size.as_ref().is_some_and(|size| self.graph().normal(&(size - &piece.start)).as_int() == Some(1));
+        is_last && piece.content.is_zero() && object.pieces.len() < 8
+    }
+}

@@ -1,0 +1,219 @@
+//! Supplied pointers that turn out to be the same object, or no object at all.
+//!
+//! Two access paths are taken to lead to different memory until the code compares them. That is part of every contract.
+
+use super::Stop;
+use super::machine::{Machine, Outcome};
+use crate::abstraction::forget_field;
+use crate::graph::{Content, Fill, Nullness, Num, ObjId, Piece, Ptr, Storage, Val, View};
+use crate::num::{Condition, Range, Term};
+
+impl Machine<'_> {
+    /// Whether the supplied pointer `ptr` can be `other`, which points into another object.
+    fn can_be(&self, ptr: &Ptr, other: &Ptr) -> bool {
+        let (object, target) = (&self.graph()[ptr.obj], &self.graph()[other.obj]);
+        let is_known_outside = match target.storage {
+            Storage::Outside | Storage::Static | Storage::Constant => true,
+            Storage::Heap(_) | Storage::Stack => target.exposure.is_escaped,
+        };
+        let base = other.moved(&-&ptr.off);
+        let is_excluded = object.history.0.distinct_from.contains(&base)
+            || target.history.0.distinct_from.contains(&ptr.moved(&-&other.off));
+        object.is_outside() && object.is_alive && target.is_alive && is_known_outside && !is_excluded
+    }
+
+    /// Splits on whether two pointers into different objects are equal, and merges the objects if so.
+    pub(super) fn are_aliases(&mut self, left: &Ptr, right: &Ptr) -> Outcome<bool> {
+        // The newer object gives way, so that parameters keep their identity.
+        let (newer, older) = if left.obj.raw() > right.obj.raw() { (left, right) } else { (right, left) };
+        let Some((ptr, other)) = [(newer, older), (older, newer)].into_iter().find(|pair| self.can_be(pair.0, pair.1))
+        else {
+            return Ok(false);
+        };
+        let is_equal = self.flip();
+        self.forks.is_on_input = true;
+        self.state.trail.last_input_split = self.state.trail.now() + 1;
+        if !is_equal {
+            self.state.graph[ptr.obj].history.0.distinct_from.push(other.moved(&-&ptr.off));
+            return Ok(false);
+        }
+        if self.graph()[other.obj].summary.is_some() {
+            // One of its nodes is meant. The pointer stays a stranger, which over-approximates.
+            return if self.tuning.is_exact { Err(Stop::Infeasible) } else { Ok(true) };
+        }
+        self.identify(ptr, other)?;
+        Ok(true)
+    }
+
+    /// Makes the supplied object of `ptr` part of the object of `other`, so that the two pointers are equal.
+    pub(super) fn identify(&mut self, ptr: &Ptr, other: &Ptr) -> Outcome<()> {
+        let shift = self.graph().normal(&(&other.off - &ptr.off));
+        let gone = self.graph()[ptr.obj].clone();
+        self.move_pointers(ptr.obj, other.obj, &shift);
+        let gone = crate::graph::Object { history: gone.history, ..self.graph()[ptr.obj].clone() };
+        let entry: Vec<Piece> = self.graph()[ptr.obj].history.0.entry.clone();
+        self.state.graph.remove(ptr.obj);
+        if other.obj.as_function().is_some() {
+            return Ok(());
+        }
+        let kept = &mut self.state.graph[other.obj];
+        kept.exposure.nullness = kept.exposure.nullness.min(gone.exposure.nullness);
+        kept.exposure.is_suspect |= gone.exposure.is_suspect;
+        kept.history
+            .0
+            .distinct_from
+            .extend(gone.history.0.distinct_from.iter().map(|distinct| distinct.moved(&-&shift)));
+        for piece in entry.iter().map(|piece| piece.moved(&shift)) {
+            if !kept.history.0.entry.iter().any(|known| known.start == piece.start) {
+                kept.history.0.entry.push(piece);
+            }
+        }
+        let mut equal: Vec<(ObjId, Term)> = Vec::new();
+        for piece in gone.pieces.iter().chain(&gone.loose).map(|piece| piece.moved(&shift)) {
+            equal.extend(self.absorb(other.obj, piece)?);
+        }
+        // Fields read through both names held one value, so what they pointed to is one object too.
+        for (index, (holder, start)) in equal.iter().enumerate() {
+            let key = crate::graph::RootKey { frame: u32::MAX, reg: index as u32 };
+            let value = self.state.graph.set_root(key, Val::Uninit).unwrap_or(Val::Uninit);
+            let known = start
+                .as_int()
+                .filter(|_| self.graph().contains(*holder))
+                .and_then(|start| self.graph()[*holder].field(start as i64));
+            if let Some(known) = known.cloned() {
+                self.equate(&value, &known)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn move_pointers(&mut self, from: ObjId, to: ObjId, shift: &Term) {
+        self.state.graph.redirect(from, |ptr| Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift })));
+        for id in self.graph().ids() {
+            if self.graph()[id].history.0.distinct_from.iter().any(|ptr| ptr.obj == from) {
+                for ptr in self.state.graph[id].history.0.distinct_from.iter_mut().filter(|ptr| ptr.obj == from) {
+                    *ptr = Ptr { obj: to, end: ptr.end, off: &ptr.off + shift };
+                }
+            }
+        }
+    }
+
+    /// Adds a field that was accessed under another name. If both names only read it, parks the value in a root
+    /// and returns where its equal lies.
+    fn absorb(&mut self, id: ObjId, piece: Piece) -> Outcome<Option<(ObjId, Term)>> {
+        let object = &self.graph()[id];
+        let Some((start, end)) = piece.span().filter(|_| object.pieces.iter().all(|known| known.span().is_some()))
+        else {
+            forget_field(&mut self.state.graph, &piece, |_| false);
+            return Ok(None);
+        };
+        if object.size.as_ref().and_then(Term::as_int).is_some_and(|size| start < 0 || end > size) {
+            return Err(Stop::Infeasible);
+        }
+        let at = object.pieces.partition_point(|known| known.end.constant() <= start);
+        let Some(known) = object.pieces.get(at).filter(|known| known.start.constant() < end).cloned() else {
+            if object.fill == Fill::Supplied || piece.tag.is_written {
+                self.state.graph[id].pieces.insert(at, piece);
+            }
+            return Ok(None);
+        };
+        if known.content == piece.content {
+            return Ok(None);
+        }
+        let is_clean = |piece: &Piece| !piece.tag.is_written && matches!(piece.content, Content::Value(_));
+        if is_clean(&known) && is_clean(&piece) && known.span() == piece.span() && object.fill == Fill::Supplied {
+            let parked = self.graph().roots.iter().filter(|entry| entry.0.frame == u32::MAX).count() as u32;
+            if parked == 0 || self.tuning.is_exact {
+                let value = piece.content.value().cloned().unwrap_or(Val::Uninit);
+                self.state.graph.set_root(crate::graph::RootKey { frame: u32::MAX, reg: parked }, value);
+                return Ok(Some((id, known.start)));
+            }
+            return Ok(None);
+        }
+        // Which access came first is not known. An exact path ends; a proof keeps the written value.
+        if self.tuning.is_exact {
+            self.state.trail.is_partial = true;
+            return Err(Stop::Infeasible);
+        }
+        let (winner, loser) = if piece.tag.is_written && known.span() == piece.span() && is_clean(&known) {
+            (piece, known)
+        } else {
+            (known, piece)
+        };
+        let has_freed = self.graph().objects().any(|(_, object)| object.is_outside() && !object.is_alive);
+        if let Some(target) =
+            loser.target().filter(|&target| has_freed && target != id && self.graph()[target].is_outside())
+        {
+            self.state.graph[target].exposure.is_suspect = true;
+        }
+        if loser.tag.is_written {
+            forget_field(&mut self.state.graph, &loser, |_| false);
+        }
+        self.state.graph[id].pieces[at] = winner;
+        Ok(None)
+    }
+
+    /// Assumes that two supplied values are equal.
+    fn equate(&mut self, left: &Val, right: &Val) -> Outcome<()> {
+        let has_parked = self.graph().roots.last().is_some_and(|entry| entry.0.frame == u32::MAX);
+        match (left, right) {
+            (Val::Num(a), Val::Num(b)) if a.view == b.view => self.assume(&Condition::equal(&a.term, &b.term)),
+            (Val::Ptr(a), Val::Ptr(b)) if a.obj == b.obj => self.assume(&Condition::equal(&a.off, &b.off)),
+            (Val::Ptr(a), Val::Ptr(b)) if !has_parked && self.can_be(a, b) && self.graph()[b.obj].summary.is_none() => {
+                self.identify(a, b)
+            }
+            (Val::Ptr(a), Val::Ptr(b)) if !has_parked && self.can_be(b, a) && self.graph()[a.obj].summary.is_none() => {
+                self.identify(b, a)
+            }
+            (Val::Ptr(ptr), Val::Num(num)) | (Val::Num(num), Val::Ptr(ptr))
+                if num.term.is_zero() && self.graph()[ptr.obj].exposure.nullness != Nullness::Never =>
+            {
+                self.replace_by_number(ptr, num.clone());
+                Ok(())
+            }
+            _ if self.tuning.is_exact => Err(Stop::Infeasible),
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes the supplied pointer `ptr` the number `num`.
+    pub(super) fn replace_by_number(&mut self, ptr: &Ptr, num: Num) {
+        let base = Val::Num(num).moved(&-&ptr.off);
+        self.state.graph.redirect(ptr.obj, |old| Some(base.moved(&old.off)));
+        self.state.graph.remove(ptr.obj);
+    }
+
+    /// On an exact path, takes two supplied pointers that are subtracted or ordered to be in one array.
+    pub(super) fn relate_supplied(&mut self, left: &Ptr, right: &Ptr) -> bool {
+        let is_bare = |ptr: &Ptr| self.graph()[ptr.obj].pieces.is_empty() && self.graph()[ptr.obj].loose.is_empty();
+        let are_supplied =
+            [left, right].iter().all(|ptr| self.graph()[ptr.obj].is_outside() && self.graph()[ptr.obj].is_alive);
+        let Some((ptr, other)) = [(left, right), (right, left)].into_iter().find(|pair| is_bare(pair.0)) else {
+            return false;
+        };
+        if !self.tuning.is_exact || !are_supplied {
+            return false;
+        }
+        let range = Range::signed(self.graph().pointer_bits() - 2);
+        let distance = self.state.graph.store_mut().fresh_with(range, 0, true);
+        self.state.trail.is_partial = true;
+        self.identify(ptr, &other.moved(&distance)).is_ok()
+    }
+
+    /// Takes a number that the caller chose, and that is used as an address, to be one.
+    pub(super) fn adopt_as_address(&mut self, num: &Num) -> Ptr {
+        let id = self.state.graph.add(crate::graph::Object::outside(Default::default(), Nullness::Never));
+        let term = self.graph().normal(&num.term);
+        let store = self.graph().store().clone();
+        self.state.graph.rewrite(|value| {
+            let other = store.normal(
+                &value
+                    .as_num()
+                    .filter(|other| other.bits == num.bits && other.view != View::Signed || other.term == num.term)?
+                    .term,
+            );
+            (other.parts() == term.parts()).then(|| Val::Ptr(Ptr::to(id, 0).moved(&(&other - &term))))
+        });
+        Ptr::to(id, 0)
+    }
+}

@@ -1,0 +1,379 @@
+//! Machine arithmetic on linear terms.
+//!
+//! Wrap-around is settled late: a sum is only congruent to its value until something needs its signed or unsigned
+//! reading. What is not linear gets a new symbol, tied to its operands by a definition that only the final
+//! feasibility check interprets. That over-approximates.
+
+use super::Stop;
+use super::machine::{Machine, Outcome};
+use crate::graph::{Note, Num, Val, View};
+use crate::ir::{BinaryOp, Operand};
+use crate::num::smt::Definition;
+use crate::num::{Condition, INFINITY, Range, Term, evaluate};
+
+impl Machine<'_> {
+    /// The signed or unsigned value of `num`.
+    pub(super) fn view(&mut self, num: &Num, signed: bool) -> Outcome<Term> {
+        let term = self.graph().normal(&num.term);
+        let signed = signed && num.bits > 1;
+        let (target, modulus) = (Range::of_type(num.bits, signed), 1i128 << num.bits);
+        let is_ready = num.view == if signed { View::Signed } else { View::Unsigned };
+        if let Some(value) = term.as_int() {
+            let is_kept = is_ready && self.tuning.is_unbounded && signed;
+            return Ok(Term::int(if is_kept { value } else { (value - target.lo).rem_euclid(modulus) + target.lo }));
+        }
+        let store = self.graph().store();
+        if is_ready || target.contains(store.rough_range(&term).meet(num.limits())) {
+            return Ok(term);
+        }
+        let range = store.range(&term).meet(num.limits());
+        if range.is_empty() {
+            return Err(Stop::Infeasible);
+        }
+        let [first, last] = [range.lo, range.hi].map(|end| (end - target.lo).div_euclid(modulus));
+        if first == last {
+            return Ok(&term - first * modulus);
+        }
+        if self.tuning.is_exact
+            && self.is_open()
+            && first <= 0
+            && 0 <= last
+            && store.has_input(&term)
+            && num.view == View::Wrapped
+        {
+            // Arguments so extreme that they wrap are the caller's fault, so the search leaves them out.
+            self.state.trail.is_partial = true;
+            self.state.graph.store_mut().assume_within(&term, target)?;
+            return Ok(term);
+        }
+        if last - first > 2 || !self.is_precise() {
+            return Ok(&self.remainder_by_power(&(&term - target.lo), num.bits)? + target.lo);
+        }
+        let mut period = 0.clamp(first, last);
+        while period > first && !self.decide(&Condition::NonNegative(&term - (target.lo + period * modulus)))? {
+            period -= 1;
+        }
+        while period < last && !self.decide(&Condition::NonNegative(&-&term + (target.hi + period * modulus)))? {
+            period += 1;
+        }
+        Ok(&term - period * modulus)
+    }
+
+    /// The result of an operation that is not linear: the same as last time, or what `make` gives.
+    pub(super) fn define(
+        &mut self,
+        op: BinaryOp,
+        bits: u8,
+        operands: [&Term; 2],
+        make: impl FnOnce(&mut Self) -> Outcome<Term>,
+    ) -> Outcome<Term> {
+        let [left, right] = operands.map(|term| self.graph().normal(term));
+        let mut definition = Definition { result: Term::ZERO, op, bits, left, right };
+        if let Some(known) = self.graph().store().defined(&definition) {
+            return Ok(known);
+        }
+        let first_new = self.graph().store().symbol_count();
+        definition.result = make(self)?;
+        let store = self.state.graph.store_mut();
+        let made =
+            Term::from_parts(0, definition.result.syms().filter(|sym| sym.index() >= first_new).map(|sym| (sym, 1)));
+        if store.has_opaque(&definition.left) || store.has_opaque(&definition.right) {
+            store.mark_opaque(&made);
+        }
+        let result = store.normal(&definition.result);
+        store.define(definition);
+        Ok(result)
+    }
+
+    /// A new symbol for a value computed from `operands`.
+    pub(super) fn derived(&mut self, range: Range, operands: &[&Term]) -> Term {
+        let store = self.state.graph.store_mut();
+        let is_input = operands.iter().any(|term| store.has_input(term));
+        store.fresh_with(range, 0, is_input)
+    }
+
+    /// `term / divisor` rounded down, for a positive divisor.
+    pub(super) fn floor_quotient(&mut self, term: &Term, divisor: i128) -> Outcome<Term> {
+        if term.stride() % divisor == 0 {
+            return Ok(term.div_floor(divisor));
+        }
+        let range = self.graph().store().range(term);
+        let floor = |end: i128| if end.abs() >= INFINITY { end } else { end.div_euclid(divisor) };
+        let quotient = self.derived(Range::new(floor(range.lo), floor(range.hi)), &[term]);
+        if self.is_precise() && !quotient.is_int() {
+            self.state
+                .graph
+                .store_mut()
+                .assume_within(&term.add_scaled(&quotient, -divisor), Range::new(0, divisor - 1))?;
+        }
+        Ok(quotient)
+    }
+
+    /// `term` modulo a positive `divisor`.
+    fn floor_remainder(&mut self, term: &Term, divisor: i128) -> Outcome<Term> {
+        let range = self.graph().store().range(term);
+        let is_one_period = range.lo.div_euclid(divisor) == range.hi.div_euclid(divisor);
+        let is_linear = self.is_precise() && (divisor <= 1 << 32 || self.tuning.is_exact);
+        if is_one_period || is_linear || term.stride() % divisor == 0 {
+            return Ok(term.add_scaled(&self.floor_quotient(term, divisor)?, -divisor));
+        }
+        let stride = crate::num::gcd(term.stride(), divisor);
+        Ok(&(&self.derived(Range::new(0, divisor / stride - 1), &[term]) * stride) + term.constant().rem_euclid(stride))
+    }
+
+    /// The low `bits` bits of `term`.
+    pub(super) fn remainder_by_power(&mut self, term: &Term, bits: u8) -> Outcome<Term> {
+        if term.stride() % (1 << bits) == 0 {
+            return Ok(Term::int(term.constant().rem_euclid(1 << bits)));
+        }
+        self.define(BinaryOp::And, bits, [term, &Term::int((1 << bits) - 1)], |machine| {
+            machine.floor_remainder(term, 1 << bits)
+        })
+    }
+
+    /// A number that depends on `inputs` in a way that is not modelled.
+    pub(super) fn unmodelled(&mut self, inputs: &[Val], bits: u8) -> Val {
+        let mut is_input = false;
+        for input in inputs {
+            match input {
+                Val::Num(num) => is_input |= self.graph().store().has_input(&num.term),
+                // The number may be all that is left of the address. A proof takes the block as lost; a warning must not.
+                Val::Ptr(ptr) if self.tuning.is_exact && self.graph()[ptr.obj].is_heap() => {
+                    self.state.graph[ptr.obj].exposure.is_escaped = true;
+                    self.state.trail.is_partial = true;
+                }
+                Val::Ptr(ptr) => is_input |= self.graph()[ptr.obj].is_outside(),
+                Val::Uninit => {}
+            }
+        }
+        Val::Num(if is_input && self.is_open() {
+            self.state.graph.fresh_num(bits, true, true)
+        } else {
+            self.opaque(bits, true)
+        })
+    }
+
+    /// How far a number moves a pointer.
+    fn distance(&self, num: &Num) -> Term {
+        let term = self.graph().normal(&num.term);
+        term.with_constant(crate::graph::sign_extend(term.constant(), num.bits))
+    }
+
+    pub(super) fn offset(&mut self, base: Operand, bytes: i64, index: Option<(Operand, i64)>) -> Outcome<Val> {
+        let bits = self.graph().pointer_bits();
+        let mut distance = Term::int(bytes.into());
+        if let Some((index, scale)) = index {
+            let steps = match self.defined(index, bits) {
+                // `NULL + (uintptr_t)p` is a way to write `p`.
+                Val::Ptr(ptr) if scale == 1 && self.value(base, bits).is_null() => {
+                    return Ok(Val::Ptr(ptr.moved(&distance)));
+                }
+                Val::Num(num) => self.distance(&num),
+                _ => self.opaque(bits, true).term,
+            };
+            distance = distance.add_scaled(&steps, scale.into());
+        }
+        let base = self.defined(base, bits);
+        if !distance.is_modest() {
+            distance = self.opaque(bits, true).term;
+        }
+        Ok(base.moved(&distance))
+    }
+
+    pub(super) fn convert(&mut self, src: Operand, from: u8, to: u8, signed: bool) -> Outcome<Val> {
+        let num = match self.defined(src, from) {
+            Val::Num(num) => num,
+            pointer if to >= self.graph().pointer_bits() => return Ok(pointer),
+            Val::Ptr(ptr) if self.graph()[ptr.obj].align > 1 && self.graph()[ptr.obj].summary.is_none() => {
+                // The low bits of an address are those of its offset; the others are anything.
+                let align = i128::from(self.graph()[ptr.obj].align);
+                let Val::Num(high) = self.unmodelled(&[Val::Ptr(ptr.clone())], to) else { return Ok(Val::Uninit) };
+                return Ok(Val::Num(high.restated(ptr.off.add_scaled(&high.term, align), View::Wrapped)));
+            }
+            other => return Ok(self.unmodelled(&[other], to)),
+        };
+        let (term, view) = match to > from {
+            true if from == 1 && signed => (-&self.view(&num, false)?, View::Signed),
+            true => (self.view(&num, signed)?, View::Signed),
+            false => (self.graph().normal(&num.term), View::Wrapped),
+        };
+        Ok(Val::Num(Num { bits: to, ..num }.restated(term, view)))
+    }
+
+    pub(super) fn binary(&mut self, op: BinaryOp, bits: u8, operands: [Operand; 2], no_overflow: bool) -> Outcome<Val> {
+        let (left, right) = match operands.map(|operand| self.defined(operand, bits)) {
+            [Val::Num(left), Val::Num(right)] => (left, right),
+            _ => return self.pointer_binary(op, bits, operands),
+        };
+        let (term, view) = match op {
+            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => self.ring_operation(op, &left, &right, no_overflow)?,
+            BinaryOp::SDiv | BinaryOp::SRem | BinaryOp::UDiv | BinaryOp::URem => self.divide(op, &left, &right)?,
+            _ => self.bitwise(op, &left, &right)?,
+        };
+        let term = if term.is_modest() { term } else { self.opaque(bits, view != View::Unsigned).term };
+        // A bit-field is set by masking the rest of its word, which may be uninitialised.
+        let keeps_uninit =
+            !matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::LShr | BinaryOp::AShr | BinaryOp::Shl);
+        let source = if right.is_uninit || right.is_supplied { &right } else { &left };
+        let is_exact_constant = self.tuning.is_unbounded && view == View::Signed && no_overflow;
+        let mut result = Num::new(term.clone(), bits, view);
+        if is_exact_constant {
+            result.term = term;
+        }
+        Ok(Val::Num(Num {
+            is_uninit: keeps_uninit && source.is_uninit,
+            is_supplied: source.is_supplied,
+            is_computed: Note(bits > 1),
+            origin: source.origin,
+            ..result
+        }))
+    }
+
+    fn ring_operation(&mut self, op: BinaryOp, left: &Num, right: &Num, no_overflow: bool) -> Outcome<(Term, View)> {
+        let bits = left.bits;
+        let (a, b) = match no_overflow {
+            true => (self.view(left, true)?, self.view(right, true)?),
+            false => (self.graph().normal(&left.term), self.graph().normal(&right.term)),
+        };
+        let term = match (op, a.as_int(), b.as_int()) {
+            (BinaryOp::Add, ..) => &a + &b,
+            (BinaryOp::Sub, ..) => &a - &b,
+            (_, Some(x), Some(y)) => Term::int(x.wrapping_mul(y)),
+            (_, Some(factor), None) if factor.abs() < 1 << 32 => &b * factor,
+            (_, None, Some(factor)) if factor.abs() < 1 << 32 => &a * factor,
+            _ => self.product(&a, &b, bits)?,
+        };
+        if !no_overflow {
+            return Ok((term, View::Wrapped));
+        }
+        let is_safe = Range::signed(bits).contains(self.graph().store().rough_range(&term));
+        if !is_safe && !self.tuning.is_unbounded && !term.is_int() {
+            self.note_assumption("Signed arithmetic does not overflow.");
+            if self.tuning.is_exact || term.parts().len() == 1 {
+                self.state.graph.store_mut().presume(&term, Range::signed(bits))?;
+            }
+        }
+        Ok((term, View::Signed))
+    }
+
+    fn product(&mut self, a: &Term, b: &Term, bits: u8) -> Outcome<Term> {
+        let (a, b) = if a <= b { (a, b) } else { (b, a) };
+        let ranges = [a, b].map(|term| self.graph().store().range(term));
+        let mut range = ranges[0].times(ranges[1]);
+        range.lo = if a == b { range.lo.max(0) } else { range.lo };
+        self.define(BinaryOp::Mul, bits, [a, b], |machine| {
+            let product = machine.derived(range, &[a, b]);
+            // With a factor of at least k, the product is at least k times the other.
+            for (factor, other) in [(0, b), (1, a)]
+                .into_iter()
+                .filter(|_| machine.tuning.is_relational && ranges.iter().all(|r| r.lo >= 0))
+                .collect::<Vec<_>>()
+            {
+                machine.assume(&Condition::at_most(&(other * ranges[factor].lo.min(4)), &product))?;
+            }
+            Ok(product)
+        })
+    }
+
+    fn divide(&mut self, op: BinaryOp, left: &Num, right: &Num) -> Outcome<(Term, View)> {
+        let signed = matches!(op, BinaryOp::SDiv | BinaryOp::SRem);
+        let is_remainder = matches!(op, BinaryOp::SRem | BinaryOp::URem);
+        let view = if signed { View::Signed } else { View::Unsigned };
+        let (a, b) = (self.view(left, signed)?, self.view(right, signed)?);
+        // Division by zero traps, so the path goes on only without it.
+        self.assume(&Condition::NonZero(b.clone()))?;
+        if let Some(value) = a.as_int().zip(b.as_int()).and_then(|(a, b)| evaluate(op, left.bits, a, b)) {
+            return Ok((Term::int(value), view));
+        }
+        let mut signs = [Some(1); 2];
+        for (sign, term) in signs.iter_mut().zip([&a, &b]).filter(|_| signed) {
+            let is_natural = Condition::NonNegative(term.clone());
+            let known = if self.is_precise() {
+                Some(self.decide(&is_natural)?)
+            } else {
+                self.graph().store().decide(&is_natural)
+            };
+            *sign = known.map(|holds| if holds { 1 } else { -1 });
+        }
+        let result = self.define(op, left.bits, [&a, &b], |machine| {
+            let [Some(a_sign), Some(b_sign)] = signs else {
+                let largest = machine.graph().store().range(if is_remainder { &b } else { &a });
+                let bound = largest.hi.max(-largest.lo) - i128::from(is_remainder);
+                return Ok(machine.derived(Range::new(-bound, bound), &[&a, &b]));
+            };
+            let magnitude = machine.divide_naturals(&(&a * a_sign), &(&b * b_sign), is_remainder)?;
+            Ok(&magnitude * if is_remainder { a_sign } else { a_sign * b_sign })
+        })?;
+        Ok((result, view))
+    }
+
+    fn divide_naturals(&mut self, a: &Term, b: &Term, is_remainder: bool) -> Outcome<Term> {
+        if let Some(divisor) = b.as_int() {
+            return if is_remainder { self.floor_remainder(a, divisor) } else { self.floor_quotient(a, divisor) };
+        }
+        let [top, bottom] = [a, b].map(|term| self.graph().store().range(term));
+        let result =
+            self.derived(Range::new(0, if is_remainder { top.hi.min(bottom.hi - 1) } else { top.hi }), &[a, b]);
+        if is_remainder {
+            self.assume(&Condition::less(&result, b))?;
+        }
+        if self.is_precise() {
+            let factor = if is_remainder { 1 } else { bottom.lo.clamp(1, 2) };
+            self.assume(&Condition::at_most(&(&result * factor), a))?;
+        }
+        Ok(result)
+    }
+
+    /// Arithmetic on addresses, which keep their object through sums, masks and tag bits.
+    fn pointer_binary(&mut self, op: BinaryOp, bits: u8, operands: [Operand; 2]) -> Outcome<Val> {
+        loop {
+            let values = operands.map(|operand| self.value(operand, bits));
+            match (op, &values) {
+                (BinaryOp::Add, [Val::Ptr(ptr), Val::Num(num)] | [Val::Num(num), Val::Ptr(ptr)]) => {
+                    return Ok(Val::Ptr(ptr.moved(&self.distance(num))));
+                }
+                (BinaryOp::Sub, [Val::Ptr(ptr), Val::Num(num)]) => {
+                    return Ok(Val::Ptr(ptr.moved(&-&self.distance(num))));
+                }
+                (BinaryOp::Sub, [Val::Ptr(left), Val::Ptr(right)])
+                    if (left.obj, left.end) == (right.obj, right.end) =>
+                {
+                    return Ok(Val::Num(Num {
+                        is_computed: Note(true),
+                        ..Num::new(&left.off - &right.off, bits, View::Signed)
+                    }));
+                }
+                _ => {}
+            }
+            let summary = values.iter().filter_map(Val::as_ptr).find(|ptr| self.graph()[ptr.obj].summary.is_some());
+            if let Some(ptr) = summary {
+                self.state.graph.materialise(self.forks, ptr)?;
+                continue;
+            }
+            let masked = match &values {
+                [Val::Ptr(left), Val::Ptr(right)] if op == BinaryOp::Sub && self.relate_supplied(left, right) => {
+                    continue;
+                }
+                [Val::Ptr(_), Val::Ptr(_)] if op == BinaryOp::Sub && self.tuning.is_exact && !self.is_open() => {
+                    // The distance between two objects is the allocator's choice; the search lets it be large.
+                    self.state.trail.is_partial = true;
+                    let distance = self.state.graph.store_mut().fresh(Range::new(1 << 20, 1 << 30));
+                    Some(Val::Num(Num::new(distance, bits, View::Signed)))
+                }
+                [Val::Ptr(ptr), Val::Num(num)] | [Val::Num(num), Val::Ptr(ptr)] => {
+                    match self.graph().normal(&num.term).as_int() {
+                        Some(constant)
+                            if values[0].as_ptr().is_some()
+                                || matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor) =>
+                        {
+                            self.mask_pointer(op, ptr, crate::graph::sign_extend(constant, bits))?
+                        }
+                        _ => None,
+                    }
+                }
+                _ => None,
+            };
+            return Ok(masked.unwrap_or_else(|| self.unmodelled(&values, bits)));
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Operations on ranges of bytes: checking, filling and copying.
+
+use super::machine::{Machine, Outcome};
+use super::{Action, Fault, Reason, Stop};
+use crate::abstraction::forget_field;
+use crate::graph::{Content, Fill, Piece, Ptr, Val};
+use crate::ir::Operand;
+use crate::num::{Condition, Term};
+use crate::report::Kind;
+
+impl Machine<'_> {
+    /// Checks that `len` bytes at `operand` can be accessed. `None` if there are none, so that any pointer will do.
+    pub(super) fn range_at(&mut self, operand: Operand, len: &Term, action: Action) -> Outcome<Option<Ptr>> {
+        let is_plain = |machine: &Self, value: &Val| {
+            value.target().is_some_and(|id| machine.graph()[id].is_alive && machine.graph()[id].summary.is_none())
+        };
+        let len = self.graph().normal(len);
+        if len.is_zero() || !is_plain(self, &self.value(operand, 64)) && self.decide(&Condition::Zero(len.clone()))? {
+            return Ok(None);
+        }
+        let ptr = self.resolve(operand.into(), action)?;
+        self.check_bounds(&ptr, &len, action, operand)?;
+        self.note_access(&ptr, len.as_int().and_then(|len| u32::try_from(len).ok()), None, action, operand);
+        Ok(Some(ptr))
+    }
+
+    /// Replaces the `len` bytes at `ptr` with `pieces`, whose offsets are those of its object.
+    /// Where that would take case splits that the analysis does not want, the bytes become `rough` instead.
+    pub(super) fn overwrite(&mut self, ptr: &Ptr, len: &Term, mut pieces: Vec<Piece>, rough: Fill) -> Outcome<()> {
+        let end = self.graph().normal(&(&ptr.off + len));
+        let object = &self.state.graph[ptr.obj];
+        let is_whole = ptr.off.is_zero() && object.size.as_ref().is_some_and(|size| self.graph().normal(size) == end);
+        let is_supplied = self.is_supplied(ptr.obj);
+        let is_symbolic = !end.is_int() || !ptr.off.is_int() || pieces.iter().any(|piece| piece.span().is_none());
+        self.state.trail.may_have_garbage |= object.targets().next().is_some();
+        pieces.iter_mut().for_each(|piece| piece.tag.is_written = is_supplied);
+        if is_symbolic && (object.size.is_none() || self.is_loose(&Ptr { off: end.clone(), ..ptr.clone() })) {
+            self.clobber_elements(ptr);
+            pieces.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
+        } else if is_whole {
+            let object = &mut self.state.graph[ptr.obj];
+            if let [Piece { content: Content::Blank(fill), .. }] = pieces[..]
+                && !is_supplied
+            {
+                (object.fill, pieces) = (fill, Vec::new());
+            }
+            pieces.retain(|piece| piece.content != Content::Blank(object.fill));
+            (object.pieces, object.loose) = (pieces, Vec::new());
+        } else if self.is_rough(ptr, &end) && pieces.iter().all(|piece| piece.target().is_none()) {
+            self.state.graph.smash(ptr.obj, &ptr.off, &end, rough);
+        } else if !self.decide(&Condition::Zero(len.clone()))? {
+            self.forget_loose(ptr.obj);
+            self.state.graph.splice(self.forks, ptr.obj, &ptr.off, &end, pieces)?;
+        }
+        Ok(())
+    }
+
+    /// Makes the `len` bytes at `ptr` all `content`.
+    pub(super) fn fill_range(&mut self, ptr: &Ptr, len: &Term, content: Content) -> Outcome<()> {
+        let rough = if content == Content::Blank(Fill::Supplied) { Fill::Supplied } else { Fill::Unknown };
+        let piece = Piece::new(ptr.off.clone(), self.graph().normal(&(&ptr.off + len)), content);
+        self.overwrite(ptr, len, vec![piece], rough)
+    }
+
+    /// The `len` bytes at `from`, placed at offset `to`.
+    pub(super) fn fetch(&mut self, from: &Ptr, len: &Term, to: &Term) -> Outcome<Vec<Piece>> {
+        let end = self.graph().normal(&(&from.off + len));
+        let object = &self.graph()[from.obj];
+        let is_symbolic = !end.is_int() || !from.off.is_int();
+        if is_symbolic && object.size.is_none() || self.is_loose(from) || self.is_rough(from, &end) {
+            let is_plain = object.pieces.is_empty()
+                || object.fill == Fill::Supplied
+                || object.fill == Fill::Uninit && !self.tuning.is_exact;
+            let fill = if is_plain { object.fill } else { Fill::Unknown };
+            if object.fill == Fill::Supplied {
+                // The copy may hold any of the pointers known to be there.
+                let held: Vec<Piece> = object
+                    .pieces
+                    .iter()
+                    .chain(&object.loose)
+                    .filter(|piece| piece.tag.is_written && piece.tag.member.0.is_none())
+                    .cloned()
+                    .collect();
+                held.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
+            }
+            return Ok(vec![Piece::new(to.clone(), self.graph().normal(&(to + len)), Content::Blank(fill))]);
+        }
+        let mut pieces = self.state.graph.slice(self.forks, from.obj, &from.off, &end)?;
+        let shift = to - &from.off;
+        for piece in &mut pieces {
+            if piece.target().is_some_and(|target| self.graph()[target].owner.is_some()) {
+                return Err(Stop::GaveUp(Reason::Unsupported("copying an array of owned pointers".into())));
+            }
+            self.state.graph.give_own_template(from.obj, piece);
+            (piece.start, piece.end) =
+                (self.graph().normal(&(&piece.start + &shift)), self.graph().normal(&(&piece.end + &shift)));
+        }
+        Ok(pieces)
+    }
+
+    /// Ends the path where two ranges of `len` bytes overlap. With `may_coincide`, equal ranges are allowed.
+    pub(super) fn check_overlap(
+        &mut self,
+        ranges: [&Ptr; 2],
+        len: &Term,
+        may_coincide: bool,
+        subject: Operand,
+    ) -> Outcome<()> {
+        let [to, from] = ranges;
+        if to.obj != from.obj {
+            return Ok(());
+        }
+        let gap = self.graph().normal(&(&to.off - &from.off));
+        // Two supplied pointers that the code has only compared may still be apart.
+        let is_assumed = self.graph()[to.obj].is_outside() && !gap.is_int();
+        if is_assumed || may_coincide && self.decide(&Condition::Zero(gap.clone()))? {
+            return Ok(());
+        }
+        let distance = if self.decide(&Condition::NonNegative(gap.clone()))? { gap } else { -&gap };
+        self.require(&(&distance - len), len, |machine| {
+            let fault = Fault::new(Kind::Overlap, Action::Write, Some(subject)).on(to.obj, &machine.graph()[to.obj]);
+            Fault { extent: Some((distance.clone(), len.clone())), ..fault }
+        })
+    }
+
+    /// Copies `len` bytes. `overlap` says whether the ranges may be equal, or is absent if they may overlap freely.
+    pub(super) fn copy_bytes(&mut self, to: Operand, from: Operand, len: &Term, overlap: Option<bool>) -> Outcome<()> {
+        self.forks.snapshot(&self.state.graph);
+        // Making one pointer concrete can change the other.
+        self.concrete(to)?;
+        let (Some(source), Some(target)) =
+            (self.range_at(from, len, Action::Read)?, self.range_at(to, len, Action::Write)?)
+        else {
+            return Ok(());
+        };
+        if let Some(may_coincide) = overlap {
+            self.check_overlap([&target, &source], len, may_coincide, to)?;
+        }
+        let pieces = self.fetch(&source, len, &target.off)?;
+        let is_supplied = pieces.iter().all(|piece| piece.content == Content::Blank(Fill::Supplied));
+        self.overwrite(&target, len, pieces, if is_supplied { Fill::Supplied } else { Fill::Unknown })
+    }
+
+    pub(super) fn copy_struct(&mut self, to: Operand, from: Operand, bytes: u64) -> Outcome<()> {
+        self.copy_bytes(to, from, &Term::int(bytes.into()), Some(true))
+    }
+}

@@ -1,0 +1,125 @@
+//! Why a path stops: a bug in the program, or a limit of the analysis. The two are never mixed.
+
+use crate::graph::{History, Moment, ObjId, Object, Storage};
+use crate::ir::Operand;
+use crate::num::{Infeasible, Term};
+use crate::report::Kind;
+use std::fmt;
+
+#[derive(Clone, Debug)]
+pub enum Stop {
+    Infeasible,
+    Fault(Box<Fault>),
+    GaveUp(Reason),
+}
+
+impl From<Infeasible> for Stop {
+    fn from(_: Infeasible) -> Stop {
+        Stop::Infeasible
+    }
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Stop {
+        Stop::Fault(Box::new(fault))
+    }
+}
+
+/// Why a verdict is unknown.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    Unconfirmed(Kind),
+    Unsupported(String),
+    Callee(String),
+    Recursion,
+    Budget,
+    Timeout,
+    NoContract,
+    Protocol,
+    Internal(String),
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Reason::Unconfirmed(kind) => write!(f, "an alarm was neither confirmed nor refuted: {}", kind.name()),
+            Reason::Unsupported(what) => write!(f, "unsupported construct: {what}"),
+            Reason::Callee(name) => write!(f, "it calls a function that is not proved: {name}"),
+            Reason::Recursion => f.write_str("recursion over data that is not a list"),
+            Reason::Budget => f.write_str("the step budget ran out"),
+            Reason::Timeout => f.write_str("the time limit was reached"),
+            Reason::NoContract => f.write_str("no arguments were found that make it safe"),
+            Reason::Protocol => f.write_str("safety depends on how callers order their calls or share handles"),
+            Reason::Internal(what) => write!(f, "internal error: {what}"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Read,
+    Write,
+    Free,
+    Call,
+    Test,
+    Lose,
+    /// A linked node is added again.
+    Relink,
+    /// A function returns with a dead node on a list.
+    LeaveLinked,
+}
+
+/// Who could have avoided a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blame {
+    Code,
+    /// The caller, by passing other arguments. The contract excludes the path.
+    Caller,
+    /// The caller too, but the code has shown that it expects such arguments.
+    Shared,
+}
+
+/// The object that a fault concerns, as it was then.
+#[derive(Clone, Debug)]
+pub struct Victim {
+    pub id: Option<ObjId>,
+    pub storage: Storage,
+    pub size: Option<Term>,
+    pub history: History,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: Kind,
+    pub action: Action,
+    pub blame: Blame,
+    /// The pointer or condition at fault.
+    pub subject: Option<Operand>,
+    pub victim: Option<Victim>,
+    /// The event that made the value bad.
+    pub cause: Moment,
+    /// The offset and length of the access, or the address if it has no object.
+    pub extent: Option<(Term, Term)>,
+    /// A phrase that says more than the kind does.
+    pub detail: Option<String>,
+}
+
+impl Victim {
+    pub fn of(id: Option<ObjId>, object: &Object) -> Victim {
+        Victim { id, storage: object.storage, size: object.size.clone(), history: object.history.0.clone() }
+    }
+}
+
+impl Fault {
+    pub fn new(kind: Kind, action: Action, subject: Option<Operand>) -> Fault {
+        Fault { kind, action, blame: Blame::Code, subject, victim: None, cause: 0, extent: None, detail: None }
+    }
+
+    pub fn on(self, id: ObjId, object: &Object) -> Fault {
+        Fault { victim: Some(Victim::of(Some(id), object)), cause: object.history.0.died, ..self }
+    }
+
+    pub fn saying(self, detail: impl Into<String>) -> Fault {
+        Fault { detail: Some(detail.into()), ..self }
+    }
+}

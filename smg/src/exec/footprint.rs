@@ -1,0 +1,144 @@
+//! The precondition of open code, as it is abduced: a graph of the access paths into supplied memory.
+//!
+//! Touching unknown memory adds that field here. When a join matches two paths they become one node, so a loop
+//! that follows `next` leaves a cycle, and that cycle is a list.
+
+use crate::graph::PathId;
+use crate::ir::{FuncId, GlobalId, MemberId};
+use std::collections::BTreeMap;
+
+/// Where a path starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Param(u32),
+    Global(GlobalId),
+    /// What unknown code returns or stores.
+    Result(Option<FuncId>),
+}
+
+/// A field of an object, from the address that its path gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct PathStep {
+    /// Absent if it varies.
+    pub offset: Option<i64>,
+    pub member: Option<MemberId>,
+}
+
+/// What is needed of the objects on one path, and done to them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Usage {
+    /// Each field accessed, with its size and whether it is written.
+    pub fields: BTreeMap<PathStep, (u32, bool)>,
+    pub children: BTreeMap<PathStep, PathId>,
+    /// It is dereferenced on some path that has not tested it.
+    pub needs_non_null: bool,
+    pub is_tested: bool,
+    pub is_freed: bool,
+    /// Its address is stored in memory, returned, or passed to unknown code.
+    pub escapes: bool,
+    pub is_called: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Footprint {
+    /// Node 0 is memory that has no path.
+    nodes: Vec<Usage>,
+    leaders: Vec<PathId>,
+    pub origins: BTreeMap<Origin, PathId>,
+    /// Unknown code is called.
+    pub calls_unknown: bool,
+    pub allocates: bool,
+}
+
+impl Default for Footprint {
+    fn default() -> Self {
+        Footprint {
+            nodes: vec![Usage::default()],
+            leaders: vec![PathId(0)],
+            origins: BTreeMap::new(),
+            calls_unknown: false,
+            allocates: false,
+        }
+    }
+}
+
+impl Footprint {
+    pub fn leader(&self, mut path: PathId) -> PathId {
+        while self.leaders[path.0 as usize] != path {
+            path = self.leaders[path.0 as usize];
+        }
+        path
+    }
+
+    pub fn usage(&self, path: PathId) -> &Usage {
+        &self.nodes[self.leader(path).0 as usize]
+    }
+
+    pub fn usage_mut(&mut self, path: PathId) -> &mut Usage {
+        let leader = self.leader(path);
+        &mut self.nodes[leader.0 as usize]
+    }
+
+    fn add(&mut self) -> PathId {
+        self.nodes.push(Usage::default());
+        self.leaders.push(PathId(self.leaders.len() as u32));
+        PathId(self.leaders.len() as u32 - 1)
+    }
+
+    pub fn origin(&mut self, origin: Origin) -> PathId {
+        let path = self.origins.get(&origin).copied().unwrap_or_else(|| self.add());
+        self.origins.insert(origin, path);
+        self.leader(path)
+    }
+
+    pub fn child(&mut self, parent: PathId, step: PathStep) -> PathId {
+        let path = self.usage(parent).children.get(&step).copied().unwrap_or_else(|| self.add());
+        self.usage_mut(parent).children.insert(step, path);
+        self.leader(path)
+    }
+
+    pub fn touch(&mut self, path: PathId, step: PathStep, bytes: u32, is_write: bool) {
+        let field = self.usage_mut(path).fields.entry(step).or_default();
+        *field = (field.0.max(bytes), field.1 || is_write);
+    }
+
+    /// Makes two paths one, and so their extensions too. This only strengthens the precondition.
+    pub fn unify(&mut self, first: PathId, second: PathId) {
+        let mut pending = vec![(first, second)];
+        while let Some((first, second)) = pending.pop() {
+            let (first, second) = (self.leader(first), self.leader(second));
+            let (kept, merged) = (first.min(second), first.max(second));
+            if kept == merged || kept == PathId(0) {
+                continue;
+            }
+            self.leaders[merged.0 as usize] = kept;
+            let Usage { fields, children, needs_non_null, is_tested, is_freed, escapes, is_called } =
+                std::mem::take(&mut self.nodes[merged.0 as usize]);
+            fields.into_iter().for_each(|(step, (bytes, is_write))| self.touch(kept, step, bytes, is_write));
+            let usage = self.usage_mut(kept);
+            usage.needs_non_null |= needs_non_null;
+            usage.is_tested |= is_tested;
+            usage.is_freed |= is_freed;
+            usage.escapes |= escapes;
+            usage.is_called |= is_called;
+            pending.extend(
+                children.into_iter().map(|(step, child)| (*usage.children.entry(step).or_insert(child), child)),
+            );
+        }
+    }
+
+    /// The paths that extend `start`, itself included, nearest first.
+    pub fn reachable(&self, start: PathId) -> Vec<PathId> {
+        let mut found = vec![self.leader(start)];
+        let mut done = 0;
+        while let Some(&path) = found.get(done) {
+            for child in self.usage(path).children.values().map(|&child| self.leader(child)) {
+                if !found.contains(&child) {
+                    found.push(child);
+                }
+            }
+            done += 1;
+        }
+        found
+    }
+}

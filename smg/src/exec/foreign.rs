@@ -1,0 +1,231 @@
+//! Calls, and code that the analysis cannot see.
+//!
+//! Such code may change or keep what its arguments and escaped memory reach. A proof forgets all of that.
+//! An exact path forgets only what could make a later fault look certain, so that it invents no behaviour.
+
+use super::machine::{Flow, Machine, Outcome};
+use super::{Action, EventKind, Fault, Origin, Reason, Stop};
+use crate::abstraction::forget_field;
+use crate::graph::{Content, Fill, Nullness, ObjId, ObjSet, Object, Piece, Storage, Val};
+use crate::ir::{FuncId, Operand, Reg, Scalar, Type};
+use crate::report::Kind;
+
+impl Machine<'_> {
+    pub(super) fn call(&mut self, results: &[Reg], callee: Operand, args: &[Operand]) -> Outcome<Flow> {
+        let func = match self.concrete(callee)? {
+            Val::Ptr(ptr) if ptr.obj.as_function().is_some() => ptr.obj.as_function(),
+            Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => {
+                self.resolve(callee.into(), Action::Call)?;
+                self.seen.footprint.usage_mut(self.graph()[ptr.obj].history.0.path).is_called = true;
+                None
+            }
+            Val::Ptr(ptr) => {
+                return Err(Fault::new(Kind::InvalidDeref, Action::Call, Some(callee))
+                    .on(ptr.obj, &self.graph()[ptr.obj])
+                    .into());
+            }
+            Val::Num(num) if self.is_open() && !num.is_supplied && self.graph().store().has_input(&num.term) => None,
+            Val::Num(num) => return Err(self.wild_pointer(&num, Action::Call, callee)),
+            Val::Uninit => return Err(Stop::Infeasible),
+        };
+        if let Some(model) = func.and_then(|func| self.program.model(func)) {
+            self.forks.snapshot(&self.state.graph);
+            return self.run_model(model, func, args);
+        }
+        match func.filter(|&func| self.program.has_body(func)) {
+            Some(func) => {
+                let function = self.program.function(func);
+                let scalar = |index: usize| {
+                    function.params.get(index).map_or(Scalar::Int(64), |param| function.regs[param.reg].scalar)
+                };
+                Ok(Flow::Call(
+                    func,
+                    args.iter().enumerate().map(|(index, &arg)| self.assigned(arg, scalar(index))).collect(),
+                ))
+            }
+            None => self.call_unknown(func, results, args),
+        }
+    }
+
+    /// Calls a function as if it had no body.
+    pub fn call_unknown(&mut self, func: Option<FuncId>, results: &[Reg], args: &[Operand]) -> Outcome<Flow> {
+        let function = func.map(|func| self.program.function(func));
+        let attributes = function.map(|function| function.attributes.clone()).unwrap_or_default();
+        if attributes.returns_twice {
+            return Err(Stop::GaveUp(Reason::Unsupported(
+                function.map_or_else(String::new, |function| function.name.clone()),
+            )));
+        }
+        let is_const = |index: usize| {
+            let ty = function.and_then(|function| function.regs[function.params.get(index)?.reg].ty);
+            attributes.pure
+                || ty.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to_const: true, .. }))
+        };
+        for (index, &arg) in args.iter().enumerate() {
+            let param = function.and_then(|function| function.params.get(index));
+            let is_stale = self
+                .value(arg, 64)
+                .target()
+                .is_some_and(|id| !self.graph()[id].is_alive && self.graph()[id].storage != Storage::Stack);
+            // Unknown code may only compare or print a stale pointer. That leaves doubt, but is no fault.
+            if is_stale && !self.tuning.is_exact
+                || param.is_some_and(|param| param.nonnull) && self.is_pointer_param(func, index)
+            {
+                self.resolve(arg.into(), Action::Read)?;
+            }
+        }
+        if attributes.noreturn {
+            return Ok(Flow::Exit);
+        }
+        let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
+        let (readable, writable): (Vec<usize>, Vec<usize>) = (0..args.len()).partition(|&index| is_const(index));
+        let targets =
+            |indices: Vec<usize>| indices.into_iter().filter_map(|index| values[index].target()).collect::<Vec<_>>();
+        if !attributes.pure {
+            self.expose(targets(writable), targets(readable));
+        }
+        if self.seen.listed.insert(func) {
+            let who = function.map_or("A function called through a supplied pointer".into(), |function| {
+                format!("'{}', which has no body here,", function.name)
+            });
+            self.seen.assumptions.insert(format!(
+                "{who} is safe to call, frees nothing that is used later, and leaves only valid pointers."
+            ));
+        }
+        let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
+        for &reg in results {
+            let value =
+                repeated.clone().unwrap_or_else(|| self.arbitrary(self.state.frame().func, reg, Origin::Result(func)));
+            if let Some(id) = value.target().filter(|_| attributes.returns_nonnull) {
+                self.state.graph[id].exposure.nullness = Nullness::Never;
+            }
+            self.set(reg, value);
+        }
+        let result = results.first().map(|&reg| self.value(Operand::Reg(reg), 64));
+        let moment = self.record(|| EventKind::Input { func, args: values, result });
+        self.state.trail.pending_dead_end = moment;
+        Ok(Flow::Next)
+    }
+
+    fn is_pointer_param(&self, func: Option<FuncId>, index: usize) -> bool {
+        func.map(|func| self.program.function(func))
+            .is_some_and(|function| function.regs[function.params[index].reg].scalar == Scalar::Ptr)
+    }
+
+    /// On an exact path, the number that the same call returned at another place. Asking twice must not give a fault
+    /// that needs two different answers.
+    pub(super) fn earlier_result(&self, func: Option<FuncId>, args: &[Val]) -> Option<Val> {
+        let calls = self.state.trail.events().take(256).filter(|_| func.is_some() && self.is_open());
+        let (event, result) = calls.into_iter().find_map(|event| match &event.kind {
+            EventKind::Input { func: known, args: known_args, result: Some(result @ Val::Num(_)) }
+                if *known == func && known_args == args =>
+            {
+                Some((event, result))
+            }
+            _ => None,
+        })?;
+        (event.frames != self.state.frames).then(|| result.clone())
+    }
+
+    pub(super) fn run_foreign(&mut self, results: &[Reg], touched: &[Operand], what: &str) -> Outcome<()> {
+        let targets: Vec<ObjId> = touched.iter().filter_map(|&operand| self.value(operand, 64).target()).collect();
+        if !targets.is_empty() {
+            self.expose_objects(targets, Vec::new(), false);
+            self.note_assumption(&format!("The memory accesses of {what} are safe."));
+        }
+        for &reg in results {
+            let value = self.arbitrary(self.state.frame().func, reg, Origin::Result(None));
+            self.set(reg, value);
+        }
+        self.state.trail.is_partial = true;
+        Ok(())
+    }
+
+    /// Lets unknown code change and keep what `writable` reaches, and keep `readable`.
+    pub fn expose(&mut self, writable: Vec<ObjId>, readable: Vec<ObjId>) {
+        self.seen.footprint.calls_unknown = true;
+        self.expose_objects(writable, readable, true);
+    }
+
+    fn expose_objects(&mut self, mut writable: Vec<ObjId>, readable: Vec<ObjId>, with_escaped: bool) {
+        self.state.trail.is_partial = true;
+        let module = self.program.module;
+        for &id in writable.iter().chain(&readable) {
+            self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
+        }
+        // `const` is shallow.
+        writable.extend(readable.iter().flat_map(|&id| self.graph()[id].targets()));
+        let is_shared = |id: ObjId, object: &Object| {
+            let is_arena = matches!(object.storage, Storage::Heap(family) if self.program.is_arena(family));
+            object.exposure.is_escaped && !is_arena
+                || self.is_open() && id.as_global().is_some_and(|global| module.globals[global].is_public)
+        };
+        writable.extend(
+            self.graph().objects().filter(|entry| with_escaped && is_shared(entry.0, entry.1)).map(|entry| entry.0),
+        );
+        let mut reached = ObjSet::default();
+        self.graph().reach_through(&mut reached, writable, |_, object| object.storage != Storage::Constant);
+        for id in readable
+            .into_iter()
+            .filter(|&id| self.state.graph[id].is_heap() && self.state.graph[id].is_alive)
+            .collect::<Vec<_>>()
+        {
+            self.state.graph[id].exposure.is_escaped = true;
+        }
+        for id in reached.iter() {
+            self.havoc(id);
+        }
+    }
+
+    /// Forgets what unknown code may have overwritten in one object.
+    pub fn havoc(&mut self, id: ObjId) {
+        let graph = self.graph();
+        let object = &graph[id];
+        if !object.is_alive || object.storage == Storage::Constant {
+            return;
+        }
+        let is_kept = |piece: &Piece| match piece.content.value() {
+            _ if object.links().is_some_and(|links| links.has_field(piece.start.as_int())) => true,
+            _ if piece.span().is_none() && object.size.is_some() => false,
+            // That a pointer dangles must not be forgotten by a proof, nor relied on by a warning.
+            Some(Val::Ptr(ptr)) if !graph[ptr.obj].is_alive => !self.tuning.is_exact,
+            Some(Val::Ptr(ptr)) => {
+                self.tuning.is_exact
+                    && !piece.tag.is_written
+                    && graph[ptr.obj].is_outside()
+                    && object.fill == Fill::Supplied
+            }
+            Some(Val::Num(num)) => {
+                self.tuning.is_exact
+                    && !piece.tag.is_written
+                    && !piece.tag.is_pointer.0
+                    && !num.is_uninit
+                    && object.fill == Fill::Supplied
+            }
+            _ => false,
+        };
+        let is_marked = object.is_outside()
+            || object.storage == Storage::Static && self.tuning.world == super::World::Function
+            || object.exposure.is_escaped;
+        if is_marked && object.fill == Fill::Supplied && object.loose.is_empty() && object.pieces.iter().all(is_kept) {
+            return;
+        }
+        let kept: Vec<Piece> = object.pieces.iter().filter(|piece| is_kept(piece)).cloned().collect();
+        let object = &mut self.state.graph[id];
+        (object.pieces, object.loose, object.fill) = (kept, Vec::new(), Fill::Supplied);
+        object.exposure.is_escaped |= !is_marked;
+        if let Some(summary) = &mut object.summary {
+            summary.steps.clear();
+        }
+    }
+
+    /// Hands a block to code that will free it some time.
+    pub(super) fn give_away(&mut self, operand: Operand) {
+        if let Val::Ptr(ptr) = self.value(operand, 64) {
+            let piece = Piece { content: Content::Value(Val::Ptr(ptr)), ..Piece::field(0, 0, Val::Uninit) };
+            let hazards = self.graph().hazards.clone();
+            forget_field(&mut self.state.graph, &piece, |_| false);
+            self.state.graph.hazards = hazards;
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Allocating, resizing and freeing blocks.
+
+use super::machine::{Machine, Outcome};
+use super::{Action, EventKind, Fault};
+use crate::graph::{
+    Content, Danger, Family, Fill, Hazard, Moment, Note, Num, ObjId, Object, Piece, Storage, Val, View,
+};
+use crate::ir::Operand;
+use crate::num::{Condition, Term};
+use crate::report::Kind;
+
+/// The family of blocks whose deallocator is not known.
+pub(super) const ANY_FAMILY: Family = Family(1);
+
+impl Machine<'_> {
+    /// Splits on whether an allocation fails, and if so returns its NULL.
+    pub(super) fn try_failing(&mut self, can_fail: bool) -> Option<Val> {
+        if !can_fail || self.program.options.assume_alloc_succeeds || self.flip() {
+            return None;
+        }
+        let origin = Note(self.record(|| EventKind::AllocationFailed));
+        Some(Val::Num(Num { origin, ..Num::new(Term::ZERO, self.graph().pointer_bits(), View::Signed) }))
+    }
+
+    pub(super) fn new_block(&mut self, family: Family, size: Option<Term>, fill: Fill) -> Outcome<ObjId> {
+        if let Some(size) = size.as_ref().filter(|_| !self.program.options.assume_alloc_succeeds) {
+            // No allocator gives half the address space.
+            self.assume(&Condition::less(size, &Term::int(1 << (self.graph().pointer_bits() - 1))))?;
+        }
+        self.seen.footprint.allocates = true;
+        let fill = if size.is_none() && fill == Fill::Uninit { Fill::Supplied } else { fill };
+        let mut object = Object::new(Storage::Heap(family), size.map(|size| self.graph().normal(&size)), fill);
+        object.align = 2 * self.graph().pointer_bytes();
+        object.exposure.is_escaped = self.program.is_arena(family);
+        object.history.0.born = self.record(|| EventKind::Allocated);
+        Ok(self.state.graph.add(object))
+    }
+
+    pub(super) fn kill(&mut self, id: ObjId, moment: Moment) {
+        if self.graph()[id].pieces.iter().any(|piece| piece.span().is_none()) {
+            self.state.graph.drop_empty_pieces(id);
+        }
+        let object = &mut self.state.graph[id];
+        self.state.trail.may_have_garbage |= object.targets().next().is_some();
+        let nullness = object.exposure.nullness;
+        object.kill(moment);
+        object.exposure.nullness = nullness;
+    }
+
+    /// The block that `operand` gives to a deallocator of `family`; `None` for NULL.
+    pub(super) fn block_to_free(&mut self, operand: Operand, family: Family) -> Outcome<Option<ObjId>> {
+        let ptr = match self.concrete(operand)? {
+            Val::Ptr(ptr) => ptr,
+            Val::Num(num) if !num.is_uninit && self.graph().normal(&num.term).is_zero() => return Ok(None),
+            Val::Num(num) if self.is_open() && !num.is_supplied && self.graph().store().has_input(&num.term) => {
+                self.adopt_as_address(&num)
+            }
+            Val::Num(num) if !num.is_uninit && self.decide(&Condition::Zero(num.term.clone()))? => return Ok(None),
+            Val::Num(num) => return Err(self.wild_pointer(&num, Action::Free, operand)),
+            Val::Uninit => return Ok(None),
+        };
+        let object = self.graph()[ptr.obj].clone();
+        let fault = |kind: Kind| Fault::new(kind, Action::Free, Some(operand)).on(ptr.obj, &object);
+        match object.storage {
+            Storage::Stack | Storage::Static | Storage::Constant => return Err(fault(Kind::InvalidFree).into()),
+            _ if !object.is_alive => return Err(fault(Kind::DoubleFree).into()),
+            Storage::Outside => self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree))),
+            Storage::Heap(own) => {
+                if !self.decide(&Condition::Zero(ptr.off.clone()))? {
+                    return Err(Fault { extent: Some((ptr.off, Term::ZERO)), ..fault(Kind::InvalidFree) }.into());
+                }
+                if own != family && own != ANY_FAMILY && family != ANY_FAMILY {
+                    return Err(fault(Kind::InvalidFree).saying(self.program.family_name(own)).into());
+                }
+            }
+        }
+        Ok(Some(ptr.obj))
+    }
+
+    pub(super) fn release(&mut self, id: ObjId, subject: Option<Operand>) {
+        let object = &self.graph()[id];
+        let exposure = object.exposure;
+        let is_counted = self.is_released_by_count(object);
+        if let Some(path) = self.path_of(id) {
+            self.seen.footprint.usage_mut(path).is_freed = true;
+            // Under a name that a forgotten field gave it, it may be an object that a variable still holds.
+            let leader = self.seen.footprint.leader(path);
+            for other in
+                self.graph().ids().into_iter().filter(|&other| exposure.is_revisited && other != id).collect::<Vec<_>>()
+            {
+                let object = &self.graph()[other];
+                if object.exposure.is_shadowed
+                    && object.is_outside()
+                    && self.seen.footprint.leader(object.history.0.path) == leader
+                {
+                    self.state.graph[other].exposure.is_suspect = true;
+                }
+            }
+        }
+        if exposure.is_shadowed {
+            let aliased: Vec<Hazard> =
+                self.graph().hazards.iter().copied().filter(|hazard| hazard.danger == Danger::Alias).collect();
+            aliased
+                .into_iter()
+                .for_each(|hazard| self.state.graph.add_hazard(Hazard { danger: Danger::Dangling, ..hazard }));
+        }
+        let moment = self.record(|| EventKind::Freed(subject));
+        self.kill(id, moment);
+        self.state.graph[id].history.0.is_counted = is_counted;
+    }
+
+    /// Whether the path has just changed a number in `object`, and tested the value that the caller gave it.
+    fn is_released_by_count(&self, object: &Object) -> bool {
+        let is_changed =
+            |entry: &&Piece| object.pieces.iter().any(|piece| piece.start == entry.start && piece.tag.is_written);
+        let counts: Vec<&Term> = object
+            .history
+            .0
+            .entry
+            .iter()
+            .filter(is_changed)
+            .filter_map(|entry| Some(&entry.content.value()?.as_num()?.term))
+            .collect();
+        let tests_count = |term: &Term| counts.iter().any(|count| count.syms().any(|sym| term.coefficient(sym) != 0));
+        !counts.is_empty()
+            && self
+                .state
+                .trail
+                .events()
+                .any(|event| matches!(&event.kind, EventKind::InputSplit(term) if tests_count(term)))
+    }
+
+    /// Moves the contents of `old` to a new block of `size` bytes, and frees it.
+    pub(super) fn resize(
+        &mut self,
+        old: ObjId,
+        subject: Operand,
+        family: Family,
+        size: Term,
+        fill: Fill,
+    ) -> Outcome<ObjId> {
+        let source = self.graph()[old].clone();
+        let keeps_all = match &source.size {
+            Some(_) if source.pieces.is_empty() && source.fill == fill => true,
+            Some(old_size) => self.decide(&Condition::at_most(old_size, &size))?,
+            None => false,
+        };
+        let (pieces, fill) = match &source.size {
+            Some(_) if keeps_all && source.fill == fill => (source.pieces.clone(), fill),
+            Some(old_size) => {
+                (self.state.graph.slice(self.forks, old, &Term::ZERO, if keeps_all { old_size } else { &size })?, fill)
+            }
+            None => {
+                source
+                    .pieces
+                    .iter()
+                    .chain(&source.loose)
+                    .for_each(|piece| crate::abstraction::forget_field(&mut self.state.graph, piece, |_| false));
+                (Vec::new(), Fill::Supplied)
+            }
+        };
+        let new = self.new_block(family, Some(size), fill)?;
+        self.state.graph[new].pieces =
+            pieces.into_iter().filter(|piece| piece.content != Content::Blank(fill)).collect();
+        self.state.graph[new].history.0.record = source.history.0.record.filter(|_| source.is_heap());
+        for id in self.graph().ids().into_iter().filter(|&id| self.graph()[id].owner == Some(old)).collect::<Vec<_>>() {
+            self.state.graph[id].owner = Some(new);
+        }
+        self.state.graph[old].pieces.clear();
+        self.release(old, Some(subject));
+        self.state.trail.may_have_garbage = true;
+        Ok(new)
+    }
+}

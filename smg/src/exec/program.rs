@@ -1,0 +1,254 @@
+//! A module with what is worked out about it once.
+
+use super::models::{self, Model};
+use super::{FlowInfo, Frame, LinkTable};
+use crate::graph::{Family, Graph, Statics};
+use crate::ir::{
+    Block, FileRole, FuncId, Function, GlobalId, Init, Member, MemberId, Module, Op, Operand, SpanId, Type, TypeId,
+};
+use crate::options::Options;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+/// What is known of the globals on entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum World {
+    /// They hold their initialisers, and the program takes no arguments that it must trust.
+    Closed,
+    /// They hold their initialisers, and the file's entry points are called from outside.
+    Module,
+    /// Those that can change hold anything: one function is analysed for every caller.
+    Function,
+}
+
+pub struct Program<'a> {
+    pub module: &'a Module,
+    pub options: &'a Options,
+    pub links: LinkTable,
+    flows: Vec<OnceCell<FlowInfo>>,
+    models: Vec<OnceCell<Option<Model>>>,
+    families: RefCell<Vec<(String, bool)>>,
+    statics: [OnceCell<Rc<Statics>>; 2],
+    /// The functions with a body that each function names.
+    pub callees: Vec<Vec<FuncId>>,
+    pub is_recursive: Vec<bool>,
+    /// Callees before callers; the functions of a cycle together.
+    pub bottom_up: Vec<Vec<FuncId>>,
+    pub is_address_taken: Vec<bool>,
+    /// Some code may change it.
+    pub is_mutable: Vec<bool>,
+    /// For a function-pointer member, the allocator function that its initialisers name.
+    default_hooks: OnceCell<FxHashMap<MemberId, FuncId>>,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(module: &'a Module, options: &'a Options) -> Program<'a> {
+        let count = module.functions.len();
+        let mut program = Program {
+            module,
+            options,
+            links: LinkTable::new(module),
+            flows: std::iter::repeat_with(OnceCell::new).take(count).collect(),
+            models: std::iter::repeat_with(OnceCell::new).take(count).collect(),
+            families: RefCell::new(vec![("malloc".into(), false), (String::new(), true)]),
+            statics: Default::default(),
+            callees: vec![Vec::new(); count],
+            is_recursive: vec![false; count],
+            bottom_up: Vec::new(),
+            is_address_taken: vec![false; count],
+            is_mutable: module
+                .globals
+                .iter()
+                .map(|global| !global.is_constant && (global.is_public || global.init.is_none()))
+                .collect(),
+            default_hooks: OnceCell::new(),
+        };
+        program.scan();
+        program.order_calls();
+        program
+    }
+
+    fn scan(&mut self) {
+        let module = self.module;
+        let mut exposed: Vec<Operand> = Vec::new();
+        for (_, init) in module.globals.iter().flat_map(|global| global.init.iter().flatten()) {
+            match *init {
+                Init::Global(id, offset) => exposed.push(Operand::Global(id, offset)),
+                Init::Func(id) => exposed.push(Operand::Func(id)),
+                _ => {}
+            }
+        }
+        for (index, function) in module.functions.iter().enumerate() {
+            let first = exposed.len();
+            for block in &function.blocks {
+                exposed.extend(block.end.operands());
+                for instr in &block.instrs {
+                    match &instr.op {
+                        Op::Load { .. } => {}
+                        Op::Copy { to, .. } => exposed.push(*to),
+                        Op::Call { callee: Operand::Func(callee), args, .. } => {
+                            self.callees[index].push(*callee);
+                            exposed.extend(args);
+                        }
+                        op => op.for_each_operand(|operand| exposed.push(operand)),
+                    }
+                }
+            }
+            let mut named = exposed.split_off(first);
+            named.retain(|operand| matches!(operand, Operand::Func(_) | Operand::Global(..)));
+            self.callees[index].extend(
+                named.iter().filter_map(|operand| if let Operand::Func(id) = operand { Some(*id) } else { None }),
+            );
+            exposed.extend(named);
+        }
+        for operand in exposed {
+            match operand {
+                Operand::Global(id, _) => self.is_mutable[id.index()] = !module.globals[id].is_constant,
+                Operand::Func(id) => self.is_address_taken[id.index()] = true,
+                _ => {}
+            }
+        }
+    }
+
+    fn order_calls(&mut self) {
+        let mut graph = DiGraph::<(), ()>::new();
+        for _ in &self.callees {
+            graph.add_node(());
+        }
+        for index in 0..self.callees.len() {
+            let mut callees = std::mem::take(&mut self.callees[index]);
+            callees.sort_unstable();
+            callees.dedup();
+            callees.retain(|&callee| self.has_body(callee));
+            graph.extend_with_edges(
+                callees.iter().map(|callee| (NodeIndex::new(index), NodeIndex::new(callee.index()))),
+            );
+            self.callees[index] = callees;
+        }
+        for component in petgraph::algo::kosaraju_scc(&graph) {
+            let is_cycle = component.len() > 1 || graph.contains_edge(component[0], component[0]);
+            let mut functions: Vec<FuncId> = component.iter().map(|node| FuncId::new(node.index())).collect();
+            functions.sort_unstable();
+            functions.retain(|&id| !self.function(id).blocks.is_empty());
+            functions.iter().for_each(|id| self.is_recursive[id.index()] = is_cycle);
+            self.bottom_up.extend((!functions.is_empty()).then_some(functions));
+        }
+    }
+
+    pub fn function(&self, id: FuncId) -> &'a Function {
+        &self.module.functions[id]
+    }
+
+    pub fn block(&self, frame: Frame) -> &'a Block {
+        &self.function(frame.func).blocks[frame.block]
+    }
+
+    pub fn op(&self, frame: Frame) -> Option<&'a Op> {
+        self.block(frame).instrs.get(frame.index as usize).map(|instr| &instr.op)
+    }
+
+    pub fn span(&self, frame: Frame) -> SpanId {
+        let block = self.block(frame);
+        block.instrs.get(frame.index as usize).map_or(block.end_span, |instr| instr.span)
+    }
+
+    pub fn member(&self, id: MemberId) -> &'a Member {
+        &self.module.records[id.record].members[id.index as usize]
+    }
+
+    pub fn size_of(&self, ty: TypeId) -> Option<u64> {
+        match self.module.types[ty] {
+            Type::Int { bits, .. } => Some(u64::from(bits).div_ceil(8)),
+            Type::Pointer { .. } => Some(self.module.pointer_bytes.into()),
+            Type::Record(record) => self.module.records[record].bytes,
+            Type::Array { of, count } => self.size_of(of)?.checked_mul(count?),
+            Type::Other { bytes } => Some(bytes),
+            Type::Void | Type::Function => None,
+        }
+    }
+
+    pub fn flow(&self, id: FuncId) -> &FlowInfo {
+        self.flows[id.index()].get_or_init(|| FlowInfo::new(self.function(id)))
+    }
+
+    pub(super) fn model(&self, id: FuncId) -> Option<&Model> {
+        self.models[id.index()].get_or_init(|| models::find(self, self.function(id))).as_ref()
+    }
+
+    /// Whether calls run its code, and not a model.
+    pub fn has_body(&self, id: FuncId) -> bool {
+        !self.function(id).blocks.is_empty() && self.model(id).is_none()
+    }
+
+    /// Whether its result is a plain input of the program, which a test driver can supply.
+    pub fn is_input_function(&self, id: FuncId) -> bool {
+        self.model(id).is_none_or(Model::is_input)
+    }
+
+    /// Whether it is defined in a file being compiled, and not in a header.
+    pub fn is_users(&self, id: FuncId) -> bool {
+        let span = self.module.spans.get(self.function(id).span.index()).filter(|span| span.line > 0);
+        span.and_then(|span| self.module.files.get(span.file.index())).is_none_or(|file| file.role == FileRole::Main)
+    }
+
+    /// Whether it only rearranges the links that it is given, as `list_add` does.
+    pub fn is_link_helper(&self, id: FuncId) -> bool {
+        let function = self.function(id);
+        let is_link = |param: &crate::ir::Param| {
+            let record = function.regs[param.reg].ty.and_then(|ty| super::links::pointed_record(self.module, ty));
+            record.is_some_and(|record| self.links.is_pure_link(record))
+        };
+        !function.params.is_empty() && function.params.iter().all(is_link) && !self.flow(id).has_loop()
+    }
+
+    /// The innermost frame that is in the user's own code.
+    pub fn users_frame(&self, frames: &[Frame]) -> usize {
+        frames.iter().rposition(|frame| self.is_users(frame.func)).unwrap_or(0)
+    }
+
+    pub fn initial_graph(&self, world: World) -> Graph {
+        let is_open = world == World::Function;
+        let build = || Rc::new(Statics::new(self.module, |id: GlobalId| is_open && self.is_mutable[id.index()]));
+        Graph::new(self.statics[usize::from(is_open)].get_or_init(build).clone())
+    }
+
+    /// The family with this name. The empty name is that of blocks that anything may free.
+    pub(super) fn family(&self, name: &str, is_arena: bool) -> Family {
+        let mut families = self.families.borrow_mut();
+        let index = families.iter().position(|known| known.0 == name).unwrap_or_else(|| {
+            families.push((name.into(), is_arena));
+            families.len() - 1
+        });
+        Family(index as u16)
+    }
+
+    pub fn family_name(&self, family: Family) -> String {
+        self.families.borrow()[usize::from(family.0)].0.clone()
+    }
+
+    pub(super) fn is_arena(&self, family: Family) -> bool {
+        self.families.borrow()[usize::from(family.0)].1
+    }
+
+    /// The allocator or deallocator that a global's initialiser puts in this function-pointer member.
+    pub(super) fn default_hook(&self, member: MemberId) -> Option<FuncId> {
+        let find = || {
+            let mut hooks = FxHashMap::default();
+            for global in &self.module.globals {
+                let Some(Type::Record(record)) = global.ty.map(|ty| &self.module.types[ty]) else { continue };
+                for (offset, init) in global.init.iter().flatten() {
+                    let index = self.module.records[*record].members.iter().position(|member| member.offset == *offset);
+                    if let (Init::Func(func), Some(index)) = (init, index)
+                        && self.model(*func).is_some_and(Model::manages_memory)
+                    {
+                        hooks.insert(MemberId { record: *record, index: index as u32 }, *func);
+                    }
+                }
+            }
+            hooks
+        };
+        self.default_hooks.get_or_init(find).get(&member).copied()
+    }
+}

@@ -1,0 +1,162 @@
+//! A point of execution: the call stack, the graph, and on an exact path how it was reached.
+
+use crate::graph::{Graph, Moment, RootKey, Val};
+use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};
+use crate::num::Term;
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+/// The next instruction of one call. In a caller it is the call itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Frame {
+    pub func: FuncId,
+    pub block: BlockId,
+    pub index: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub graph: Graph,
+    pub frames: SmallVec<[Frame; 4]>,
+    pub trail: Trail,
+}
+
+#[derive(Clone, Debug)]
+pub enum EventKind {
+    /// A call from outside the file, with the arguments that are not handles, and for each handle its call.
+    Entry {
+        func: FuncId,
+        args: Vec<Result<Val, usize>>,
+    },
+    Call {
+        func: FuncId,
+        args: Vec<Operand>,
+    },
+    Return,
+    /// A condition that could have gone either way.
+    Branch {
+        condition: Operand,
+        taken: bool,
+    },
+    Allocated,
+    Declared,
+    AllocationFailed,
+    Freed(Option<Operand>),
+    ScopeEnded,
+    /// A pointer is set to NULL or another constant.
+    Assigned {
+        is_null: bool,
+    },
+    /// A pointer is compared with NULL and equals it.
+    TestedNull(Operand),
+    /// Two pointers are compared and are equal.
+    TestedEqual(Val),
+    Linked,
+    /// A call of a function without a body, and its first result.
+    Input {
+        func: Option<FuncId>,
+        args: Vec<Val>,
+        result: Option<Val>,
+    },
+    /// A numeric condition on inputs, as a term.
+    InputSplit(Term),
+}
+
+#[derive(Debug)]
+pub struct Event {
+    pub kind: EventKind,
+    pub moment: Moment,
+    pub frames: SmallVec<[Frame; 4]>,
+    pub span: SpanId,
+    /// The heap after the instruction, when pictures are wanted.
+    pub heap: std::cell::OnceCell<Graph>,
+    previous: Option<Rc<Event>>,
+}
+
+impl Drop for Event {
+    /// Unlinks in a loop, since a long path would overflow the stack.
+    fn drop(&mut self) {
+        let mut next = self.previous.take();
+        while let Some(mut event) = next.and_then(Rc::into_inner) {
+            next = event.previous.take();
+        }
+    }
+}
+
+/// The history of an exact path. It is empty in a fixpoint.
+#[derive(Clone, Debug, Default)]
+pub struct Trail {
+    last: Option<Rc<Event>>,
+    /// When the current call from outside began.
+    pub entered: Moment,
+    /// The last split on something that the caller chooses.
+    pub last_input_split: Moment,
+    /// The last call of unknown code that ends a branch, and so may be one that never returns.
+    pub last_dead_end: Moment,
+    /// A call of unknown code in the current block.
+    pub pending_dead_end: Moment,
+    /// The `return` or `goto` that is being carried out, while its scopes end.
+    pub leaving_at: Option<SpanId>,
+    /// A pointer has been dropped since the last look for leaks.
+    pub may_have_garbage: bool,
+    /// The path has split since it last went round a loop.
+    pub has_split: bool,
+    /// The last comparison could have gone either way.
+    pub is_fresh_decision: bool,
+    pub has_used_uninit: bool,
+    /// The path has left out behaviour, so finishing every path proves nothing.
+    pub is_partial: bool,
+}
+
+impl Trail {
+    pub fn now(&self) -> Moment {
+        self.last.as_ref().map_or(0, |event| event.moment)
+    }
+
+    /// The events, latest first.
+    pub fn events(&self) -> impl Iterator<Item = &Event> {
+        std::iter::successors(self.last.as_deref(), |event| event.previous.as_deref())
+    }
+
+    pub fn event(&self, moment: Moment) -> Option<&Event> {
+        self.events().take_while(|event| event.moment >= moment).find(|event| event.moment == moment)
+    }
+}
+
+impl State {
+    pub fn new(graph: Graph) -> State {
+        State { graph, frames: SmallVec::new(), trail: Trail::default() }
+    }
+
+    pub fn frame(&self) -> Frame {
+        self.frames[self.frames.len() - 1]
+    }
+
+    pub fn frame_mut(&mut self) -> &mut Frame {
+        let top = self.frames.len() - 1;
+        &mut self.frames[top]
+    }
+
+    pub fn key(&self, reg: Reg) -> RootKey {
+        RootKey { frame: self.frames.len() as u32, reg: reg.0 }
+    }
+
+    pub fn record(&mut self, kind: EventKind, span: SpanId) -> Moment {
+        let moment = self.trail.now() + 1;
+        let previous = self.trail.last.take();
+        self.trail.last = Some(Rc::new(Event {
+            kind,
+            moment,
+            frames: self.frames.clone(),
+            span,
+            heap: Default::default(),
+            previous,
+        }));
+        moment
+    }
+
+    /// The values held for code that the state does not show.
+    pub fn pins(&self) -> impl Iterator<Item = &Val> {
+        self.graph.roots.iter().take_while(|entry| entry.0.frame == 0).map(|entry| &entry.1)
+    }
+}

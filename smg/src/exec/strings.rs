@@ -1,0 +1,226 @@
+//! Strings, whose length is the distance to the first zero byte.
+
+use super::machine::{Machine, Outcome};
+use super::{Action, Fault};
+use crate::graph::{Content, Fill, Num, Piece, Ptr, Tag, Val, View};
+use crate::ir::Operand;
+use crate::num::{Condition, INFINITY, Range, Term};
+use crate::report::Kind;
+
+/// A string that has been checked to end within its object.
+pub(super) struct Text {
+    pub start: Ptr,
+    /// Without the terminator, and at most the limit asked for.
+    pub len: Term,
+}
+
+impl Machine<'_> {
+    /// The bytes of a string constant, if `operand` points to one.
+    pub(super) fn literal(&mut self, operand: Operand) -> Option<Vec<u8>> {
+        let Val::Ptr(ptr) = self.value(operand, 64) else { return None };
+        let object = &self.graph()[ptr.obj];
+        let (start, size) = (ptr.off.as_int()?, object.size.as_ref()?.as_int()?);
+        if object.summary.is_some()
+            || !(0..size).contains(&start)
+            || object.pieces.iter().any(|piece| piece.span().is_none())
+        {
+            return None;
+        }
+        let mut bytes = Vec::new();
+        for piece in self.state.graph.slice(self.forks, ptr.obj, &ptr.off, &Term::int(size)).ok()? {
+            if piece.content.is_zero() {
+                return Some(bytes);
+            }
+            bytes.extend(self.graph().constant_bytes(&[piece])?);
+            if let Some(len) = bytes.iter().position(|&byte| byte == 0) {
+                return Some(bytes[..len].to_vec());
+            }
+        }
+        None
+    }
+
+    /// Reads a string, but no more than `limit` bytes of it.
+    pub(super) fn read_string(&mut self, operand: Operand, limit: Option<&Term>) -> Outcome<Text> {
+        let start = self.resolve(operand.into(), Action::Read)?;
+        self.note_access(&start, None, None, Action::Read, operand);
+        let len = match self.graph()[start.obj].size.clone() {
+            Some(size) if !self.is_loose(&start) => self.scan(&start, &size, limit, operand)?,
+            _ => self.supplied_length(&start),
+        };
+        let len = match limit {
+            Some(limit) if !self.decide(&Condition::at_most(&len, limit))? => limit.clone(),
+            _ => len,
+        };
+        Ok(Text { start, len: self.graph().normal(&len) })
+    }
+
+    /// The length of a supplied string: any, but the same each time. The precondition says that it ends.
+    fn supplied_length(&mut self, start: &Ptr) -> Term {
+        let graph = self.graph();
+        let is_terminator = |cell: &&Piece| {
+            cell.content == Content::Blank(Fill::Zero)
+                && graph.store().proves(&Condition::at_most(&start.off, &cell.start))
+        };
+        if let Some(cell) = graph[start.obj].loose.iter().find(is_terminator) {
+            return &cell.start - &start.off;
+        }
+        let first = start.off.as_int().and_then(|offset| graph[start.obj].field(offset as i64)).and_then(Val::as_num);
+        let is_empty = first
+            .filter(|byte| byte.bits == 8)
+            .and_then(|byte| graph.store().decide(&Condition::Zero(byte.term.clone())));
+        let longest = if is_empty == Some(true) { 0 } else { Range::signed(graph.pointer_bits() - 1).hi };
+        let len =
+            self.state.graph.store_mut().fresh_with(Range::new((is_empty == Some(false)).into(), longest), 0, true);
+        let end = &start.off + &len;
+        if self.graph()[start.obj].storage != crate::graph::Storage::Constant {
+            self.state.graph[start.obj].loose.push(Piece::new(end.clone(), &end + 1, Content::Blank(Fill::Zero)));
+        }
+        len
+    }
+
+    fn scan(&mut self, start: &Ptr, size: &Term, limit: Option<&Term>, subject: Operand) -> Outcome<Term> {
+        let past_end = |machine: &Self| {
+            let fault =
+                Fault::new(Kind::OutOfBounds, Action::Read, Some(subject)).on(start.obj, &machine.graph()[start.obj]);
+            Fault { extent: Some((size.clone(), Term::int(1))), ..fault }.saying("unterminated")
+        };
+        if limit.is_none_or(|limit| self.graph().store().minimum(limit) > 0) {
+            self.check_bounds(start, &Term::int(1), Action::Read, subject)?;
+        } else {
+            self.check_bounds(start, &Term::ZERO, Action::Read, subject)?;
+        }
+        let stop = limit.map(|limit| &start.off + limit);
+        let is_bounded = match &stop {
+            Some(stop) => self.decide(&Condition::at_most(stop, size))?,
+            None => false,
+        };
+        let end = stop.filter(|_| is_bounded).unwrap_or(size.clone());
+        let pieces = self.state.graph.slice(self.forks, start.obj, &start.off, &end)?;
+        let is_sure_zero = |machine: &Self, piece: &Piece| {
+            piece.content.is_zero() && machine.graph().store().proves(&Condition::less(&piece.start, &piece.end))
+        };
+        for (index, piece) in pieces.iter().enumerate() {
+            let known = self.graph().constant_bytes(std::slice::from_ref(piece));
+            let is_unknown = known.is_none() && !piece.content.is_zero();
+            // Without relations, all that matters is that it ends by the next sure terminator.
+            if let Some(zero) =
+                pieces[index..].iter().find(|later| is_unknown && !self.is_precise() && is_sure_zero(self, later))
+            {
+                let is_next = pieces.get(index + 1) == Some(zero) && self.is_nonzero(piece);
+                let len = if is_next {
+                    zero.start.clone()
+                } else {
+                    self.offset_within(&piece.start, &(&zero.start + 1), false)?
+                };
+                return Ok(&len - &start.off);
+            }
+            let found = match known {
+                Some(bytes) => bytes.iter().position(|&byte| byte == 0).map(|at| &piece.start + at as i128),
+                None => self.find_zero(start, piece, subject)?,
+            };
+            if let Some(at) = found {
+                return Ok(&at - &start.off);
+            }
+        }
+        if is_bounded { Ok(&end - &start.off) } else { Err(past_end(self).into()) }
+    }
+
+    fn is_nonzero(&self, piece: &Piece) -> bool {
+        matches!(&piece.content, Content::Run { stride: 1, each: Val::Num(each) } if !self.graph().store().rough_range(&self.graph().normal(&each.term)).has(0))
+    }
+
+    /// A new offset from `start` up to, but not including, `end`.
+    fn offset_within(&mut self, start: &Term, end: &Term, is_input: bool) -> Outcome<Term> {
+        let most = self.graph().store().range(&(end - start)).hi.min(INFINITY) - 1;
+        if most < 0 {
+            return Err(super::Stop::Infeasible);
+        }
+        let at = start + &self.state.graph.store_mut().fresh_with(Range::new(0, most), 0, is_input);
+        self.assume(&Condition::less(&at, end))?;
+        Ok(at)
+    }
+
+    /// Splits on whether a piece that is not constant holds a zero byte, and where the first is.
+    fn find_zero(&mut self, start: &Ptr, piece: &Piece, subject: Operand) -> Outcome<Option<Term>> {
+        if self.is_nonzero(piece) || !self.decide(&Condition::less(&piece.start, &piece.end))? {
+            return Ok(None);
+        }
+        let fill = match &piece.content {
+            content if content.is_zero() => return Ok(Some(piece.start.clone())),
+            Content::Value(value @ Val::Num(byte)) if byte.bits == 8 => {
+                self.warn_if_uninit(value, Some(subject), Action::Read);
+                let term = self.view(byte, byte.view == View::Signed)?;
+                return Ok(self.decide(&Condition::Zero(term))?.then(|| piece.start.clone()));
+            }
+            Content::Blank(fill) => *fill,
+            _ => Fill::Unknown,
+        };
+        if fill == Fill::Uninit {
+            self.warn_if_uninit(&Val::Uninit, Some(subject), Action::Read);
+        }
+        if fill == Fill::Supplied {
+            self.note_assumption("A buffer that unknown code has filled, and that is read as a string, is terminated.");
+        }
+        let is_assumed =
+            fill == Fill::Supplied && !self.graph()[start.obj].pieces.iter().any(|later| later.content.is_zero());
+        let has_zero = is_assumed || self.flip();
+        self.state.graph.is_inexact |= fill == Fill::Unknown;
+        let at = if has_zero {
+            self.offset_within(&piece.start, &piece.end, fill == Fill::Supplied)?
+        } else {
+            piece.end.clone()
+        };
+        if self.is_precise()
+            && matches!(piece.content, Content::Blank(_))
+            && self.graph()[start.obj].storage != crate::graph::Storage::Constant
+        {
+            let pieces = self.text_pieces(&piece.start, &at, has_zero);
+            let end = &at + i128::from(has_zero);
+            self.state.graph.splice(self.forks, start.obj, &piece.start, &end, pieces)?;
+        }
+        Ok(has_zero.then_some(at))
+    }
+
+    /// Bytes that are not zero from `start` to `end`, and then a terminator if asked.
+    pub(super) fn text_pieces(&mut self, start: &Term, end: &Term, is_terminated: bool) -> Vec<Piece> {
+        let tag = Tag { is_element: true, ..Tag::default() };
+        let is_input = self.is_open();
+        let each =
+            Num::new(self.state.graph.store_mut().fresh_with(Range::new(1, 255), 1, is_input), 8, View::Unsigned);
+        let (start, end) = (self.graph().normal(start), self.graph().normal(end));
+        let text = (start != end).then(|| Piece {
+            start,
+            end: end.clone(),
+            content: Content::Run { stride: 1, each: Val::Num(each) },
+            tag,
+        });
+        let zero = is_terminated.then(|| Piece {
+            start: end.clone(),
+            end: &end + 1,
+            content: Content::Value(Val::int(0, 8)),
+            tag,
+        });
+        text.into_iter().chain(zero).collect()
+    }
+
+    /// Writes a string of `len` bytes, which are `bytes` if known, and its terminator.
+    pub(super) fn write_string(&mut self, to: &Ptr, len: &Term, bytes: Option<Vec<u8>>) -> Outcome<()> {
+        let end = self.graph().normal(&(&to.off + len));
+        let mut pieces = self.text_pieces(&to.off, &end, true);
+        if let Some(bytes) = bytes
+            .filter(|bytes| !bytes.is_empty() && len.as_int().is_some_and(|len| len > 0 && len <= bytes.len() as i128))
+        {
+            pieces[0].content = Content::Bytes { data: bytes.into(), skip: 0 };
+        } else if !self.is_open() && pieces.len() > 1 {
+            self.state
+                .graph
+                .store_mut()
+                .mark_opaque(pieces[0].content.value().and_then(Val::term).unwrap_or(&Term::ZERO));
+        }
+        if end.is_int() && to.off.is_int() {
+            pieces.iter_mut().for_each(|piece| piece.tag.is_element = false);
+        }
+        // Roughly, it is as if a caller had supplied a string: terminated somewhere.
+        self.overwrite(to, &(len + 1), pieces, if self.is_open() { Fill::Supplied } else { Fill::Unknown })
+    }
+}
