@@ -7,4 +7,4 @@ pub const TOKENS: u64 = 50_000_000;
 /// Levels of nested statements and expressions.
 pub const NESTING: u32 = 10_000;
 /// Instructions that clang generates for one function.
-pub const FUNCTION_INSTRUCTIONS: usize = 2_000_000;
+pub const FUNCTION_INSTRUCTIONS: usize = 1_000_000;

@@ -12,7 +12,7 @@ use smg::ir::{Op, Operand, Reg, Scalar};
 pub struct Locals {
     /// By `alloca`, for those of constant size.
     slots: FxHashMap<Value, Slot>,
-    /// The variable that each `alloca` or struct argument holds.
+    /// The variable or compound literal that each `alloca` or struct argument holds.
     variables: FxHashMap<Value, NodeId>,
     /// Where the last `stacksave` went, until a variable-length array tells its scope.
     last_saved_stack: Option<Value>,
@@ -77,6 +77,10 @@ impl Body<'_, '_> {
     }
 
     fn add_slot(&mut self, alloca: Value) {
+        let is_literal = |&id: &NodeId| self.module.source.node(id).kind == NodeKind::SmgLiteral;
+        if let Some(literal) = alloca.users().map(|user| self.node_of(user)).find(is_literal) {
+            self.locals.variables.entry(alloca).or_insert(literal);
+        }
         let promoted = self.promotable(alloca);
         let parameter = promoted.and_then(|scalar| self.stored_parameter(alloca, scalar));
         let reg = match promoted {
@@ -87,7 +91,7 @@ impl Body<'_, '_> {
         self.locals.slots.insert(alloca, slot);
         if let Some(variable) = self.variable(alloca).filter(|_| slot.is_promoted) {
             let node = self.module.source.node(variable);
-            self.regs[reg].is_variable = !names::is_hidden(node) && node.kind != NodeKind::SmgScope;
+            self.regs[reg].is_variable = !names::is_hidden(node) && node.name.size > 0;
             self.regs[reg].text = names::text(self.module.source, variable);
             self.regs[reg].ty = self.module.types.get(node.type_);
         }
@@ -102,10 +106,7 @@ impl Body<'_, '_> {
 
     /// The scope of a variable or a compound literal.
     fn scope(&self, alloca: Value) -> Option<u32> {
-        let source = self.module.source;
-        let literal =
-            || alloca.users().map(|user| source.node(self.node_of(user))).find(|it| it.kind == NodeKind::SmgLiteral);
-        self.locals.variables.get(&alloca).map(|&id| source.node(id)).or_else(literal).map(|node| node.index)
+        self.locals.variables.get(&alloca).map(|&id| self.module.source.node(id).index)
     }
 
     /// A lifetime marker, which for the variable of a scope applies to that scope's unmarked slots.
@@ -168,9 +169,14 @@ impl Body<'_, '_> {
         let describe = if self.module.types.is_array(node.type_) { names::text } else { names::address_text };
         self.regs[dst].text = describe(self.module.source, variable);
         self.regs[dst].ty = self.module.types.pointer_into(node.type_);
-        let (name, ty, outer) = (node.name.text().into_owned(), self.module.types.get(node.type_), self.span);
-        self.move_to(variable);
-        self.emit(Op::Local { dst, bytes, count, align, name, ty });
+        let (name, ty) = (node.name.text().into_owned(), self.module.types.get(node.type_));
+        self.emit_at_declaration(address, Op::Local { dst, bytes, count, align, name, ty });
+    }
+
+    fn emit_at_declaration(&mut self, address: Value, op: Op) {
+        let outer = self.span;
+        self.move_to(self.locals.variables.get(&address).copied().unwrap_or(0));
+        self.emit(op);
         self.span = outer;
     }
 
@@ -195,7 +201,9 @@ impl Body<'_, '_> {
 
     pub fn start_life(&mut self, alloca: Value) {
         match self.locals.slots.get(&alloca) {
-            Some(slot) if slot.is_promoted => self.emit(Op::Move { dst: slot.reg, src: Operand::Uninit }),
+            Some(slot) if slot.is_promoted => {
+                self.emit_at_declaration(alloca, Op::Move { dst: slot.reg, src: Operand::Uninit })
+            }
             Some(_) => {
                 let bytes = match shape::scalar(self.module.layout, alloca.allocated_type()) {
                     Scalar::Bits(1) => 1,

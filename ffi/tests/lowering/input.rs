@@ -111,6 +111,13 @@ fn an_oversized_file_is_an_error() {
 }
 
 #[test]
+fn an_oversized_function_is_an_error() {
+    // Four instructions each.
+    let body = "++*p;".repeat(smg_ffi::limits::FUNCTION_INSTRUCTIONS / 4 + 1);
+    assert_has(first_error(format!("void f(int *p) {{ {body} }}")), &["test.c:1:6: error: function 'f' is too large"]);
+}
+
+#[test]
 fn a_macro_that_explodes_is_an_error() {
     let levels: String =
         (0..12).map(|level| format!("#define M{} {}\n", level + 1, format!("M{level} ").repeat(10))).collect();

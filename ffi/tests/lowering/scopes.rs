@@ -112,6 +112,12 @@ fn objects_that_clang_leaves_unmarked_still_end() {
 }
 
 #[test]
+fn a_life_starts_at_the_declaration() {
+    let module = lower("int f(int k, int *p) {\n{ if (k) goto past;\nint x;\np = &(int){x};\npast: ; }\nreturn *p; }");
+    assert_has(placed_lines(&module).join("\n"), &["= uninit at 3:5..6", "local 4 align 4 <s32> at 4:6..14"]);
+}
+
+#[test]
 fn unused_functions_of_the_main_file_are_lowered() {
     let module = lower(
         "# 1 \"test.c\"\n# 1 \"h.h\" 1\nstatic inline void unused(void) {}\nstatic inline void used(void) {}\n\

@@ -203,3 +203,10 @@ fn targets_are_not_mixed() {
         [(8, false), (4, false), (8, true)]
     );
 }
+
+#[test]
+fn the_manuals_example_parses() {
+    let mut blocks = include_str!("../../../docs/front-end.md").split("```");
+    let module = parse(blocks.find(|block| block.contains("func @clear")).unwrap()).unwrap();
+    assert_eq!(module.functions[0].blocks.len(), 4);
+}
