@@ -1,0 +1,98 @@
+//! Executes programs and reproducers under AddressSanitizer.
+
+use crate::Result;
+use crate::generate::{PRELUDE, Program};
+use crate::process::{limited, run, succeed};
+use std::collections::HashMap;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+/// Outlined checks compile much faster. The pattern makes a pointer that was never set a wild one.
+const FLAGS: [&str; 6] = [
+    "-w",
+    "-pipe",
+    "-fno-builtin",
+    "-fsanitize=address",
+    "--param=asan-instrumentation-with-call-threshold=0",
+    "-ftrivial-auto-var-init=pattern",
+];
+const REPLAY_SECONDS: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Execution {
+    Clean,
+    /// A planted bug can close a list into a cycle.
+    Hang,
+    /// With the sanitizer's name for the fault.
+    Failed(String),
+}
+
+pub struct Sanitizer<'a> {
+    directory: &'a Path,
+}
+
+impl Sanitizer<'_> {
+    pub fn new(directory: &Path) -> Result<Sanitizer<'_>> {
+        fs::write(directory.join("runtime.c"), include_str!("runtime.c"))?;
+        succeed(Command::new("gcc").args(["-O2", "-Wall", "-Wextra", "-c", "runtime.c"]).current_dir(directory))?;
+        Ok(Sanitizer { directory })
+    }
+
+    fn build(&self, inputs: &[&str]) -> Result<()> {
+        succeed(Command::new("gcc").args(FLAGS).args(inputs).current_dir(self.directory)).map(drop)
+    }
+
+    /// Builds the programs into one binary, and gives the outcome of each by its seed.
+    pub fn execute(&self, programs: &[&Program]) -> Result<HashMap<u64, Execution>> {
+        let hooked = ["malloc", "calloc", "realloc", "free", "exit"];
+        let mut text: String = hooked.iter().map(|name| format!("#define {name} tested_{name}\n")).collect();
+        text += PRELUDE;
+        text += "void reset(void *, size_t), test(unsigned long long, void (*)(void));\n";
+        text += "int next_call(unsigned, int *, int *);\n";
+        text.extend(programs.iter().map(|program| program.with_client()));
+        text += "int main(void)\n{\n";
+        text.extend(programs.iter().map(|program| format!("test({0}ull, run_{0});\n", program.seed)));
+        fs::write(self.directory.join("batch.c"), text + "}\n")?;
+        self.build(&["batch.c", "runtime.o", "-o", "batch"])?;
+        let output = succeed(Command::new(self.directory.join("batch")).env_remove("ASAN_OPTIONS"))?;
+        let outcome = |line: &str| {
+            let (seed, word) = line.split_once(' ')?;
+            let execution = match word {
+                "clean" => Execution::Clean,
+                "hang" => Execution::Hang,
+                fault => Execution::Failed(fault.to_owned()),
+            };
+            Some((seed.parse().ok()?, execution))
+        };
+        Ok(output.stdout.lines().filter_map(outcome).collect())
+    }
+
+    /// Builds and runs a reproducer.
+    pub fn replay(&self, file: &str) -> Result<Execution> {
+        self.build(&[file, "-o", "replay"])?;
+        let mut command = limited(self.directory.join("replay"), REPLAY_SECONDS);
+        let output = run(command.env("ASAN_OPTIONS", "symbolize=0"))?;
+        let summary = output.stderr.lines().find_map(|line| line.strip_prefix("SUMMARY: AddressSanitizer: "));
+        Ok(match summary {
+            Some(summary) if summary.contains(" leaked in ") => Execution::Failed("leak".to_owned()),
+            Some(summary) => Execution::Failed(summary.split(' ').next().unwrap_or_default().to_owned()),
+            None if output.timed_out() => Execution::Hang,
+            None => Execution::Clean,
+        })
+    }
+}
+
+/// Whether the sanitizer's `fault` is how a finding of `kind` shows itself.
+pub fn shows(kind: &str, fault: &str) -> bool {
+    let is_wild = fault == "SEGV" || fault == "unknown-crash";
+    match kind {
+        "null-deref" | "unchecked-alloc" => is_wild,
+        "use-after-free" => fault == "heap-use-after-free",
+        "use-after-scope" => fault.starts_with("stack-use-after"),
+        "double-free" | "leak" => fault == kind,
+        "invalid-free" => is_wild || fault == "bad-free",
+        // A stray access may land anywhere.
+        _ => fault != "leak",
+    }
+}
