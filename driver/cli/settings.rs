@@ -49,6 +49,7 @@ impl Settings {
         Options {
             termination: self.analysis.termination || self.analysis.dump_its,
             contracts: self.report.needs_contracts(),
+            count_contracts: self.report.format == crate::report::Format::Json,
             pictures: self.report.needs_pictures(),
             ..self.analysis.clone()
         }

@@ -1,6 +1,8 @@
 //! Shape analysis of C with symbolic memory graphs. This crate knows no clang and does no I/O.
 
 pub mod abstraction;
+mod contract;
+mod describe;
 mod engine;
 pub mod exec;
 pub mod graph;

@@ -10,6 +10,8 @@ pub struct Options {
     pub termination: bool,
     /// Fill in [`crate::report::FunctionReport::contracts`].
     pub contracts: bool,
+    /// Fill in [`crate::report::FunctionReport::contract_count`] exactly; without this it is at most 1.
+    pub count_contracts: bool,
     /// Draw the heap at each step of a trace, in contracts, in loop invariants and at `__VERIFIER_plot`.
     pub pictures: bool,
     /// Fill in [`crate::report::Analysis::transition_systems`].
@@ -34,6 +36,7 @@ impl Default for Options {
             assume_alloc_succeeds: false,
             termination: false,
             contracts: false,
+            count_contracts: false,
             pictures: false,
             dump_its: false,
             budget_percent: 100,

@@ -221,7 +221,10 @@ impl<'a> Folder<'a> {
             return None;
         }
         let beyond = self.link_value(nodes[1], links.next)?;
-        links.prev.map_or(Some(Val::Uninit), |prev| self.link_value(nodes[0], prev))?;
+        let before = links.prev.map_or(Some(Val::Uninit), |prev| self.link_value(nodes[0], prev))?;
+        if beyond.target() == Some(nodes[1]) || before.target() == Some(nodes[0]) {
+            return None;
+        }
         let steps = self.progressions(nodes);
         let has_broken_steps = |id: &ObjId| {
             self.graph[*id].summary.as_ref().is_some_and(|summary| summary.steps != steps && !summary.steps.is_empty())

@@ -42,7 +42,7 @@ pub fn patience(alarms: &BTreeSet<Alarm>, is_complete: bool, witnesses: &[Witnes
     // A fixpoint has one alarm for all leaks, so there may be more of them to find.
     let may_have_more = !is_complete || alarms.iter().any(|alarm| alarm.kind == Kind::Leak);
     match alarms.iter().all(is_confirmed) {
-        true if !may_have_more => Some(0),
+        true if !may_have_more && !witnesses.iter().any(|witness| witness.fault.detail.is_some()) => Some(0),
         _ => witnesses.iter().any(|witness| witness.fault.kind.is_memory()).then_some(STEPS_AFTER_FINDING),
     }
 }

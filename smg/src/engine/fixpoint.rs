@@ -109,6 +109,21 @@ impl<'f> Fixpoint<'f> {
         self.gave_up.is_none() && !self.alarms.iter().any(Alarm::blocks_proof)
     }
 
+    /// Whether any kept state has a list or an array, so that another strategy could tell more.
+    pub fn has_contents(&self) -> bool {
+        let mut graphs = self
+            .tables
+            .values()
+            .flat_map(|table| &table.entries)
+            .chain(self.contexts.iter().map(|context| &context.entry));
+        graphs.any(|entry| {
+            entry.graph.objects().any(|(_, object)| {
+                object.summary.is_some()
+                    || object.size.as_ref().is_none_or(|size| size.as_int().is_none_or(|size| size > 8))
+            })
+        })
+    }
+
     pub fn solve(mut self) -> Self {
         self.schedule(0, State::new(self.contexts[0].entry.graph.clone()));
         while let Some((turn, states)) = self.pending.pop_first().filter(|_| self.gave_up.is_none()) {
@@ -290,11 +305,13 @@ impl<'f> Fixpoint<'f> {
         let is_recursive =
             self.runner.program.is_recursive[func.index()] || state.frames.iter().any(|frame| frame.func == func);
         let frames = state.frames.clone();
+        // The cheap strategy also lets one general entry serve for many calls.
+        let generalises = is_recursive || !self.strategy.keeps_flags;
         let outcome =
-            self.runner.suspend(state, args, &self.strategy, if is_recursive { Depth::Full } else { Depth::Light });
+            self.runner.suspend(state, args, &self.strategy, if generalises { Depth::Full } else { Depth::Light });
         self.raise_observed(&frames);
         let Ok((mut caller, entry, kept)) = outcome else { return };
-        let Some((callee, values)) = self.context_for(func, entry, is_recursive) else {
+        let Some((callee, values)) = self.context_for(func, entry, generalises, is_recursive) else {
             return arrivals.push(Arrival::GaveUp(Reason::Recursion));
         };
         caller.bind(values, &kept);
@@ -322,16 +339,22 @@ impl<'f> Fixpoint<'f> {
         &mut self,
         func: FuncId,
         entry: &Graph,
-        is_recursive: bool,
+        generalises: bool,
     ) -> Option<(usize, Vec<Option<Term>>)> {
         (1..self.contexts.len()).filter(|&index| self.contexts[index].func == func).find_map(|index| {
             let known = &self.contexts[index].entry.graph;
-            (is_recursive || known.is_identical(entry)).then(|| Some((index, self.runner.covers(known, entry)?)))?
+            (generalises || known.is_identical(entry)).then(|| Some((index, self.runner.covers(known, entry)?)))?
         })
     }
 
-    fn context_for(&mut self, func: FuncId, entry: Graph, is_recursive: bool) -> Option<(usize, Vec<Option<Term>>)> {
-        if let Some(found) = self.find_context(func, &entry, is_recursive) {
+    fn context_for(
+        &mut self,
+        func: FuncId,
+        entry: Graph,
+        generalises: bool,
+        is_recursive: bool,
+    ) -> Option<(usize, Vec<Option<Term>>)> {
+        if let Some(found) = self.find_context(func, &entry, generalises) {
             return Some(found);
         }
         let same: Vec<usize> =
@@ -341,7 +364,8 @@ impl<'f> Fixpoint<'f> {
         }
         let thresholds = &self.runner.program.flow(func).thresholds;
         let joining = self.joining(same.len(), Some(thresholds));
-        let mut open = same.into_iter().filter(|&index| is_recursive && !self.contexts[index].is_superseded);
+        let joining = Joining { keeps_flags: joining.keeps_flags || !is_recursive, ..joining };
+        let mut open = same.into_iter().filter(|&index| generalises && !self.contexts[index].is_superseded);
         let joined = open.find_map(|index| {
             let joined = self.runner.join(&self.contexts[index].entry, &entry, joining)?;
             Some((index, self.runner.covers(&joined.graph, &entry)?, joined))

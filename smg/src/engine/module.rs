@@ -1,17 +1,19 @@
 //! A whole module: which analyses run on it, and the verdict that they give together.
 
-use super::client::ClosedProgram;
+use super::client::{AnyCaller, Client, ClosedProgram};
 use super::explain;
 use super::harness::Harness;
 use super::outcome::Outcome;
 use super::witness::Witness;
-use super::{closed, open};
-use crate::exec::{Program, Reason, World};
+use super::{closed, contracts, halting, open};
+use crate::exec::{Frame, Program, Reason, World};
 use crate::ir::{FuncId, Module};
 use crate::options::Options;
-use crate::report::{Analysis, FunctionReport, MemoryVerdict, Status};
+use crate::report::{Analysis, FunctionReport, LoopReport, MemoryVerdict, Status, TerminationVerdict};
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+
+const MAX_INVARIANT_PICTURES: usize = 6;
 
 /// Runs one analysis. A broken invariant inside it makes that verdict unknown and spares the others.
 fn guarded(analysis: impl FnOnce() -> Outcome) -> Outcome {
@@ -78,23 +80,62 @@ impl Collector<'_> {
         report
     }
 
+    fn loop_report(&mut self, head: Frame) -> Option<&mut LoopReport> {
+        let place = explain::loop_place(self.program, head);
+        let loops = &mut self.functions.get_mut(&head.func)?.loops;
+        let index = loops.binary_search_by(|known| known.place.cmp(&place)).unwrap_or_else(|index| {
+            loops.insert(index, LoopReport { place, ..Default::default() });
+            index
+        });
+        Some(&mut loops[index])
+    }
+
     fn add_invariants(&mut self, outcome: &Outcome) {
-        for (frame, state) in &outcome.invariants {
-            let place = explain::loop_place(self.program, *frame);
-            let Some(report) = self.functions.get_mut(&frame.func) else { continue };
-            let index = report.loops.iter().position(|known| known.place == place).unwrap_or_else(|| {
-                report.loops.push(crate::report::LoopReport { place, ..Default::default() });
-                report.loops.len() - 1
-            });
-            if report.loops[index].invariant.len() < 6 {
-                report.loops[index].invariant.push(explain::picture(
-                    self.program,
+        let program = self.program;
+        for (head, state) in &outcome.invariants {
+            if let Some(report) =
+                self.loop_report(*head).filter(|report| report.invariant.len() < MAX_INVARIANT_PICTURES)
+            {
+                report.invariant.push(explain::picture(
+                    program,
                     "at the head of the loop",
                     &state.graph,
                     &state.frames,
                 ));
             }
         }
+    }
+
+    /// Decides whether the calls of `client` end, if that is asked for.
+    fn add_termination(&mut self, client: &dyn Client) -> Option<TerminationVerdict> {
+        let (program, func) = (self.program, client.function());
+        if !program.options.termination && !program.options.dump_its {
+            return None;
+        }
+        let Ok(halting) = catch_unwind(AssertUnwindSafe(|| halting::decide(program, client))) else {
+            return Some(TerminationVerdict::Unknown);
+        };
+        for (head, argument) in
+            halting.arguments.iter().filter(|entry| entry.0.func == func || client.world() == World::Closed)
+        {
+            if let Some(report) = self.loop_report(*head) {
+                report.argument = Some(
+                    report
+                        .argument
+                        .take()
+                        .map_or(argument.clone(), |known| format!("{known}; in other states, {argument}")),
+                );
+            }
+        }
+        let finding = halting.finding.filter(|new| {
+            !self.analysis.findings.iter().any(|known| (known.kind, &known.place) == (new.kind, &new.place))
+        });
+        self.analysis.findings.extend(finding);
+        let its = halting.its.filter(|its| program.options.dump_its && its.locations.len() > 1);
+        self.analysis.transition_systems.extend(its.map(|its| (program.function(func).name.clone(), its.to_koat())));
+        let verdict = program.options.termination.then_some(halting.verdict);
+        self.functions.entry(func).and_modify(|report| report.termination = verdict);
+        verdict
     }
 
     fn closed(&mut self, entry: FuncId) {
@@ -123,6 +164,7 @@ impl Collector<'_> {
             self.report(func, status, if faulty.is_empty() { outcome.reason.as_ref() } else { Some(&in_program) });
         }
         self.add_invariants(&outcome);
+        self.analysis.termination = self.add_termination(&client);
         self.conclude(outcome.is_proved, outcome.reason.map(|reason| reason.to_string()));
     }
 
@@ -135,7 +177,7 @@ impl Collector<'_> {
 
     fn open(&mut self) {
         let program = self.program;
-        let mut footprints = Vec::new();
+        let (mut footprints, mut verdicts) = (Vec::new(), Vec::new());
         for func in program.bottom_up.iter().flatten().copied().filter(|&func| self.is_wanted(func)).collect::<Vec<_>>()
         {
             let outcome = guarded(|| open::analyse(program, func));
@@ -158,10 +200,22 @@ impl Collector<'_> {
             let reason = culprit
                 .map(|culprit| Reason::Callee(program.function(culprit).name.clone()))
                 .or(outcome.reason.clone());
-            self.report(func, status, reason.as_ref()).contract_count = usize::from(outcome.is_proved);
+            let options = program.options;
+            let state = || contracts::contracts(program, func, &outcome.footprint, options.contracts);
+            let is_stated = outcome.is_proved && (options.contracts || options.count_contracts);
+            let contracts = is_stated.then(|| catch_unwind(AssertUnwindSafe(state)).ok()).flatten();
+            let report = self.report(func, status, reason.as_ref());
+            report.contract_count = contracts.as_ref().map_or(outcome.is_proved.into(), Vec::len);
+            report.contracts = contracts.filter(|_| options.contracts).unwrap_or_default();
+            verdicts.extend(self.add_termination(&AnyCaller::new(func, false)));
             self.add_invariants(&outcome);
             footprints.push((func, outcome.footprint));
         }
+        let worst = [TerminationVerdict::Diverges, TerminationVerdict::Unknown]
+            .into_iter()
+            .find(|verdict| verdicts.contains(verdict));
+        self.analysis.termination =
+            program.options.termination.then(|| worst.unwrap_or(TerminationVerdict::Terminates));
         let unproved = self.functions.values().find(|report| report.status != Status::Proved);
         let mut reason = unproved.map(|report| format!("a function is not proved: {}", report.name));
         let functions: Vec<_> = footprints.iter().map(|entry| (entry.0, &entry.1)).collect();

@@ -57,7 +57,7 @@ impl Runner<'_> {
         depth: Depth,
     ) -> Result<(), Infeasible> {
         self.budget.spend(4 + graph.capacity());
-        graph.settle_numbers()?;
+        graph.settle_numbers(!self.tuning.is_unbounded)?;
         forget_loose_cells(graph);
         forget_supplied(graph, variables, depth == Depth::Thorough);
         if depth > Depth::Light {

@@ -61,6 +61,9 @@ struct Case<'c> {
 pub fn is_reportable(program: &Program, world: World, witness: &Witness) -> bool {
     let case = Case { program, world, witness };
     let fault = &witness.fault;
+    if fault.kind == Kind::NonTermination {
+        return case.is_repetition_own_fault();
+    }
     if world == World::Closed {
         return fault.blame == Blame::Code && !case.may_have_ended() || case.is_tested_by_user();
     }
@@ -277,6 +280,31 @@ impl Case<'_> {
             return !self.has_choice_since(victim.history.born);
         }
         is_sized_by_input || !is_driven
+    }
+
+    /// Whether a loop repeats with no help from unknown code, another thread, or a caller's arguments.
+    fn is_repetition_own_fault(&self) -> bool {
+        let state = &self.witness.state;
+        let mut round = state.trail.events().take_while(|event| event.moment > self.witness.fault.cause);
+        let is_waiting = self
+            .program
+            .flow(state.frame().func)
+            .loop_blocks(self.program.function(state.frame().func), state.frame().block)
+            .iter()
+            .any(|&block| {
+                self.program.function(state.frame().func).blocks[block].instrs.iter().any(|instr| {
+                    matches!(
+                        instr.op,
+                        Op::Foreign { .. }
+                            | Op::Load { is_volatile: true, from: crate::ir::Address { member: None, .. }, .. }
+                    )
+                })
+            });
+        let asks_unknown = round.any(|event| matches!(event.kind, EventKind::Input { func, .. } if self.world != World::Closed || func.is_none_or(|func| !self.program.is_modelled(func))));
+        !is_waiting
+            && !asks_unknown
+            && (self.world == World::Closed
+                || !self.this_call().any(|event| matches!(event.kind, EventKind::InputSplit(_))))
     }
 
     fn is_repeated_setup(&self) -> bool {

@@ -6,10 +6,11 @@ use super::client::Client;
 use super::policy;
 use super::runner::{Arrival, Runner};
 use super::witness::Witness;
-use crate::exec::{Fault, Program, State, Tuning, World};
+use crate::exec::{Action, Fault, Program, State, Tuning, World};
 use crate::graph::Val;
 use crate::ir::{FuncId, Op, SpanId};
 use crate::num::Solution;
+use crate::report::Kind;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -35,8 +36,9 @@ pub struct Search<'s> {
     failures: FxHashMap<SpanId, u32>,
     /// No path has been left out or cut short, and no fault passed over.
     is_complete: bool,
-    /// A fault was reached that is no finding, because a caller is to blame.
-    pub has_latent_fault: bool,
+    /// A path was dropped because its state had been seen, perhaps on that same path.
+    pub has_met_itself: bool,
+    finds_repetition: bool,
 }
 
 const MAX_FRAMES: usize = 40;
@@ -66,10 +68,52 @@ impl<'s> Search<'s> {
             witnesses: Vec::new(),
             failures: FxHashMap::default(),
             is_complete: true,
-            has_latent_fault: false,
+            has_met_itself: false,
+            finds_repetition: false,
         };
         search.queue.insert((0, Reverse(0)), Path { state: State::new(program.initial_graph(tuning.world)), cost: 0 });
         search
+    }
+
+    /// A search that also reports a state that comes round again.
+    pub fn for_repetition(program: &'s Program<'s>, client: &'s dyn Client) -> Search<'s> {
+        let mut search = Search { finds_repetition: true, ..Search::new(program, client) };
+        search.runner.tuning.is_unbounded = true;
+        search
+    }
+
+    /// A search that also tries the ways in which supplied links can alias.
+    pub fn for_cases(program: &'s Program<'s>, client: &'s dyn Client) -> Search<'s> {
+        let mut search = Search::new(program, client);
+        search.runner.tuning.splits_aliases = true;
+        search
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Reports `state` if it equals the path's checkpoint, which moves at each power of two, as in Brent's method.
+    fn has_repeated(&mut self, state: &mut State) -> bool {
+        self.runner.budget.spend(state.graph.capacity());
+        let checkpoint = state
+            .trail
+            .checkpoint
+            .clone()
+            .filter(|earlier| earlier.frames == state.frames && state.graph.repeats(&earlier.graph));
+        if let Some(earlier) = checkpoint {
+            let fault = Fault { cause: earlier.trail.now(), ..Fault::new(Kind::NonTermination, Action::Test, None) };
+            let span = self.runner.program.block(state.frame()).end_span;
+            self.confirm(state.clone(), fault, span);
+            self.has_met_itself = true;
+            return true;
+        }
+        state.trail.rounds += 1;
+        if state.trail.rounds.is_power_of_two() {
+            state.trail.checkpoint = None;
+            state.trail.checkpoint = Some(std::rc::Rc::new(state.clone()));
+        }
+        false
     }
 
     /// Whether every path has been followed to its end, so that the witnesses are all the faults there are.
@@ -161,6 +205,9 @@ impl<'s> Search<'s> {
         let top = state.frames.last().copied();
         let is_loop_head =
             top.is_none_or(|top| top.index == 0 && program.flow(top.func).is_loop_head[top.block.index()]);
+        if self.finds_repetition && is_loop_head && top.is_some() && self.has_repeated(&mut state) {
+            return;
+        }
         if !state.trail.has_split && top.is_some() {
             // With no choice since the last look, this path cannot have met another; but it may never end.
             self.queued += 1;
@@ -174,7 +221,9 @@ impl<'s> Search<'s> {
         self.runner.budget.spend(2 + state.graph.capacity() + state.graph.store().relations().len());
         let place = hash_of(&state.frames);
         let history = (state.trail.last_input_split > 0, state.trail.has_used_uninit);
-        if !self.seen.insert(hash_of(&(place, history, state.graph.fingerprint()))) {
+        let keeps_all = self.runner.tuning.splits_aliases || self.finds_repetition && state.trail.rounds < 16;
+        if !keeps_all && !self.seen.insert(hash_of(&(place, history, state.graph.fingerprint()))) {
+            self.has_met_itself = true;
             return;
         }
         let visits = self.visits.entry(hash_of(&(place, outline(&state)))).or_default();
@@ -194,7 +243,6 @@ impl<'s> Search<'s> {
         let failures = self.failures.entry(witness.span).or_default();
         if !is_reportable || *failures >= MAX_FAILURES {
             self.is_complete &= !is_memory;
-            self.has_latent_fault |= is_memory;
             return;
         }
         self.runner.budget.spend(20);

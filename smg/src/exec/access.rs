@@ -205,7 +205,13 @@ impl Machine<'_> {
         }
         let flow = self.program.flow(self.state.frame().func);
         let is_indexed = matches!(address.base, Operand::Reg(reg) if flow.is_indexed[reg.index()]);
-        let is_element = !ptr.off.is_int() || is_indexed && !is_member;
+        // An array of a few cells is a record in all but name.
+        let is_small = self.graph()[ptr.obj]
+            .size
+            .as_ref()
+            .and_then(Term::as_int)
+            .is_some_and(|size| size <= 4 * i128::from(bytes));
+        let is_element = !ptr.off.is_int() || is_indexed && !is_member && !is_small;
         Ok((ptr, Tag { member: Note(address.member), is_element, ..Tag::default() }))
     }
 

@@ -46,8 +46,14 @@ impl Machine<'_> {
             self.state.graph.store_mut().assume_within(&term, target)?;
             return Ok(term);
         }
-        if last - first > 2 || !self.is_precise() {
-            return Ok(&self.remainder_by_power(&(&term - target.lo), num.bits)? + target.lo);
+        if last - first > 2 || !self.is_precise() && num.view == View::Wrapped {
+            let value = &self.remainder_by_power(&(&term - target.lo), num.bits)? + target.lo;
+            if !self.is_precise() {
+                // The new symbol is tied to the old term by nothing that a test could narrow, so it takes its place.
+                let viewed = Val::Num(num.restated(value.clone(), if signed { View::Signed } else { View::Unsigned }));
+                self.state.graph.rewrite(|other| (other.as_num() == Some(num)).then(|| viewed.clone()));
+            }
+            return Ok(value);
         }
         let mut period = 0.clamp(first, last);
         while period > first && !self.decide(&Condition::NonNegative(&term - (target.lo + period * modulus)))? {
@@ -194,7 +200,14 @@ impl Machine<'_> {
         };
         let (term, view) = match to > from {
             true if from == 1 && signed => (-&self.view(&num, false)?, View::Signed),
-            true => (self.view(&num, signed)?, View::Signed),
+            true => {
+                let term = self.view(&num, signed)?;
+                if self.tuning.is_unbounded && signed && !self.tuning.is_exact && term.parts().len() == 1 {
+                    // An index or size that has overflowed is ruled out; the loop that computes it need not end.
+                    self.state.graph.store_mut().assume_within(&term, Range::signed(from))?;
+                }
+                (term, View::Signed)
+            }
             false => (self.graph().normal(&num.term), View::Wrapped),
         };
         Ok(Val::Num(Num { bits: to, ..num }.restated(term, view)))

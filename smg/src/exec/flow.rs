@@ -71,6 +71,19 @@ impl FlowInfo {
         block.end.successors().iter().any(|target| self.is_loop_head[target.index()])
     }
 
+    /// The blocks of the loop at `head`.
+    pub fn loop_blocks(&self, function: &Function, head: BlockId) -> Vec<usize> {
+        let mut blocks = vec![head.index()];
+        let mut done = 0;
+        while let Some(&block) = blocks.get(done) {
+            for next in function.blocks[block].end.successors().into_iter().map(BlockId::index) {
+                blocks.extend((self.rank[next] < self.rank[head.index()] && !blocks.contains(&next)).then_some(next));
+            }
+            done += 1;
+        }
+        blocks
+    }
+
     pub fn has_loop(&self) -> bool {
         self.is_loop_head.any()
     }

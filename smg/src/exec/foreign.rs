@@ -148,7 +148,7 @@ impl Machine<'_> {
     }
 
     fn expose_objects(&mut self, mut writable: Vec<ObjId>, readable: Vec<ObjId>, with_escaped: bool) {
-        self.state.trail.is_partial = true;
+        (self.state.trail.is_partial, self.state.trail.has_exposed) = (true, true);
         let module = self.program.module;
         for &id in writable.iter().chain(&readable) {
             self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);

@@ -182,6 +182,10 @@ impl<'a> Program<'a> {
         !self.function(id).blocks.is_empty() && self.model(id).is_none()
     }
 
+    pub fn is_modelled(&self, id: FuncId) -> bool {
+        self.model(id).is_some()
+    }
+
     /// Whether its result is a plain input of the program, which a test driver can supply.
     pub fn is_input_function(&self, id: FuncId) -> bool {
         self.model(id).is_none_or(Model::is_input)

@@ -104,6 +104,11 @@ pub struct Trail {
     /// The last comparison could have gone either way.
     pub is_fresh_decision: bool,
     pub has_used_uninit: bool,
+    /// Unknown code has been given memory to change.
+    pub has_exposed: bool,
+    /// When looking for endless loops: the loop heads passed, and the state at the last power of two of them.
+    pub rounds: u32,
+    pub checkpoint: Option<Rc<State>>,
     /// The path has left out behaviour, so finishing every path proves nothing.
     pub is_partial: bool,
 }

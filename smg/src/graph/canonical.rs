@@ -107,8 +107,8 @@ impl Order {
 }
 
 impl Graph {
-    /// Gives each number the most telling view that it provably has, and notes that it lies within its type.
-    pub fn settle_numbers(&mut self) -> Result<(), Infeasible> {
+    /// Gives each number the most telling view that it provably has, and if `is_bounded` notes that it lies within its type.
+    pub fn settle_numbers(&mut self, is_bounded: bool) -> Result<(), Infeasible> {
         if !self.store().disequalities().is_empty() {
             self.store_mut().tighten()?;
         }
@@ -119,7 +119,10 @@ impl Graph {
         for num in numbers().filter_map(Val::as_num).filter(|num| !num.term.is_int()) {
             has_wrapped |= num.view == View::Wrapped;
             let term = self.normal(&num.term);
-            if term.parts().len() == 1 && !num.limits().contains(self.store().rough_range(&term)) {
+            if (is_bounded || num.view == View::Unsigned)
+                && term.parts().len() == 1
+                && !num.limits().contains(self.store().rough_range(&term))
+            {
                 pending.push((term, num.limits()));
             }
         }
@@ -129,7 +132,7 @@ impl Graph {
         if has_wrapped {
             let store = self.store.clone();
             self.rewrite(|value| {
-                let num = value.as_num().filter(|num| num.view == View::Wrapped)?;
+                let num = value.as_num().filter(|num| num.view == View::Wrapped && num.bits <= 64)?;
                 let range = store.range(&num.term);
                 let views = [(View::Unsigned, Range::unsigned(num.bits)), (View::Signed, Range::signed(num.bits))];
                 let (view, _) = views.into_iter().find(|view| view.1.contains(range))?;
@@ -169,6 +172,20 @@ impl Graph {
             && self.store().disequalities() == other.store().disequalities()
             && self.store().definitions() == other.store().definitions()
             && ranges(self) == ranges(other)
+    }
+
+    /// Whether this graph, which a path has come to from `earlier`, is the same for every value of its symbols.
+    pub fn repeats(&self, earlier: &Graph) -> bool {
+        let flatten = |graph: &Graph| {
+            let graph = Graph { store: self.store.clone(), ..graph.clone() };
+            let mut order = Order::of(&graph, graph.anchors());
+            order.sym_names.fill(None);
+            let mut roots = graph.roots.clone();
+            roots.iter_mut().for_each(|entry| order.rename_value(&self.store, &mut entry.1));
+            let ids = graph.changed_statics().chain(order.objects.iter().copied());
+            (roots, ids.map(|id| (order.object(id), order.renamed(&self.store, graph.shared(id)))).collect::<Vec<_>>())
+        };
+        self.roots.len() == earlier.roots.len() && flatten(self) == flatten(earlier)
     }
 
     /// A hash that is equal for graphs that differ only in names and in constraints that no live number feels.

@@ -282,6 +282,9 @@ impl<'a> Matcher<'a> {
         let all = self.graphs.iter().flat_map(|graph| &graph.hazards).chain(self.hazards.iter().flatten());
         all.for_each(|&hazard| graph.add_hazard(hazard));
         self.generalise(self.graphs.map(|side| side.hazards.len()), graph.hazards.len())?;
+        // A result much larger than both sides is a chain of empty segments, and would grow with every join.
+        let larger = self.graphs[0].capacity().max(self.graphs[1].capacity());
+        (self.nodes.iter().filter(|node| node.id.as_dynamic().is_some()).count() <= larger + 1).then_some(())?;
         let needs_check = self.nodes.iter().any(|node| node.owner.is_some() || node.object.summary.is_some());
         for (id, object) in self.take_objects() {
             match id.as_dynamic() {

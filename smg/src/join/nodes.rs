@@ -54,7 +54,11 @@ impl Matcher<'_> {
                 None if self.parts.is_none() => self.nodes.iter().position(|node| node.id == owner).map(Some),
                 _ => self.mapped(side, owner).map(Some),
             },
-            None => Some(self.parts.is_some().then_some(0)),
+            // What all nodes of a template share is one object, and cannot become one for each.
+            None => match &self.parts {
+                Some(parts) => parts[side].as_ref()?.1.as_ref().map(|_| Some(0)),
+                None => Some(None),
+            },
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::Tolerance;
 use super::matcher::{Item, Matcher, Place, Scope};
-use crate::graph::{End, Link, Links, Nullness, ObjId, Object, Ptr, Summary, Val};
+use crate::graph::{Content, End, Link, Links, Nullness, ObjId, Object, Ptr, Summary, Val};
 use crate::num::{Range, Term};
 use smallvec::SmallVec;
 
@@ -248,7 +248,8 @@ impl Matcher<'_> {
         }
         // If the pointer is one of many, held by each node of a summary, then so is its target.
         let holder = match item.place {
-            Place::Piece { node, .. } => self.holder_scope(node, &item.scope),
+            Place::Piece { node, .. } if self.is_single_on(side, node) => self.holder_scope(node, &item.scope),
+            Place::Piece { .. } => None,
             Place::Root(_) => None,
         };
         let own = self.owner_of(side, ptr.obj)?;
@@ -256,6 +257,17 @@ impl Matcher<'_> {
         let len = object.summary.as_ref().and_then(|summary| summary.len.clone());
         let summary = Summary { links, min: 0, at_most_one: object.is_single(), len, steps: Vec::new() };
         self.copy_object(side, ptr.obj, owner, Some(summary))
+    }
+
+    /// Whether `node` and all that it is nested in are one block on `side`.
+    fn is_single_on(&self, side: usize, node: usize) -> bool {
+        std::iter::successors(Some(node), |&inner| self.nodes[inner].owner).all(|outer| match &self.parts {
+            Some(parts) if outer == 0 => parts[side].as_ref().is_some_and(|part| part.1.is_some()),
+            _ => self.nodes[outer].sources[side].is_some_and(|id| {
+                self.graphs[side][id].summary.is_none()
+                    && self.nodes[outer].object.pieces.iter().all(|piece| !matches!(piece.content, Content::Run { .. }))
+            }),
+        })
     }
 
     /// The innermost summary or array whose scope a value of `node` has.
@@ -357,12 +369,7 @@ impl Matcher<'_> {
                 };
                 let is_exclusive = graph.root_targets().all(|id| id != ptr.obj)
                     && graph.objects().all(|(id, object)| is_own(id) || object.targets().all(|id| id != ptr.obj));
-                let is_concrete = self.nodes[holder].sources[side].is_some_and(|id| graph[id].summary.is_none())
-                    && (holder > 0
-                        || self
-                            .parts
-                            .as_ref()
-                            .is_some_and(|parts| parts[side].as_ref().is_some_and(|part| part.1.is_some())));
+                let is_concrete = self.is_single_on(side, holder);
                 match is_exclusive && is_concrete && (target.is_heap() || target.is_outside()) {
                     true => Some(self.copy_object(side, ptr.obj, self.holder_scope(holder, &item.scope), None)?),
                     false => self.parts.as_ref().map(|_| None)?,

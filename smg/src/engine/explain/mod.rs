@@ -1,13 +1,10 @@
 //! Turning witnesses and heaps into reports, in C's own terms.
 
 mod message;
-mod names;
-mod picture;
 mod replay;
 mod trace;
 
-pub use names::Names;
-pub use picture::picture;
+pub use crate::describe::{Names, picture};
 
 use super::fixpoint::Alarm;
 use super::witness::Witness;
@@ -21,8 +18,11 @@ pub fn place(program: &Program, span: SpanId) -> Place {
     Place { file, line: span.line, column: span.column, end_line: span.end_line, end_column: span.end_column }
 }
 
-/// The place of the loop whose head is the block of `frame`.
+/// The place of the loop whose head is the block of `frame`, or else of its function.
 pub fn loop_place(program: &Program, frame: Frame) -> Place {
+    if !program.flow(frame.func).is_loop_head[frame.block.index()] {
+        return place(program, program.function(frame.func).span);
+    }
     let block = program.block(frame);
     let spans = [block.end_span].into_iter().chain(block.instrs.iter().map(|instr| instr.span));
     spans

@@ -425,7 +425,7 @@ impl Machine<'_> {
 
     fn nondet(&mut self, reg: Option<crate::ir::Reg>, bits: u8) -> Val {
         let signed = reg.is_none_or(|reg| self.is_signed(reg) && self.function().regs[reg].scalar != Scalar::Ptr);
-        if self.tuning.is_unbounded && signed && bits >= 32 {
+        if self.tuning.is_unbounded && self.tuning.is_exact && signed && bits >= 32 {
             return Val::Num(Num::new(self.state.graph.store_mut().fresh(Range::ALL), bits, View::Signed));
         }
         Val::Num(self.state.graph.fresh_num(bits, signed, false))
