@@ -2,16 +2,18 @@
 
 use super::Effect::{Assume, Exit, FailAssertion, Plot};
 use super::Returns::{Anything, Nondet};
-use super::Row;
+use super::{Row, Scope, Table, table};
 
-pub const ROWS: &[Row] = &[
+pub const TABLES: &[Table] = &[table(Scope::Everywhere, ROWS), table(Scope::Always, OVERRIDING_ROWS)];
+
+const ROWS: &[Row] = &[
     ("__VERIFIER_nondet_* __nondet", &[], Nondet),
     ("__VERIFIER_assume", &[Assume(0)], Anything),
     ("__VERIFIER_exit", &[Exit], Anything),
 ];
 
 /// Harnesses often define these themselves, to be able to run.
-pub const OVERRIDING_ROWS: &[Row] = &[
+const OVERRIDING_ROWS: &[Row] = &[
     ("__VERIFIER_error reach_error ___sl_error", &[FailAssertion], Anything),
     ("__VERIFIER_plot ___sl_plot", &[Plot(0)], Anything),
     ("___sl_get_nondet_int", &[], Nondet),
