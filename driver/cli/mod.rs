@@ -54,7 +54,7 @@ impl Settings {
         while let Some(word) = words.next() {
             let text = word.to_string_lossy();
             let name = text.split('=').next().unwrap_or_default();
-            let is_long = name.starts_with("--") && !compiler::is_long_option(name);
+            let is_long = name.starts_with("--") && (!compiler::is_long_option(name) || lookup(&name[2..]).is_some());
             if word == "--" {
                 self.compiler_flags.extend(words.by_ref().map(OsString::from));
             } else if word == "-" || !text.starts_with('-') {

@@ -37,7 +37,13 @@ impl Body<'_, '_> {
         let arguments: Vec<(&str, Value)> = given.copied().zip(call.arguments()).collect();
         let results = self.results(call);
 
-        if is_inert(&String::from_utf8_lossy(code.asm_template())) {
+        let template = String::from_utf8_lossy(code.asm_template());
+        // Linux's WARN and BUG, on every architecture that has code of its own for them.
+        if template.contains("__bug_table") && results.is_empty() {
+            let callee = Operand::Func(self.module.library_function("__WARN", Vec::new(), Vec::new()));
+            return self.emit(Op::Call { results: Vec::new(), callee, args: Vec::new() });
+        }
+        if is_inert(&template) {
             let positions = (0..constraints.len()).filter(|&position| is_result(constraints[position]));
             let tied =
                 |position: usize| arguments.iter().find(|pair| pair.0.parse() == Ok(position)).map(|pair| pair.1);

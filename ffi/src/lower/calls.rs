@@ -32,7 +32,7 @@ fn unfortified(name: &str, count: usize) -> Option<(&str, Range<usize>)> {
 
 impl Lowering<'_> {
     /// The function `name`, declared with the parameters `params` unless the module has it already.
-    fn library_function(&mut self, name: &str, params: Vec<RegInfo>, returns: Vec<Scalar>) -> FuncId {
+    pub fn library_function(&mut self, name: &str, params: Vec<RegInfo>, returns: Vec<Scalar>) -> FuncId {
         self.function_ids.get(name).copied().unwrap_or_else(|| {
             self.add_function(Function {
                 name: name.to_owned(),

@@ -323,6 +323,8 @@ impl Candidate {
         segment.summary = Some(Summary { links: Some(links), min, at_most_one: false, len, steps });
         graph[first] = segment;
         graph.remove(second);
-        graph.redirect(second, |ptr| Some(Val::Ptr(Ptr { obj: first, end: End::Last, off: ptr.off.clone() })));
+        graph.redirect(second, |ptr| {
+            Some(Val::Ptr(Ptr { obj: first, end: End::Last, off: ptr.off.clone(), is_head: Default::default() }))
+        });
     }
 }

@@ -100,7 +100,9 @@ impl Runner<'_> {
         entry.roots = cutpoints
             .iter()
             .zip(0..)
-            .map(|(&(obj, end), reg)| (pin(reg), Val::Ptr(Ptr { obj, end, off: Term::ZERO })))
+            .map(|(&(obj, end), reg)| {
+                (pin(reg), Val::Ptr(Ptr { obj, end, off: Term::ZERO, is_head: Default::default() }))
+            })
             .collect();
         graph.ids().into_iter().filter(|&id| !local.contains(id)).for_each(|id| entry.remove(id));
         hold_values(&mut entry, args);

@@ -35,7 +35,13 @@ pub fn call_from_outside(
         };
         let kind = EventKind::Entry { func, args: args.iter().enumerate().map(describe).collect() };
         state.trail.entered = state.record(kind, runner.program.function(func).span);
-        (state.trail.last_input_split, state.trail.last_dead_end) = (0, 0);
+        (state.trail.last_pointer_split, state.trail.last_dead_end) = (0, 0);
+        let own = args
+            .iter()
+            .enumerate()
+            .filter(|arg| handles.iter().all(|handle| handle.0 != arg.0))
+            .filter_map(|arg| arg.1.term()?.as_sym());
+        state.trail.first_symbol = own.map(|sym| sym.index()).min().unwrap_or(state.graph.store().symbol_count());
     }
     Arrival::Call(state, func, args)
 }
@@ -173,7 +179,7 @@ impl Client for AnyCaller {
             let graph = machine.graph();
             let fault = || Fault::new(Kind::ListCorruption, Action::LeaveLinked, None);
             let mut faults: Vec<Fault> =
-                machine.dangling_links().into_iter().map(|(dead, _)| fault().on(dead, &graph[dead])).collect();
+                machine.dangling_links().into_iter().map(|dead| fault().on(dead, &graph[dead])).collect();
             let is_forgotten = graph
                 .hazards
                 .iter()

@@ -195,7 +195,11 @@ impl<'f> Fixpoint<'f> {
         let Strategy { tolerance, keeps_flags, is_relational, .. } = self.strategy;
         let is_crowded = count > if self.is_open() && !keeps_flags { CROWD } else { 6 * CROWD };
         Joining {
-            tolerance: if is_crowded && self.is_open() { Tolerance::Blur } else { tolerance },
+            tolerance: match count {
+                _ if is_crowded && self.is_open() => Tolerance::Blur,
+                ..CROWD => Tolerance::Comparable,
+                _ => tolerance,
+            },
             keeps_flags: (keeps_flags || thresholds.is_none() || self.is_open()) && !is_crowded,
             is_relational,
             thresholds,

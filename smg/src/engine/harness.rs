@@ -12,6 +12,7 @@ use super::policy::is_teardown;
 use super::runner::{Arrival, Runner};
 use super::search::Search;
 use super::strategy::Strategy;
+use crate::exec::naming::{self, is_named};
 use crate::exec::{EventKind, Footprint, Origin, Program, Reason, State, World, pointed_record};
 use crate::graph::{Content, Fill, ObjId, ObjSet, RootKey, Storage, Val};
 use crate::ir::{FuncId, RecordId, Type};
@@ -111,14 +112,16 @@ impl Harness {
                 && !touches_globals
                 && usage.children.is_empty()
                 && usage.fields.values().all(|field| field.1)
-                && super::policy::is_setup(program, func))
+                && is_named(program.function(func), naming::SETUP))
             .then_some(record)
         };
         let received = |func: FuncId, index: usize| {
             pointed_record(module, pointee(param_type(func, index)?)?).filter(|_| allocates(func))
         };
-        let returned =
-            |func: FuncId| pointed_record(module, program.function(func).return_type?).filter(|_| allocates(func));
+        let returned = |func: FuncId| {
+            pointed_record(module, program.function(func).return_type?)
+                .filter(|&record| allocates(func) && !program.links.is_pure_link(record))
+        };
 
         let mut handle_types: Vec<RecordId> = Vec::new();
         for &(func, footprint) in &functions {
@@ -145,7 +148,7 @@ impl Harness {
                     (Some(handle), _) => {
                         let is_link = |step: &crate::exec::PathStep| program.links.role(step.member).is_some();
                         has_unlinker[handle] |=
-                            super::policy::is_unlinker(program, func) && usage.fields.keys().any(is_link);
+                            is_named(program.function(func), naming::UNLINK) && usage.fields.keys().any(is_link);
                         Use::Borrows(handle)
                     }
                     (None, Some(handle)) if usage.children.is_empty() => Use::Receives(handle),
@@ -180,7 +183,7 @@ impl Harness {
     pub fn analyse(&self, program: &Program) -> Outcome {
         let mut outcome = Outcome::default();
         outcome.absorb_proof(Fixpoint::new(program, self, Strategy::CHEAP, PROOF_STEPS).solve());
-        if !outcome.is_proved || !outcome.alarms.is_empty() {
+        if !outcome.is_proved || !outcome.alarms.is_empty() || !self.handle_types.is_empty() {
             let mut search = Search::new(program, self);
             search.run(SEARCH_STEPS, |witnesses| super::closed::patience(&outcome.alarms, false, witnesses));
             outcome.absorb_search(search);
@@ -190,7 +193,9 @@ impl Harness {
         }
         // One handle stands for all only if handles cannot affect each other.
         let takes_two = |entry: &EntryPoint| {
-            entry.params.iter().filter(|param| matches!(param, Use::Borrows(_) | Use::Consumes(_))).count() > 1
+            let taken = entry.params.iter().filter(|param| matches!(param, Use::Borrows(_) | Use::Consumes(_))).count();
+            let makes = entry.returns.is_some() || entry.params.iter().any(|param| matches!(param, Use::Receives(_)));
+            taken + usize::from(makes) > 1
         };
         if outcome.is_proved && (self.has_excluded.get() || self.entries.iter().any(takes_two)) {
             (outcome.is_proved, outcome.reason) = (false, Some(Reason::Protocol));

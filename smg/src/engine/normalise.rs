@@ -84,7 +84,13 @@ impl Runner<'_> {
     /// All of [`Runner::normalise`] but the renaming.
     pub fn prepare(&mut self, state: &mut State, strategy: &Strategy, depth: Depth) -> Result<(), Infeasible> {
         self.drop_dead_variables(state);
-        self.with(state, |machine| machine.find_leaks());
+        self.with(state, |machine| {
+            machine.find_leaks();
+            // What is forgotten now can no longer be audited on return.
+            if machine.tuning.world != crate::exec::World::Closed {
+                machine.audit_double_links();
+            }
+        });
         let variables: Vec<ObjId> = state.graph.root_targets().collect();
         self.abstract_graph(&mut state.graph, &variables, strategy, depth)
     }

@@ -5,51 +5,47 @@
 //! What this leaves out stays latent: it keeps the verdict from `safe`, or becomes part of a contract.
 
 use super::witness::Witness;
-use crate::exec::{Action, Blame, Event, EventKind, Program, World};
-use crate::graph::{Moment, Storage};
-use crate::ir::{FuncId, Op};
+use crate::exec::naming::{self, is_named};
+use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, Program, Victim, World};
+use crate::graph::{Moment, Object, Piece, Storage};
+use crate::ir::{Address, FuncId, Op, Operand, Scalar, Type};
+use crate::num::Term;
 use crate::report::Kind;
-
-/// Words in the names of functions that callers run first, and once.
-const SETUP_WORDS: [&str; 12] =
-    ["init", "setup", "start", "open", "create", "new", "begin", "probe", "load", "alloc", "attach", "register"];
-const TEARDOWN_WORDS: [&str; 13] = [
-    "exit", "fini", "destroy", "shutdown", "cleanup", "teardown", "deinit", "uninit", "term", "unload", "dispose",
-    "quit", "finish",
-];
-/// Words in the names of functions that leave their data fit for use.
-const REUSE_WORDS: [&str; 10] =
-    ["clear", "reset", "flush", "purge", "drain", "empty", "pop", "remove", "drop", "expire"];
-
-fn is_named(program: &Program, func: FuncId, words: &[&str]) -> bool {
-    let mut parts: Vec<String> = Vec::new();
-    let mut previous = '_';
-    for letter in program.function(func).name.chars() {
-        if previous == '_' || previous.is_lowercase() && letter.is_uppercase() {
-            parts.push(String::new());
-        }
-        parts.last_mut().into_iter().filter(|_| letter != '_').for_each(|part| part.extend(letter.to_lowercase()));
-        previous = letter;
-    }
-    parts.iter().any(|part| words.iter().any(|word| part.starts_with(word)))
-}
 
 /// Whether callers may not use the file's state after `func`. `freed_all` says that it has just left no block alive.
 pub fn is_teardown(program: &Program, func: FuncId, freed_all: bool) -> bool {
     let function = program.function(func);
-    let selects = function.params.iter().any(|param| function.regs[param.reg].scalar != crate::ir::Scalar::Ptr);
-    let is_by_form = freed_all && !selects && function.returns.is_empty() && !is_named(program, func, &REUSE_WORDS);
-    is_by_form || is_named(program, func, &TEARDOWN_WORDS) && !selects
+    let selects = function.params.iter().any(|param| function.regs[param.reg].scalar != Scalar::Ptr);
+    let is_by_form = freed_all && function.returns.is_empty() && !is_named(function, naming::REUSE);
+    !selects && (is_by_form || is_named(function, naming::TEARDOWN))
 }
 
-/// Whether `func` is named like one that makes its argument ready for use.
-pub fn is_setup(program: &Program, func: FuncId) -> bool {
-    is_named(program, func, &SETUP_WORDS)
-}
-
-/// Whether `func` is named like one that takes its argument off a list.
-pub fn is_unlinker(program: &Program, func: FuncId) -> bool {
-    is_named(program, func, &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"])
+pub fn is_reportable(program: &Program, world: World, witness: &Witness) -> bool {
+    let case = Case { program, world, witness };
+    let fault = &witness.fault;
+    let is_own = fault.blame == Blame::Code;
+    match fault.kind {
+        Kind::NonTermination => case.is_repetition_own_fault(),
+        _ if case.may_have_ended() => false,
+        _ if world == World::Closed => is_own || case.is_tested_by_user(),
+        Kind::Uninit => case.is_uninit_own_fault(),
+        _ if fault.detail.as_deref() == Some("uninitialised") => case.is_uninit_own_fault(),
+        Kind::NullDeref => case.is_null_own_fault(),
+        Kind::InvalidDeref if fault.victim.is_some() => !case.has_choice_since(0),
+        Kind::InvalidDeref => is_own && !case.is_failure_of_callee(),
+        Kind::UncheckedAlloc => case.is_in_this_call(fault.cause),
+        Kind::UseAfterFree | Kind::DoubleFree | Kind::UseAfterScope => {
+            fault.victim.as_ref().is_some_and(|victim| !victim.history.is_counted)
+        }
+        Kind::OutOfBounds | Kind::Overlap => {
+            is_own && fault.victim.as_ref().is_some_and(|victim| case.is_bound_own_fault(victim))
+        }
+        Kind::InvalidFree => is_own && case.is_free_own_fault(),
+        Kind::Leak => case.is_leak_own_fault(),
+        Kind::ListCorruption if fault.action == Action::Relink => case.is_relink_own_fault(),
+        Kind::ListCorruption => fault.victim.as_ref().is_some_and(|victim| case.leaves_list_in_use(victim)),
+        Kind::Assertion => false,
+    }
 }
 
 struct Case<'c> {
@@ -58,41 +54,12 @@ struct Case<'c> {
     witness: &'c Witness,
 }
 
-pub fn is_reportable(program: &Program, world: World, witness: &Witness) -> bool {
-    let case = Case { program, world, witness };
-    let fault = &witness.fault;
-    if fault.kind == Kind::NonTermination {
-        return case.is_repetition_own_fault();
-    }
-    if world == World::Closed {
-        return fault.blame == Blame::Code && !case.may_have_ended() || case.is_tested_by_user();
-    }
-    let is_uninit = fault.detail.as_deref() == Some("uninitialised") || fault.kind == Kind::Uninit;
-    match fault.kind {
-        _ if is_uninit => {
-            !case.has_choice_since(fault.cause)
-                && (fault.cause == 0 || case.is_in_this_call(fault.cause) || fault.kind != Kind::Uninit)
-        }
-        Kind::NullDeref => case.is_null_own_fault(),
-        Kind::InvalidDeref => {
-            fault.blame == Blame::Code && !case.may_have_ended() && (fault.cause == 0 || !case.is_failure_of_callee())
-        }
-        Kind::UncheckedAlloc => !case.may_have_ended() && case.is_in_this_call(fault.cause),
-        Kind::UseAfterFree | Kind::DoubleFree | Kind::UseAfterScope => {
-            !case.may_have_ended() && !fault.victim.as_ref().is_some_and(|victim| victim.history.is_counted)
-        }
-        Kind::OutOfBounds | Kind::Overlap => case.is_bound_own_fault(),
-        Kind::InvalidFree => fault.blame == Blame::Code && case.is_free_own_fault(),
-        Kind::Leak => case.is_in_this_call(fault.cause) || !case.is_repeated_setup(),
-        Kind::ListCorruption => {
-            fault.action == Action::Relink && case.is_relink_own_fault()
-                || fault.action == Action::LeaveLinked && case.leaves_list_in_use()
-        }
-        Kind::Uninit | Kind::Assertion | Kind::NonTermination => false,
-    }
+fn top(event: &Event) -> Frame {
+    event.frames[event.frames.len() - 1]
 }
 
 impl Case<'_> {
+    /// The events since the last call from outside, latest first.
     fn this_call(&self) -> impl Iterator<Item = &Event> {
         let trail = &self.witness.state.trail;
         trail.events().take_while(|event| event.moment > trail.entered)
@@ -103,51 +70,61 @@ impl Case<'_> {
     }
 
     fn cause(&self) -> Option<&Event> {
-        self.witness.state.trail.event(self.witness.fault.cause)
+        self.witness.state.trail.event(self.witness.fault.cause).filter(|event| !event.frames.is_empty())
     }
 
     fn is_in_this_call(&self, moment: Moment) -> bool {
         moment > self.witness.state.trail.entered
     }
 
+    /// Whether a condition involves nothing of the file's own state, so that the caller alone decides it.
+    fn is_free(&self, term: &Term) -> bool {
+        self.world != World::Module || term.syms().all(|sym| sym.index() >= self.witness.state.trail.first_symbol)
+    }
+
     /// Whether the path has taken a branch of the caller's choosing after `moment`.
+    /// Comparing an argument with stored keys is no such choice: any order of keys is fair.
     fn has_choice_since(&self, moment: Moment) -> bool {
-        self.witness.state.trail.last_input_split > moment
+        let trail = &self.witness.state.trail;
+        let is_choice = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if self.is_free(term));
+        trail.last_pointer_split > moment || self.this_call().take_while(|event| event.moment > moment).any(is_choice)
     }
 
     /// Whether the branch with the cause ends in a call of unknown code, which may be an error handler that never returns.
     fn may_have_ended(&self) -> bool {
-        let trail = &self.witness.state.trail;
-        let (Some(cause), Some(call)) = (self.cause(), trail.event(trail.last_dead_end)) else { return false };
-        let is_void =
-            matches!(call.kind, EventKind::Input { result: None, .. }) || self.witness.fault.kind != Kind::UseAfterFree;
-        let is_same_branch = !trail.events().any(|event| {
-            (cause.moment + 2..call.moment).contains(&event.moment)
-                && matches!(event.kind, EventKind::Branch { .. })
-                && event.frames.len() <= cause.frames.len()
-        });
-        let is_conditional =
-            self.this_call().any(|event| event.moment < call.moment && matches!(event.kind, EventKind::Branch { .. }));
-        let is_in_loop = self
-            .program
-            .flow(call.frames[call.frames.len() - 1].func)
-            .is_before_loop_head(self.program.block(call.frames[call.frames.len() - 1]));
-        call.moment > cause.moment
-            && is_void
-            && is_conditional
-            && !is_in_loop
-            && (is_same_branch || self.witness.fault.kind == Kind::UncheckedAlloc)
+        let (trail, fault) = (&self.witness.state.trail, &self.witness.fault);
+        let Some(call) = trail
+            .event(trail.last_dead_end)
+            .filter(|call| !self.program.flow(top(call).func).is_before_loop_head(self.program.block(top(call))))
+        else {
+            return false;
+        };
+        let branches_between = |from: Moment, depth: usize| {
+            trail
+                .events()
+                .filter(|event| (from..call.moment).contains(&event.moment) && event.frames.len() <= depth)
+                .any(|event| matches!(event.kind, EventKind::Branch { .. }))
+        };
+        match (fault.kind, self.cause()) {
+            (Kind::Leak | Kind::ListCorruption, _) => false,
+            // The branch may be the very check of an index, or the one in which a variable stays unset.
+            (Kind::OutOfBounds | Kind::Overlap | Kind::Uninit, _) | (_, None) => self.world != World::Closed,
+            (Kind::UncheckedAlloc, Some(cause)) => call.moment > cause.moment,
+            (Kind::UseAfterFree, Some(_)) if !matches!(call.kind, EventKind::Input { result: None, .. }) => false,
+            (Kind::UseAfterFree | Kind::DoubleFree, Some(cause)) => {
+                call.moment > cause.moment && !branches_between(cause.moment, cause.frames.len())
+            }
+            (_, Some(cause)) => call.moment > cause.moment,
+        }
     }
 
-    /// Whether the cause lies in a call that is still running at the fault, helpers from headers aside.
+    /// Whether the cause lies in a call that is still running at the fault.
     fn is_cause_in_open_frame(&self) -> bool {
-        let frames = &self.witness.state.frames;
         self.cause().is_some_and(|cause| {
-            let depth = cause.frames.len();
-            let has_returned = self.this_call().any(|event| {
-                event.moment >= cause.moment && event.frames.len() == depth && matches!(event.kind, EventKind::Return)
-            });
-            depth <= frames.len() && !has_returned
+            let is_its_return =
+                |event: &Event| event.frames.len() == cause.frames.len() && matches!(event.kind, EventKind::Return);
+            self.is_in_this_call(cause.moment)
+                && !self.this_call().take_while(|event| event.moment >= cause.moment).any(is_its_return)
         })
     }
 
@@ -156,238 +133,298 @@ impl Case<'_> {
         let Some(cause) = self.cause().filter(|cause| matches!(cause.kind, EventKind::TestedNull(_))) else {
             return false;
         };
-        let is_direct = self.witness.state.frames.len() - cause.frames.len().min(self.witness.state.frames.len()) <= 2;
-        self.is_in_this_call(cause.moment) && self.is_cause_in_open_frame() && is_direct && !self.may_have_ended()
+        self.is_cause_in_open_frame() && self.witness.state.frames.len() <= cause.frames.len() + 2
     }
 
     /// Whether a callee made the bad value to say that it failed, for a reason that its caller may have ruled out.
     fn is_failure_of_callee(&self) -> bool {
-        let is_returned = self.cause().is_some_and(|cause| {
-            self.program.op(cause.frames[cause.frames.len() - 1]).is_none_or(|op| !matches!(op, Op::Store { .. }))
-        });
+        let is_returned =
+            self.cause().is_some_and(|cause| !matches!(self.program.op(top(cause)), Some(Op::Store { .. })));
         self.world == World::Function && is_returned && !self.is_cause_in_open_frame()
+    }
+
+    fn is_uninit_own_fault(&self) -> bool {
+        let cause = self.witness.fault.cause;
+        let is_link = match self.program.op(self.witness.state.frame()) {
+            Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => {
+                self.program.links.is_ring(address.member)
+            }
+            _ => false,
+        };
+        // A field that an earlier call left unset may be one that callers must set first. A list head is not.
+        !self.has_choice_since(cause) && (cause == 0 || self.is_in_this_call(cause) || is_link)
     }
 
     fn is_null_own_fault(&self) -> bool {
         let fault = &self.witness.fault;
         let is_inevitable = !self.has_choice_since(fault.cause);
-        if self.may_have_ended() {
-            return false;
-        }
-        match (self.world, fault.blame) {
-            (World::Function, Blame::Code) if fault.cause == 0 => !self.has_choice_since(0),
-            (World::Function, Blame::Code) => {
-                is_inevitable
-                    && (self.is_cause_in_open_frame() || !self.has_choice_since(0))
-                    && !self.is_default_value()
-            }
-            (_, Blame::Code) if self.is_in_this_call(fault.cause) => {
-                is_inevitable && !self.is_default_value() || self.is_tested_by_user()
-            }
-            (_, Blame::Code) => !self.has_choice_since(0),
-            _ => is_inevitable && self.is_tested_by_user(),
+        match (self.world, fault.blame, self.cause().map(|cause| &cause.kind)) {
+            (_, Blame::Caller | Blame::Shared, _) => is_inevitable && self.is_tested_by_user(),
+            (_, _, Some(EventKind::ReadNull { is_unset: true })) => true,
+            (_, _, None | Some(EventKind::ReadNull { .. })) => !self.has_choice_since(0),
+            (World::Module, ..) if !self.is_in_this_call(fault.cause) => !self.has_choice_since(0),
+            (World::Module, ..) => is_inevitable && !self.is_rejection() || self.is_tested_by_user(),
+            _ => is_inevitable && (self.is_cause_in_open_frame() || !self.has_choice_since(0)),
         }
     }
 
-    /// Whether the NULL is what a function gives for an argument that it rejects.
-    fn is_default_value(&self) -> bool {
+    /// Whether the NULL is what a callee gives for an argument that it rejects, and not for a key that it cannot find.
+    fn is_rejection(&self) -> bool {
         let Some(cause) = self.cause().filter(|_| !self.is_cause_in_open_frame()) else { return false };
-        let last_test = self.this_call().find(|event| {
-            event.moment < cause.moment
-                && matches!(
-                    event.kind,
-                    EventKind::TestedNull(_) | EventKind::InputSplit(_) | EventKind::AllocationFailed
-                )
-        });
-        last_test.is_some_and(|test| {
-            test.frames.len() >= cause.frames.len()
-                && test.moment == self.witness.state.trail.last_input_split
-                && self.world == World::Module
-        }) && !self.this_call().any(|event| {
-            event.frames.len() >= cause.frames.len()
-                && self.program.flow(event.frames[event.frames.len() - 1].func).has_loop()
-        })
+        let call =
+            self.this_call().find(|event| event.moment < cause.moment && event.frames.len() < cause.frames.len());
+        let has_chosen = call.is_some_and(|call| self.has_choice_since(call.moment));
+        has_chosen && !self.program.flow(top(cause).func).has_loop()
     }
 
     /// Whether this call has seen a pointer equal to the victim, as a loop does that ends at the head of a list.
-    fn has_met_victim(&self) -> bool {
-        let victim = self.witness.fault.victim.as_ref().and_then(|victim| victim.id);
-        self.this_call().any(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target() == victim))
+    fn has_met(&self, victim: &Victim) -> bool {
+        self.this_call()
+            .any(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target() == victim.id))
+    }
+
+    /// Whether the victim holds the head of a list that was empty when this call came, and that it has not tested.
+    /// Taking the first entry of such a list is the caller's mistake.
+    fn is_untested_empty_list(&self, victim: &Victim) -> bool {
+        let graph = &self.witness.state.graph;
+        let is_empty =
+            |piece: &Piece| piece.target() == victim.id && piece.tag.linked_at.0 <= self.witness.state.trail.entered;
+        let object = victim.id.filter(|&id| graph.contains(id)).map(|id| &graph[id]);
+        let is_older = victim.storage == Storage::Static || !self.is_in_this_call(victim.history.born);
+        self.world == World::Module
+            && is_older
+            && object.is_some_and(|object| object.pieces.iter().any(is_empty))
+            && !self.has_met(victim)
     }
 
     fn is_free_own_fault(&self) -> bool {
         let Some(victim) = &self.witness.fault.victim else {
             return self.is_in_this_call(self.witness.fault.cause) && !self.is_failure_of_callee();
         };
-        let is_head = victim.storage == Storage::Static
-            || victim.storage != Storage::Stack && self.witness.state.pins().any(|pin| pin.target() == victim.id);
+        // Code that frees a buffer only once it has outgrown a fixed one may decide by a flag that it has handed out.
+        let is_escaped = victim.id.is_some_and(|id| self.witness.state.graph[id].exposure.is_escaped);
         match victim.storage {
-            _ if self.world == World::Module && is_head => self.has_met_victim(),
-            // Code that frees a buffer only if it has outgrown its static one often decides by a size or a flag.
-            Storage::Static | Storage::Constant | Storage::Stack => {
-                self.has_met_victim() || !self.has_choice_since(victim.history.born) || !self.is_last_choice_numeric()
+            Storage::Heap(_) | Storage::Outside => !self.is_untested_empty_list(victim),
+            Storage::Stack => !is_escaped,
+            Storage::Static | Storage::Constant if self.world == World::Module => {
+                !self.is_untested_empty_list(victim) && !self.has_choice_since(0)
             }
-            _ => true,
+            Storage::Static | Storage::Constant => self.has_met(victim) || !self.has_choice_since(0),
         }
     }
 
-    /// Whether the last branch before the fault tested a number of the caller's choosing.
-    fn is_last_choice_numeric(&self) -> bool {
-        let mut events = self.this_call().filter(|event| {
-            matches!(
-                event.kind,
-                EventKind::InputSplit(_) | EventKind::TestedNull(_) | EventKind::Linked | EventKind::Freed(_)
-            )
-        });
-        events.next().is_some_and(|event| matches!(event.kind, EventKind::InputSplit(_)))
-    }
-
-    fn is_bound_own_fault(&self) -> bool {
-        let fault = &self.witness.fault;
-        let store = self.witness.state.graph.store();
-        let Some(victim) = &fault.victim else { return false };
-        let is_symbolic = fault.extent.iter().any(|(offset, len)| store.has_input(offset) || store.has_input(len));
-        let is_sized_by_input = victim.size.as_ref().is_some_and(|size| store.has_input(size));
-        if self.has_met_victim() || is_symbolic && fault.detail.is_none() {
+    fn is_bound_own_fault(&self, victim: &Victim) -> bool {
+        let (fault, store) = (&self.witness.fault, self.witness.state.graph.store());
+        let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        if self.has_met(victim) {
             return true;
         }
+        if fault.detail.as_deref() == Some("head") || victim.history.ty.is_some_and(is_link) {
+            // A list that other branches fill may be known not to be empty here.
+            let since = if victim.storage == Storage::Stack { victim.history.born } else { 0 };
+            return !self.is_untested_empty_list(victim)
+                && (self.world == World::Module || !self.has_choice_since(since) || self.is_first_entry_after_loop());
+        }
+        let Some((offset, len)) = &fault.extent else { return false };
         if self.world == World::Module && !self.is_in_this_call(victim.history.born) {
-            // Taking from an empty container, or the first entry of an empty list, is the caller's mistake.
-            let is_past_end = fault.extent.as_ref().is_some_and(|extent| store.minimum(&extent.0) >= 0)
-                && victim.storage != Storage::Static;
-            let is_handle = self.witness.state.pins().any(|pin| pin.target() == victim.id);
-            return is_past_end
-                && !is_handle
-                && is_sized_by_input
-                && self.this_call().any(|event| matches!(event.kind, EventKind::InputSplit(_)));
+            // Taking from an empty container is the caller's mistake.
+            let is_before_buffer = store.range(offset).hi < 0 && victim.history.record.is_none();
+            let is_free_index = !store.has_input(offset) && self.is_driven_by_caller();
+            return !is_before_buffer && !is_free_index && !self.is_untested_empty_list(victim);
         }
-        // A loop that the caller's data keeps going can overrun any fixed array; that limit belongs in the contract.
-        let splits: Vec<&Event> = self
-            .this_call()
-            .filter(|event| {
-                matches!(event.kind, EventKind::InputSplit(_) | EventKind::TestedNull(_) | EventKind::Branch { .. })
-            })
-            .collect();
-        let is_driven = splits.iter().enumerate().any(|(index, split)| {
-            splits[index + 1..].iter().take(64).any(|other| {
-                other.frames == split.frames
-                    && other.moment + 1 < split.moment
-                    && std::mem::discriminant(&other.kind) == std::mem::discriminant(&split.kind)
-            })
-        });
-        let is_list_head = victim.history.ty.is_some_and(|ty| matches!(self.program.module.types[ty], crate::ir::Type::Record(record) if self.program.links.is_pure_link(record)));
-        if is_list_head {
-            return !self.has_choice_since(victim.history.born);
+        if store.has_input(offset) || store.has_input(len) {
+            return true;
         }
-        is_sized_by_input || !is_driven
+        // With a size of the caller's choosing, the loop must run on that same number. Another input may be tied to it.
+        match victim.size.as_ref().filter(|size| store.has_input(size)) {
+            Some(size) => {
+                let last = self.this_call().find(|event| matches!(event.kind, EventKind::InputSplit(_)));
+                let is_on_size = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if term.syms().any(|sym| size.coefficient(sym) != 0));
+                let is_other_loop = self.witness.state.trail.last_pointer_split > victim.history.born
+                    && self.is_in_loop(&self.witness.state.frames);
+                !is_other_loop && (last.is_none_or(is_on_size) || !self.is_driven_by_caller())
+            }
+            None => !self.is_driven_by_caller(),
+        }
+    }
+
+    /// Whether the list was to be filled by a loop, which may well run without adding anything.
+    fn is_first_entry_after_loop(&self) -> bool {
+        self.this_call()
+            .filter(|event| matches!(event.kind, EventKind::Branch { .. }))
+            .all(|event| self.is_in_loop(&event.frames))
+    }
+
+    /// Whether the caller's data has kept a loop going. It can overrun any fixed array; that limit belongs in the contract.
+    fn is_driven_by_caller(&self) -> bool {
+        let can_leave = |event: &&Event| {
+            let (frame, flow) = (top(event), self.program.flow(top(event).func));
+            matches!(event.kind, EventKind::Branch { .. })
+                && flow.leaves_loop(self.program.function(frame.func), frame.block)
+        };
+        let exits: Vec<&Event> = self.this_call().filter(can_leave).take(64).collect();
+        exits.iter().enumerate().any(|(index, exit)| exits[index + 1..].iter().any(|other| other.frames == exit.frames))
     }
 
     /// Whether a loop repeats with no help from unknown code, another thread, or a caller's arguments.
     fn is_repetition_own_fault(&self) -> bool {
-        let state = &self.witness.state;
-        let mut round = state.trail.events().take_while(|event| event.moment > self.witness.fault.cause);
+        let (state, head) = (&self.witness.state, self.witness.state.frame());
+        let function = self.program.function(head.func);
+        let waits = |op: &Op| {
+            matches!(op, Op::Foreign { .. } | Op::Load { is_volatile: true, from: Address { member: None, .. }, .. })
+        };
         let is_waiting = self
             .program
-            .flow(state.frame().func)
-            .loop_blocks(self.program.function(state.frame().func), state.frame().block)
+            .flow(head.func)
+            .loop_blocks(function, head.block)
             .iter()
-            .any(|&block| {
-                self.program.function(state.frame().func).blocks[block].instrs.iter().any(|instr| {
-                    matches!(
-                        instr.op,
-                        Op::Foreign { .. }
-                            | Op::Load { is_volatile: true, from: crate::ir::Address { member: None, .. }, .. }
-                    )
-                })
-            });
-        let asks_unknown = round.any(|event| matches!(event.kind, EventKind::Input { func, .. } if self.world != World::Closed || func.is_none_or(|func| !self.program.is_modelled(func))));
+            .any(|&block| function.blocks[block].instrs.iter().any(|instr| waits(&instr.op)));
+        let is_unknown = |func: Option<FuncId>| {
+            self.world != World::Closed || func.is_none_or(|func| !self.program.is_modelled(func))
+        };
+        let mut round = state.trail.events().take_while(|event| event.moment > self.witness.fault.cause);
+        let asks_unknown = round.any(|event| matches!(event.kind, EventKind::Input { func, .. } if is_unknown(func)));
         !is_waiting
             && !asks_unknown
             && (self.world == World::Closed
                 || !self.this_call().any(|event| matches!(event.kind, EventKind::InputSplit(_))))
     }
 
-    fn is_repeated_setup(&self) -> bool {
-        let Some(func) = self.entry() else { return true };
-        let allocates =
-            self.this_call().any(|event| matches!(event.kind, EventKind::Allocated | EventKind::AllocationFailed));
-        is_named(self.program, func, &SETUP_WORDS)
-            && !self.this_call().any(|event| matches!(event.kind, EventKind::Freed(_)))
-            && !self.selects()
-            || allocates && self.program.function(func).params.is_empty()
-            || is_named(self.program, func, &["init", "setup"])
+    fn is_leak_own_fault(&self) -> bool {
+        let (state, born) = (&self.witness.state, self.witness.fault.cause);
+        if born != 0 && !self.is_in_this_call(born) {
+            return !self.is_repeated_setup();
+        }
+        // The same place allocates again, because a flag of the caller's says that it has not yet.
+        let is_at_birthplace = self.cause().is_some_and(|birth| {
+            self.this_call().any(|event| {
+                event.moment > born
+                    && event.span == birth.span
+                    && event.frames != birth.frames
+                    && event.frames.len() > 1
+            })
+        });
+        let is_store = matches!(self.program.op(state.frame()), Some(Op::Store { .. }));
+        !(is_store && is_at_birthplace && self.has_choice_since(born)) && !self.rests_on_broken_list()
     }
 
-    /// Whether this call has compared an argument with the file's state, as an insertion or lookup does.
-    fn selects(&self) -> bool {
-        self.this_call().any(|event| matches!(event.kind, EventKind::InputSplit(_)))
+    /// Whether the last test of a supplied pointer found a back link to be NULL, which the list's invariant may rule out.
+    fn rests_on_broken_list(&self) -> bool {
+        let test = self.this_call().find(|event| {
+            event.moment == self.witness.state.trail.last_pointer_split && event.moment > self.witness.fault.cause
+        });
+        let Some((EventKind::TestedNull(Operand::Reg(reg)), frame)) = test.map(|event| (&event.kind, top(event)))
+        else {
+            return false;
+        };
+        self.program.block(frame).instrs.iter().any(|instr| match instr.op {
+            Op::Load { dst, from, .. } => {
+                dst == *reg
+                    && matches!(self.program.links.role(from.member), Some(LinkRole::Double { is_forward: false, .. }))
+            }
+            _ => false,
+        })
+    }
+
+    fn is_repeated_setup(&self) -> bool {
+        let Some(function) = self.entry().map(|func| self.program.function(func)) else { return true };
+        let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
+        let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_) | EventKind::InputSplit(_)));
+        is_named(function, naming::INITIALISE)
+            || is_named(function, naming::SETUP) && is_plain
+            || function.params.is_empty()
+                && has(|kind| matches!(kind, EventKind::Allocated | EventKind::AllocationFailed))
     }
 
     fn is_relink_own_fault(&self) -> bool {
-        let Some(victim) = &self.witness.fault.victim else { return false };
-        let is_argument = self.witness.state.pins().any(|pin| pin.target() == victim.id);
+        let is_argument = self
+            .witness
+            .fault
+            .victim
+            .as_ref()
+            .is_some_and(|victim| self.witness.state.pins().any(|pin| pin.target() == victim.id));
         self.is_in_this_call(self.witness.fault.cause) && !(self.world == World::Module && is_argument)
     }
 
-    /// Whether a function returns with a dead node on a list that its caller will go on using.
-    fn leaves_list_in_use(&self) -> bool {
-        let (state, Some(victim)) = (&self.witness.state, &self.witness.fault.victim) else { return false };
-        let graph = &state.graph;
-        let Some(dead) = victim.id.filter(|_| !victim.history.is_counted && !self.may_have_ended()) else {
-            return false;
-        };
-        let holders: Vec<_> = graph.objects().filter(|entry| entry.1.targets().any(|target| target == dead)).collect();
-        let links_to_dead = |piece: &crate::graph::Piece| {
-            piece.target() == Some(dead) && self.program.links.role(piece.tag.member.0).is_some()
-        };
-        let is_double = holders.iter().flat_map(|holder| &holder.1.pieces).any(|piece| {
-            links_to_dead(piece)
-                && matches!(self.program.links.role(piece.tag.member.0), Some(crate::exec::LinkRole::Double { .. }))
-        });
-        if victim.storage != Storage::Outside {
-            // It linked the node itself. A stack node in a single link may be a frame that callers pop themselves.
-            return victim.storage != Storage::Stack
-                || is_double
-                || holders.iter().any(|holder| holder.0.as_global().is_some());
-        }
-        // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
-        let freed = self.cause().map_or(0, |event| event.moment);
-        let is_picked = self.this_call().any(|event| {
-            event.moment < freed && matches!(event.kind, EventKind::InputSplit(_)) && self.is_in_loop(event)
-        });
-        let is_by_loop =
-            self.cause().is_some_and(|event| event.frames.iter().any(|frame| self.program.flow(frame.func).has_loop()));
-        let was_node = victim.history.entry.iter().any(|piece| self.program.links.role(piece.tag.member.0).is_some());
-        let is_released_whole = self.entry().is_some_and(|func| {
-            is_teardown(self.program, func, false)
-                || is_named(self.program, func, &["free", "release", "delete"]) && !is_picked
-        });
-        was_node && !is_released_whole && (is_picked && self.has_survivor() || !is_by_loop && is_double)
+    fn role(&self, piece: &Piece) -> Option<LinkRole> {
+        self.program.links.role(piece.tag.member.0)
     }
 
-    fn is_in_loop(&self, event: &Event) -> bool {
-        event.frames.iter().any(|frame| self.program.flow(frame.func).has_loop())
+    /// Whether a function returns with a dead node on a list that its caller will go on using.
+    fn leaves_list_in_use(&self, victim: &Victim) -> bool {
+        let graph = &self.witness.state.graph;
+        let is_head = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        if victim.history.is_counted || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim) {
+            return false;
+        }
+        let links = || {
+            graph
+                .objects()
+                .flat_map(|(id, object)| object.pieces.iter().map(move |piece| (id, piece)))
+                .filter(|link| link.1.target() == victim.id && !link.1.tag.is_doubtful.0)
+        };
+        let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
+        if victim.storage != Storage::Outside {
+            // It linked the node itself. A local in a single link may be a frame that callers pop themselves.
+            return victim.storage != Storage::Stack || is_double || links().any(|link| link.0.as_global().is_some());
+        }
+        // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
+        let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };
+        let is_picked = self.this_call().any(|event| {
+            event.moment < freed.moment
+                && matches!(event.kind, EventKind::InputSplit(_))
+                && self.is_in_loop(&event.frames)
+                && self.is_on_fields(event, victim)
+        });
+        let was_node = victim.history.entry.iter().any(|piece| self.role(piece).is_some());
+        let is_unlinked_by_callee = freed.frames.len() > 1
+            && links().all(|link| {
+                graph[link.0].is_outside()
+                    && link.1.tag.member.0.is_some_and(|member| !self.program.links.is_pure_link(member.record))
+            });
+        let is_released_whole = is_teardown(self.program, entry, false)
+            || is_named(self.program.function(entry), naming::RELEASE) && !is_picked;
+        let is_single_node = !self.is_in_loop(&freed.frames) && is_double && !is_unlinked_by_callee;
+        was_node
+            && !is_released_whole
+            && (is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
+    }
+
+    /// Whether a bare link on the stack was a node of a list whose head outlives it, and not itself the head.
+    fn is_held_by_head(&self, victim: &Victim) -> bool {
+        let graph = &self.witness.state.graph;
+        let is_head = |object: &Object| object.history.0.name.is_some() && object.is_alive;
+        graph.objects().any(|(_, object)| is_head(object) && object.targets().any(|target| Some(target) == victim.id))
+    }
+
+    /// Whether a split was on what the victim held.
+    fn is_on_fields(&self, split: &Event, victim: &Victim) -> bool {
+        let EventKind::InputSplit(term) = &split.kind else { return false };
+        let graph = &self.witness.state.graph;
+        let own = victim.history.entry.iter().filter_map(|piece| piece.content.value()?.as_num());
+        let has_own = own.into_iter().any(|num| num.term.syms().any(|sym| term.coefficient(sym) != 0));
+        let is_asked = |event: &Event| matches!(&event.kind, EventKind::Input { result: Some(result), .. } if result.term().is_some_and(|known| graph.store().has_input(known) && known.syms().any(|sym| term.coefficient(sym) != 0)));
+        has_own || self.this_call().any(is_asked)
+    }
+
+    fn is_in_loop(&self, frames: &[Frame]) -> bool {
+        frames.iter().any(|frame| self.program.flow(frame.func).has_loop())
     }
 
     /// Whether the list has a node that is alive, or that the path has not looked at.
-    fn has_survivor(&self) -> bool {
+    fn has_survivor(&self, victim: &Victim) -> bool {
         let graph = &self.witness.state.graph;
-        let Some(victim) = &self.witness.fault.victim else { return false };
-        let is_link = |piece: &&crate::graph::Piece| self.program.links.role(piece.tag.member.0).is_some();
-        let is_same_kind = |object: &crate::graph::Object| {
+        let links = || victim.history.entry.iter().filter(|piece| self.role(piece).is_some());
+        let is_like_it = |object: &Object| {
             object.is_outside() && object.is_alive && object.history.0.record == victim.history.record
         };
-        let neighbours = victim.history.entry.iter().filter(is_link).filter_map(crate::graph::Piece::target);
         let holders = graph
             .objects()
             .filter(|entry| entry.1.targets().any(|target| Some(target) == victim.id))
             .map(|entry| entry.0);
-        let has_next = victim.history.entry.iter().filter(is_link).any(|piece| {
-            !matches!(
-                self.program.links.role(piece.tag.member.0),
-                Some(crate::exec::LinkRole::Double { is_forward: false, .. })
-            )
-        });
-        !has_next || neighbours.chain(holders).any(|id| graph.contains(id) && is_same_kind(&graph[id]))
+        let has_looked_ahead =
+            links().any(|piece| !matches!(self.role(piece), Some(LinkRole::Double { is_forward: false, .. })));
+        !has_looked_ahead
+            || links().filter_map(Piece::target).chain(holders).any(|id| graph.contains(id) && is_like_it(&graph[id]))
     }
 }

@@ -220,7 +220,11 @@ impl<'s> Search<'s> {
         }
         self.runner.budget.spend(2 + state.graph.capacity() + state.graph.store().relations().len());
         let place = hash_of(&state.frames);
-        let history = (state.trail.last_input_split > 0, state.trail.has_used_uninit);
+        let history = (
+            state.trail.last_pointer_split > 0,
+            state.trail.has_used_uninit,
+            state.trail.last_dead_end > 0 && top.is_some(),
+        );
         let keeps_all = self.runner.tuning.splits_aliases || self.finds_repetition && state.trail.rounds < 16;
         if !keeps_all && !self.seen.insert(hash_of(&(place, history, state.graph.fingerprint()))) {
             self.has_met_itself = true;

@@ -41,7 +41,10 @@ impl Runner<'_> {
 
     /// If `old` includes `new`, the values of its symbols there.
     pub fn covers(&mut self, old: &Graph, new: &Graph) -> Option<Substitution> {
-        let matching = self.matching(old, new, Tolerance::Entailment)?;
+        // Termination may rest on a number that an uninitialised variable would swallow.
+        let matching = self
+            .matching(old, new, Tolerance::Entailment)
+            .filter(|matching| !(matching.drops_values && self.tuning.is_unbounded))?;
         let substitution = matching.entailment(old, new)?;
         self.adopt_paths(&matching);
         Some(substitution)

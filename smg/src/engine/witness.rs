@@ -47,9 +47,19 @@ impl Witness {
         let is_same_cause = self.cause_line.is_some() && self.cause_line == other.cause_line && self.func == other.func;
         let is_stale = |witness: &Witness| matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree);
         match self.fault.kind == other.fault.kind {
-            true => self.line == other.line || is_same_cause,
+            true => {
+                self.line == other.line
+                    || is_same_cause
+                    || self.fault.action == Action::Relink
+                        && other.fault.action == Action::Relink
+                        && self.record() == other.record()
+            }
             false => is_stale(self) && is_stale(other) && self.line == other.line,
         }
+    }
+
+    fn record(&self) -> Option<crate::ir::RecordId> {
+        Some(self.fault.victim.as_ref()?.history.record?.0)
     }
 
     /// If the faulting pointer came from a link that an earlier return left dangling, that return as a finding.

@@ -4,7 +4,7 @@ use super::machine::{Machine, Outcome};
 use super::{Action, Blame, EventKind, Fault, PathStep, Stop, World};
 use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, Storage, Tag, Val, View};
 use crate::ir::{Address, MemberId, Operand, Reg, Scalar, Type};
-use crate::num::{Condition, Range, Term};
+use crate::num::Term;
 use crate::report::Kind;
 
 /// An address below this is NULL plus the offset of a member.
@@ -106,74 +106,6 @@ impl Machine<'_> {
             && self.graph().store().rough_range(&term).hi > 1 << 30
     }
 
-    /// Who is to blame if `margin` is negative. `chosen` is the part of it that a caller might control.
-    pub(super) fn blame_for(&self, margin: &Term, chosen: &Term) -> Blame {
-        let store = self.graph().store();
-        let (margin, chosen) = (store.normal(margin), store.normal(chosen));
-        let is_input = |term: &Term| !term.is_int() && term.syms().all(|sym| store.symbol(sym).is_input);
-        if !store.has_input(&margin) {
-            return Blame::Code;
-        }
-        // If the code's own tests bound by how much it can fail, it meant to exclude the failure and did not.
-        let declared = margin
-            .parts()
-            .iter()
-            .fold(Range::point(margin.constant()), |sum, &(sym, k)| sum.add_scaled(store.symbol(sym).declared, k));
-        let range = store.range(&margin);
-        let is_size_at_fault = !store.has_input(&chosen);
-        let is_guarded =
-            if is_size_at_fault { range.lo > declared.lo } else { range.lo > declared.lo / 2 && range.lo > -(1 << 24) };
-        match (range.hi < 0 || is_guarded, is_input(&chosen) && margin.parts().len() == chosen.parts().len()) {
-            (true, _) => Blame::Code,
-            (false, true) => Blame::Caller,
-            // No contract states this, so a proof needs more, though a caller may still be at fault.
-            (false, false) => {
-                if self.tuning.is_exact {
-                    Blame::Caller
-                } else {
-                    Blame::Code
-                }
-            }
-        }
-    }
-
-    /// Goes on only where `margin` is at least 0; elsewhere the path ends in `fault`.
-    pub(super) fn require(&mut self, margin: &Term, chosen: &Term, fault: impl FnOnce(&Self) -> Fault) -> Outcome<()> {
-        let condition = Condition::NonNegative(margin.clone());
-        if self.graph().store().proves(&condition) {
-            return Ok(());
-        }
-        let blame = self.blame_for(margin, chosen);
-        if blame == Blame::Caller && (self.is_open() || self.tuning.is_exact) {
-            self.note_assumption(
-                "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
-            );
-            self.state.trail.is_partial = true;
-            return self.assume(&condition);
-        }
-        if self.forks.decide(&mut self.state.graph, &condition)? {
-            return Ok(());
-        }
-        if self.tuning.is_exact {
-            // Further out, the address would wrap around.
-            let limit = 1 << (self.graph().pointer_bits() - 1);
-            self.assume(&Condition::NonNegative(margin + limit))?;
-        }
-        Err(fault(self).into())
-    }
-
-    /// Checks that `bytes` bytes at `ptr` lie within its object.
-    pub(super) fn check_bounds(&mut self, ptr: &Ptr, bytes: &Term, action: Action, subject: Operand) -> Outcome<()> {
-        let Some(size) = self.graph()[ptr.obj].size.clone() else { return Ok(()) };
-        let end = &ptr.off + bytes;
-        let fault = |machine: &Self| {
-            let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &machine.graph()[ptr.obj]);
-            Fault { extent: Some((ptr.off.clone(), bytes.clone())), ..fault }
-        };
-        self.require(&ptr.off, &ptr.off, fault)?;
-        self.require(&(&size - &end), &end, fault)
-    }
-
     /// Adds an access to supplied memory to the precondition.
     pub(super) fn note_access(
         &mut self,
@@ -195,6 +127,7 @@ impl Machine<'_> {
 
     fn prepare(&mut self, address: &Address, bytes: u32, action: Action) -> Outcome<(Ptr, Tag)> {
         let ptr = self.resolve(Pointer { base: address.base, offset: address.offset }, action)?;
+        self.check_not_head(&ptr, address.member, action, address.base)?;
         self.check_bounds(&ptr, &Term::int(bytes.into()), action, address.base)?;
         let ptr = Ptr { off: self.graph().normal(&ptr.off), ..ptr };
         self.note_access(&ptr, Some(bytes), address.member, action, address.base);
@@ -345,8 +278,14 @@ impl Machine<'_> {
     pub(super) fn store(&mut self, to: &Address, value: Operand, scalar: Scalar) -> Outcome<()> {
         let bytes = self.bytes_of(scalar);
         let (ptr, mut tag) = self.prepare(to, bytes, Action::Write)?;
-        let value = self.assigned(value, scalar);
+        let mut value = self.assigned(value, scalar);
+        if let Val::Ptr(stored) = &mut value {
+            stored.is_head = Note(false);
+        }
         tag.is_pointer = Note(scalar == Scalar::Ptr);
+        if scalar == Scalar::Ptr {
+            self.doubt_aliases(&ptr);
+        }
         if self.tuning.is_exact && self.program.links.role(to.member).is_some() {
             tag.linked_at = Note(self.link_statement());
         }

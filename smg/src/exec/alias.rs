@@ -32,7 +32,7 @@ impl Machine<'_> {
         };
         let is_equal = self.flip();
         self.forks.is_on_input = true;
-        self.state.trail.last_input_split = self.state.trail.now() + 1;
+        self.state.trail.last_pointer_split = self.state.trail.now() + 1;
         if !is_equal {
             self.state.graph[ptr.obj].history.0.distinct_from.push(other.moved(&-&ptr.off));
             return Ok(false);
@@ -88,11 +88,14 @@ impl Machine<'_> {
     }
 
     fn move_pointers(&mut self, from: ObjId, to: ObjId, shift: &Term) {
-        self.state.graph.redirect(from, |ptr| Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift })));
+        let is_head = crate::graph::Note(self.graph()[from].history.0.is_ring_node);
+        self.state
+            .graph
+            .redirect(from, |ptr| Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head })));
         for id in self.graph().ids() {
             if self.graph()[id].history.0.distinct_from.iter().any(|ptr| ptr.obj == from) {
                 for ptr in self.state.graph[id].history.0.distinct_from.iter_mut().filter(|ptr| ptr.obj == from) {
-                    *ptr = Ptr { obj: to, end: ptr.end, off: &ptr.off + shift };
+                    *ptr = Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head: Default::default() };
                 }
             }
         }

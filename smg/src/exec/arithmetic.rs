@@ -43,7 +43,7 @@ impl Machine<'_> {
         {
             // Arguments so extreme that they wrap are the caller's fault, so the search leaves them out.
             self.state.trail.is_partial = true;
-            self.state.graph.store_mut().assume_within(&term, target)?;
+            self.state.graph.store_mut().concede_within(&term, target)?;
             return Ok(term);
         }
         if last - first > 2 || !self.is_precise() && num.view == View::Wrapped {
@@ -95,7 +95,15 @@ impl Machine<'_> {
     pub(super) fn derived(&mut self, range: Range, operands: &[&Term]) -> Term {
         let store = self.state.graph.store_mut();
         let is_input = operands.iter().any(|term| store.has_input(term));
-        store.fresh_with(range, 0, is_input)
+        let is_stored = operands
+            .iter()
+            .flat_map(|term| term.syms())
+            .any(|sym| store.symbol(sym).source == crate::num::Source::Memory);
+        let term = store.fresh_with(range, 0, is_input);
+        if is_stored {
+            store.mark_stored(&term);
+        }
+        term
     }
 
     /// `term / divisor` rounded down, for a positive divisor.
@@ -106,6 +114,10 @@ impl Machine<'_> {
         let range = self.graph().store().range(term);
         let floor = |end: i128| if end.abs() >= INFINITY { end } else { end.div_euclid(divisor) };
         let quotient = self.derived(Range::new(floor(range.lo), floor(range.hi)), &[term]);
+        if let Some(sym) = quotient.as_sym() {
+            let declared = self.graph().store().declared_range(term);
+            self.state.graph.store_mut().declare(sym, Range::new(floor(declared.lo), floor(declared.hi)));
+        }
         if self.is_precise() && !quotient.is_int() {
             self.state
                 .graph

@@ -104,6 +104,7 @@ impl Machine<'_> {
         ranges: [&Ptr; 2],
         len: &Term,
         may_coincide: bool,
+        is_counted: bool,
         subject: Operand,
     ) -> Outcome<()> {
         let [to, from] = ranges;
@@ -117,7 +118,8 @@ impl Machine<'_> {
             return Ok(());
         }
         let distance = if self.decide(&Condition::NonNegative(gap.clone()))? { gap } else { -&gap };
-        self.require(&(&distance - len), len, |machine| {
+        // The length of a string is not a number that a caller picks.
+        self.require(&(&distance - len), is_counted.then_some(len), |machine| {
             let fault = Fault::new(Kind::Overlap, Action::Write, Some(subject)).on(to.obj, &machine.graph()[to.obj]);
             Fault { extent: Some((distance.clone(), len.clone())), ..fault }
         })
@@ -134,7 +136,7 @@ impl Machine<'_> {
             return Ok(());
         };
         if let Some(may_coincide) = overlap {
-            self.check_overlap([&target, &source], len, may_coincide, to)?;
+            self.check_overlap([&target, &source], len, may_coincide, true, to)?;
         }
         let pieces = self.fetch(&source, len, &target.off)?;
         let is_supplied = pieces.iter().all(|piece| piece.content == Content::Blank(Fill::Supplied));

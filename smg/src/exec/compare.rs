@@ -177,7 +177,7 @@ impl Machine<'_> {
             return Ok(false);
         }
         let origin = Note(self.record(|| EventKind::TestedNull(tested)));
-        self.state.trail.last_input_split = origin.0;
+        self.state.trail.last_pointer_split = origin.0;
         self.replace_by_number(
             ptr,
             Num {

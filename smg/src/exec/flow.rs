@@ -84,6 +84,17 @@ impl FlowInfo {
         blocks
     }
 
+    /// Whether `block` lies in a loop and can branch out of it.
+    pub fn leaves_loop(&self, function: &Function, block: BlockId) -> bool {
+        let heads = self.is_loop_head.iter_ones().filter(|&head| self.rank[head] >= self.rank[block.index()]);
+        let innermost = heads
+            .filter(|&head| self.loop_blocks(function, BlockId::new(head)).contains(&block.index()))
+            .min_by_key(|&head| self.rank[head]);
+        innermost.is_some_and(|head| {
+            function.blocks[block].end.successors().iter().any(|next| self.rank[next.index()] > self.rank[head])
+        })
+    }
+
     pub fn has_loop(&self) -> bool {
         self.is_loop_head.any()
     }
@@ -181,6 +192,20 @@ impl FlowInfo {
     }
 
     fn classify_registers(&mut self, function: &Function) {
+        // An index that is only ever given constants or arguments picks a field; one that is computed walks an array.
+        let mut is_computed = bitvec![0; function.regs.len()];
+        let ops = || function.blocks.iter().flat_map(|block| &block.instrs).map(|instr| &instr.op);
+        for op in ops().chain(ops()) {
+            match *op {
+                Op::Binary { dst, .. } | Op::Load { dst, .. } => is_computed.set(dst.index(), true),
+                Op::Move { dst, src: Operand::Reg(src) } | Op::Convert { dst, src: Operand::Reg(src), .. }
+                    if is_computed[src.index()] =>
+                {
+                    is_computed.set(dst.index(), true)
+                }
+                _ => {}
+            }
+        }
         let mut derivations: Vec<(Reg, Reg)> = Vec::new();
         let mut root_of: Vec<Option<Reg>> = vec![None; function.regs.len()];
         for op in function.blocks.iter().flat_map(|block| &block.instrs).map(|instr| &instr.op) {
@@ -205,7 +230,9 @@ impl FlowInfo {
                         }
                     }
                 }
-                Op::Offset { dst, index: Some((Operand::Reg(_), _)), .. } => self.is_indexed.set(dst.index(), true),
+                Op::Offset { dst, index: Some((Operand::Reg(index), _)), .. } if is_computed[index.index()] => {
+                    self.is_indexed.set(dst.index(), true)
+                }
                 Op::Offset { dst, base: Operand::Reg(base), .. } | Op::Move { dst, src: Operand::Reg(base) } => {
                     let root = root_of[base.index()].unwrap_or(base);
                     // `p = p + k` steps through an array.

@@ -61,14 +61,18 @@ impl Machine<'_> {
             attributes.pure
                 || ty.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to_const: true, .. }))
         };
+        let is_typed = |index: usize| {
+            let ty = function.and_then(|function| function.regs[function.params.get(index)?.reg].ty);
+            ty.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to, .. } if self.program.module.types[to] != Type::Void))
+        };
         for (index, &arg) in args.iter().enumerate() {
             let param = function.and_then(|function| function.params.get(index));
             let is_stale = self
                 .value(arg, 64)
                 .target()
                 .is_some_and(|id| !self.graph()[id].is_alive && self.graph()[id].storage != Storage::Stack);
-            // Unknown code may only compare or print a stale pointer. That leaves doubt, but is no fault.
-            if is_stale && !self.tuning.is_exact
+            // Unknown code that takes any pointer may only compare or print it. That leaves doubt, but is no fault.
+            if is_stale && (!self.tuning.is_exact || is_typed(index))
                 || param.is_some_and(|param| param.nonnull) && self.is_pointer_param(func, index)
             {
                 self.resolve(arg.into(), Action::Read)?;

@@ -25,7 +25,10 @@ impl Machine<'_> {
     pub(super) fn new_block(&mut self, family: Family, size: Option<Term>, fill: Fill) -> Outcome<ObjId> {
         if let Some(size) = size.as_ref().filter(|_| !self.program.options.assume_alloc_succeeds) {
             // No allocator gives half the address space.
-            self.assume(&Condition::less(size, &Term::int(1 << (self.graph().pointer_bits() - 1))))?;
+            let is_possible = Condition::less(size, &Term::int(1 << (self.graph().pointer_bits() - 1)));
+            if !self.graph().store().proves(&is_possible) {
+                self.state.graph.store_mut().concede(&is_possible)?;
+            }
         }
         self.seen.footprint.allocates = true;
         let fill = if size.is_none() && fill == Fill::Uninit { Fill::Supplied } else { fill };
@@ -63,6 +66,14 @@ impl Machine<'_> {
         let fault = |kind: Kind| Fault::new(kind, Action::Free, Some(operand)).on(ptr.obj, &object);
         match object.storage {
             Storage::Stack | Storage::Static | Storage::Constant => return Err(fault(Kind::InvalidFree).into()),
+            // Two frees at different offsets of a supplied object are of a member and of the whole.
+            Storage::Outside
+                if !object.is_alive
+                    && self.tuning.is_exact
+                    && object.history.0.freed_at.as_ref().is_some_and(|at| *at != ptr.off) =>
+            {
+                return Err(super::Stop::Infeasible);
+            }
             _ if !object.is_alive => return Err(fault(Kind::DoubleFree).into()),
             Storage::Outside => self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree))),
             Storage::Heap(own) => {
@@ -74,13 +85,21 @@ impl Machine<'_> {
                 }
             }
         }
+        if object.is_outside() && self.tuning.is_exact {
+            self.state.graph[ptr.obj].history.0.freed_at = Some(ptr.off);
+        }
         Ok(Some(ptr.obj))
     }
 
     pub(super) fn release(&mut self, id: ObjId, subject: Option<Operand>) {
         let object = &self.graph()[id];
         let exposure = object.exposure;
-        let is_counted = self.is_released_by_count(object);
+        // A client that holds one reference to a handle may be expected to hold more.
+        let is_spent = |num: &Num| num.is_computed.0 && num.term.is_zero();
+        let is_counted_handle = self.tuning.world == super::World::Module
+            && self.state.pins().any(|pin| pin.target() == Some(id))
+            && object.values().filter_map(Val::as_num).any(is_spent);
+        let is_counted = is_counted_handle || self.is_released_by_count(object);
         if let Some(path) = self.path_of(id) {
             self.seen.footprint.usage_mut(path).is_freed = true;
             // Under a name that a forgotten field gave it, it may be an object that a variable still holds.
@@ -128,6 +147,20 @@ impl Machine<'_> {
                 .trail
                 .events()
                 .any(|event| matches!(&event.kind, EventKind::InputSplit(term) if tests_count(term)))
+    }
+
+    /// After a failed resize: a supplied block that a field holds is that field's, and is lost if it is overwritten.
+    pub(in crate::exec) fn keep_unresized(&mut self, id: ObjId) {
+        let holders = self.graph().objects().flat_map(|entry| entry.1.targets()).filter(|&target| target == id).count();
+        let is_argument = self.state.trail.events().any(|event| matches!(&event.kind, EventKind::Entry { args, .. } if args.iter().flatten().any(|arg| arg.target() == Some(id))));
+        if self.graph()[id].is_outside()
+            && holders == 1
+            && !is_argument
+            && self.graph()[id].exposure.nullness != crate::graph::Nullness::Possible
+        {
+            let object = &mut self.state.graph[id];
+            (object.storage, object.exposure) = (Storage::Heap(ANY_FAMILY), Default::default());
+        }
     }
 
     /// Moves the contents of `old` to a new block of `size` bytes, and frees it.

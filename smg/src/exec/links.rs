@@ -65,6 +65,18 @@ impl LinkTable {
         self.roles.get(&member?).copied()
     }
 
+    /// Whether it is a link of a circular list that has a head of the same form, as `list_head` is.
+    pub fn is_ring(&self, member: Option<MemberId>) -> bool {
+        let is_direct = |member: MemberId| {
+            self.is_pure_link(member.record) && !self.indirect.iter().any(|back| back.record == member.record)
+        };
+        matches!(self.role(member), Some(LinkRole::Double { member: Some(opposite), .. }) if member.is_some_and(|own| own.record == opposite.record) && is_direct(opposite))
+    }
+
+    pub fn is_indirect_forward(&self, member: Option<MemberId>) -> bool {
+        self.role(member).is_some_and(|role| self.is_indirect(role))
+    }
+
     pub fn is_pure_link(&self, record: RecordId) -> bool {
         self.pure.contains(&record)
     }

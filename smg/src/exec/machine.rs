@@ -90,7 +90,7 @@ impl<'m> Machine<'m> {
         let term = self.graph().normal(condition.term());
         let holds = self.forks.decide(&mut self.state.graph, condition)?;
         if self.forks.is_on_input {
-            self.state.trail.last_input_split = self.record(|| EventKind::InputSplit(term));
+            self.record(|| EventKind::InputSplit(term));
         }
         self.forks.is_on_input |= was_on_input;
         Ok(holds)
@@ -322,6 +322,7 @@ impl<'m> Machine<'m> {
 
     fn end_local(&mut self, id: ObjId) {
         if self.graph()[id].storage == Storage::Stack && self.graph()[id].is_alive {
+            self.audit_dying_local(id);
             let moment = self.record(|| EventKind::ScopeEnded);
             self.kill(id, moment);
         }

@@ -1,8 +1,9 @@
 //! A module with what is worked out about it once.
 
 use super::models::{self, Model};
-use super::{FlowInfo, Frame, LinkTable};
+use super::{FlowInfo, Frame, LinkTable, naming};
 use crate::graph::{Family, Graph, Statics};
+use crate::ir::RecordId;
 use crate::ir::{
     Block, FileRole, FuncId, Function, GlobalId, Init, Member, MemberId, Module, Op, Operand, SpanId, Type, TypeId,
 };
@@ -167,6 +168,31 @@ impl<'a> Program<'a> {
             Type::Other { bytes } => Some(bytes),
             Type::Void | Type::Function => None,
         }
+    }
+
+    /// Whether an `inner` starts at `offset` of an `outer`.
+    pub fn has_record_at(&self, outer: RecordId, offset: i64, inner: RecordId) -> bool {
+        let holds = |member: &Member| {
+            let (mut ty, mut rest) = (member.ty, offset - member.offset as i64);
+            while let Type::Array { of, .. } = self.module.types[ty] {
+                (ty, rest) = (of, if rest < 0 { rest } else { rest % self.size_of(of).unwrap_or(1).max(1) as i64 });
+            }
+            matches!(self.module.types[ty], Type::Record(record) if rest >= 0 && self.has_record_at(record, rest, inner))
+        };
+        outer == inner && offset == 0 || self.module.records[outer].members.iter().any(holds)
+    }
+
+    /// Whether the file has a function that callers must run before the others.
+    pub fn has_setup(&self) -> bool {
+        let is_defined = |id: &FuncId| self.is_users(*id) && !self.function(*id).blocks.is_empty();
+        let sets_up = |function: &Function| {
+            naming::is_named(function, naming::SETUP)
+                || function.attributes.constructor
+                || function.params.is_empty()
+                    && !naming::is_named(function, naming::REUSE)
+                    && function.returns.is_empty()
+        };
+        (0..self.module.functions.len()).map(FuncId::new).filter(is_defined).any(|id| sets_up(self.function(id)))
     }
 
     pub fn flow(&self, id: FuncId) -> &FlowInfo {

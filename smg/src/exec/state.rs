@@ -49,6 +49,10 @@ pub enum EventKind {
     },
     /// A pointer is compared with NULL and equals it.
     TestedNull(Operand),
+    /// A NULL that an earlier call left is read from a link: the end of a list, or a head never initialised.
+    ReadNull {
+        is_unset: bool,
+    },
     /// Two pointers are compared and are equal.
     TestedEqual(Val),
     Linked,
@@ -89,8 +93,10 @@ pub struct Trail {
     last: Option<Rc<Event>>,
     /// When the current call from outside began.
     pub entered: Moment,
-    /// The last split on something that the caller chooses.
-    pub last_input_split: Moment,
+    /// The first symbol made since then.
+    pub first_symbol: usize,
+    /// The last split on whether a supplied pointer is NULL or equals another.
+    pub last_pointer_split: Moment,
     /// The last call of unknown code that ends a branch, and so may be one that never returns.
     pub last_dead_end: Moment,
     /// A call of unknown code in the current block.

@@ -122,6 +122,10 @@ impl Machine<'_> {
                 return Ok(&at - &start.off);
             }
         }
+        // What unknown code wrote is assumed to be terminated, wherever the path has since looked into it.
+        if !is_bounded && self.is_supplied(start.obj) {
+            return Err(super::Stop::Infeasible);
+        }
         if is_bounded { Ok(&end - &start.off) } else { Err(past_end(self).into()) }
     }
 
@@ -161,8 +165,10 @@ impl Machine<'_> {
         if fill == Fill::Supplied {
             self.note_assumption("A buffer that unknown code has filled, and that is read as a string, is terminated.");
         }
-        let is_assumed =
-            fill == Fill::Supplied && !self.graph()[start.obj].pieces.iter().any(|later| later.content.is_zero());
+        let is_later_zero = |later: &Piece| {
+            later.content.is_zero() && self.graph().store().proves(&Condition::at_most(&piece.end, &later.start))
+        };
+        let is_assumed = fill == Fill::Supplied && !self.graph()[start.obj].pieces.iter().any(is_later_zero);
         let has_zero = is_assumed || self.flip();
         self.state.graph.is_inexact |= fill == Fill::Unknown;
         let at = if has_zero {

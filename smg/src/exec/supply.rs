@@ -1,14 +1,11 @@
 //! Abduction: making up the memory that open code is given, with its lists well formed.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, EventKind, Fault, LinkRole, Origin, PathStep, World};
+use super::{LinkRole, Origin, PathStep, World};
 use crate::abstraction::forget_field;
-use crate::graph::{
-    Content, Danger, Fill, Graph, Moment, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, Storage, Tag, Val,
-};
+use crate::graph::{Content, Danger, Fill, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, Storage, Tag, Val};
 use crate::ir::{MemberId, Reg, Scalar, Type};
 use crate::num::Term;
-use crate::report::Kind;
 
 impl Machine<'_> {
     /// The access path of supplied memory.
@@ -27,7 +24,10 @@ impl Machine<'_> {
         let ty = info.ty.map(|ty| &self.program.module.types[ty]);
         if info.scalar == Scalar::Ptr {
             let path = self.seen.footprint.origin(origin);
-            return Val::at(self.state.graph.add(Object::outside(path, Nullness::IfSupplied)), 0);
+            let mut object = Object::outside(path, Nullness::IfSupplied);
+            object.history.0.record =
+                info.ty.and_then(|ty| super::pointed_record(self.program.module, ty)).map(|record| (record, 0));
+            return Val::at(self.state.graph.add(object), 0);
         }
         let signed = if let Some(Type::Int { signed, .. }) = ty { *signed } else { true };
         Val::Num(self.state.graph.fresh_num(self.bits(info.scalar), signed, true))
@@ -37,7 +37,11 @@ impl Machine<'_> {
     pub(super) fn supply(&mut self, at: &Ptr, bits: u8, tag: Tag, signed: bool) -> Outcome<Val> {
         let value = match tag.is_pointer.0 {
             true => self.supply_pointer(at, tag.member.0)?,
-            false => Val::Num(self.state.graph.fresh_num(bits, signed, true)),
+            false => {
+                let num = self.state.graph.fresh_num(bits, signed, true);
+                self.state.graph.store_mut().mark_stored(&num.term);
+                Val::Num(num)
+            }
         };
         if self.tuning.is_exact && self.graph()[at.obj].storage != Storage::Constant {
             let piece = Piece {
@@ -57,8 +61,9 @@ impl Machine<'_> {
             return Ok(Val::at(ObjId::function(hook), 0));
         }
         let role = self.program.links.role(member).filter(|_| at.off.is_int());
-        if let Some(known) =
-            role.filter(|_| self.tuning.splits_aliases).and_then(|role| self.choose_seen_node(at, role))
+        if let Some(known) = role
+            .filter(|_| self.tuning.is_exact && self.program.links.is_ring(member))
+            .and_then(|role| self.choose_seen_node(at, role))
         {
             self.assume_well_formed(at, &known, role);
             return Ok(Val::Ptr(known));
@@ -77,6 +82,10 @@ impl Machine<'_> {
         let mut object = Object::outside(path, nullness);
         (object.exposure.is_suspect, object.exposure.is_revisited) = (has(Danger::Dangling), has(Danger::Alias));
         object.exposure.is_unsized = has(Danger::Owned);
+        object.history.0.is_ring_node = self.program.links.is_ring(member);
+        object.history.0.record = member
+            .and_then(|member| super::pointed_record(self.program.module, self.program.member(member).ty))
+            .map(|record| (record, 0));
         let ptr = Ptr::to(self.state.graph.add(object), 0);
         self.assume_well_formed(at, &ptr, role);
         Ok(Val::Ptr(ptr))
@@ -85,6 +94,12 @@ impl Machine<'_> {
     /// Gives the node that the link at `at` leads to the back link that a well-formed list has.
     fn assume_well_formed(&mut self, at: &Ptr, node: &Ptr, role: Option<LinkRole>) {
         let (offset, member, value) = match role {
+            // The first node of a hand-written list may point back to the last, which ends in NULL.
+            Some(LinkRole::Double { is_forward: false, member, .. })
+                if !self.program.links.is_ring(member) && !self.program.links.is_indirect_forward(member) =>
+            {
+                return self.bring_into_sight(at.obj);
+            }
             Some(LinkRole::Double { offset, member, returns_to, .. }) => {
                 (offset, member, Val::Ptr(at.moved(&Term::int(returns_to.into()))))
             }
@@ -110,21 +125,54 @@ impl Machine<'_> {
             object.pieces.insert(index, piece);
         }
         if let Some(LinkRole::Double { is_forward: false, .. }) = role {
-            // Its predecessor is in sight again.
-            if self.graph()[at.obj].exposure.is_shadowed {
-                self.state.graph[at.obj].exposure.is_shadowed = false;
-            }
+            self.bring_into_sight(at.obj);
+        }
+    }
+
+    /// The predecessor of `id` has been read again, so no forgotten link leads to it.
+    fn bring_into_sight(&mut self, id: ObjId) {
+        if self.graph()[id].exposure.is_shadowed {
+            self.state.graph[id].exposure.is_shadowed = false;
         }
     }
 
     /// Splits on whether a link of a ring leads to a link already seen, whose opposite field is still free.
     fn choose_seen_node(&mut self, at: &Ptr, role: LinkRole) -> Option<Ptr> {
         let LinkRole::Double { offset, member: Some(opposite), .. } = role else { return None };
-        if !self.program.links.is_pure_link(opposite.record) || self.program.links.is_indirect(role) {
-            return None;
+        // A finite ring must close, so its own changed nodes are always tried. Other rings are tried only for contracts.
+        let mut ring = vec![at.obj];
+        let mut done = 0;
+        while let Some(&id) = ring.get(done) {
+            let links =
+                self.graph()[id].history.0.entry.iter().filter(|piece| self.program.links.is_ring(piece.tag.member.0));
+            let is_same_link = |piece: &&Piece| {
+                id != at.obj
+                    || piece.start.as_int().zip(at.off.as_int()).is_some_and(|(a, b)| {
+                        (a - b).abs() == i128::from(self.graph().pointer_bytes())
+                            && piece.tag.member.0 != Some(MemberId { index: 1 - opposite.index, ..opposite })
+                    })
+            };
+            let neighbours: Vec<ObjId> = links
+                .filter(is_same_link)
+                .filter_map(Piece::target)
+                .filter(|&id| self.graph().contains(id) && !ring.contains(&id))
+                .collect();
+            ring.extend(neighbours);
+            done += 1;
         }
+        let is_tried = |id: ObjId, object: &Object| {
+            self.tuning.splits_aliases
+                || id != at.obj
+                    && ring.contains(&id)
+                    && object.history.0.is_ring_node
+                    && object.pieces.iter().any(|piece| piece.tag.is_written)
+        };
         let mut candidates: Vec<Ptr> = Vec::new();
-        for (id, object) in self.graph().objects().filter(|entry| entry.1.is_outside() && entry.1.is_alive) {
+        for (id, object) in self
+            .graph()
+            .objects()
+            .filter(|entry| entry.1.is_outside() && entry.1.is_alive && is_tried(entry.0, entry.1))
+        {
             let own = (id == at.obj).then(|| {
                 at.off.constant() as i64
                     - self.program.member(MemberId { index: 1 - opposite.index, ..opposite }).offset as i64
@@ -175,129 +223,6 @@ impl Machine<'_> {
         let lost: Vec<Piece> = cells.into_iter().chain(loose).filter(|cell| !is_overwritten(cell)).collect();
         (self.state.graph[ptr.obj].pieces, self.state.graph[ptr.obj].loose) = (kept, apart);
         lost.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
-    }
-
-    /// The event of the statement that is now writing links. A helper such as `list_add` belongs to its caller's.
-    pub(super) fn link_statement(&mut self) -> Moment {
-        let program = self.program;
-        let statement = |frames: &[super::Frame]| {
-            let depth = frames
-                .iter()
-                .rposition(|frame| program.is_users(frame.func) && !program.is_link_helper(frame.func))
-                .unwrap_or(0);
-            (depth, program.span(frames[depth]))
-        };
-        let current = statement(&self.state.frames);
-        let same = self
-            .state
-            .trail
-            .events()
-            .take_while(|event| !event.frames.is_empty() && statement(&event.frames) == current);
-        let known = same.into_iter().find(|event| matches!(event.kind, EventKind::Linked)).map(|event| event.moment);
-        known.unwrap_or_else(|| self.record(|| EventKind::Linked))
-    }
-
-    /// Looks at a pointer that has just been loaded from `at`.
-    pub(super) fn follow_link(&mut self, at: &Ptr, member: Option<MemberId>, value: &mut Val) {
-        match value {
-            Val::Ptr(ptr) => {
-                if let Some((moment, false)) = self.graph()[ptr.obj].history.0.left_linked {
-                    self.state.graph[ptr.obj].history.0.left_linked = Some((moment, true));
-                }
-                let piece = at
-                    .off
-                    .as_int()
-                    .filter(|_| self.tuning.world == World::Closed && member.is_some())
-                    .and_then(|offset| self.graph()[at.obj].piece_at(offset as i64));
-                let fault = piece.and_then(|piece| self.stale_link(at.obj, piece));
-                self.seen.faults.extend(fault);
-            }
-            // Callers know about a NULL that an earlier call left anywhere but at the end of a list.
-            Val::Num(num)
-                if self.tuning.world == World::Module
-                    && self.tuning.is_exact
-                    && num.origin.0 <= self.state.trail.entered =>
-            {
-                let is_handle = self.state.pins().any(|pin| pin.target() == Some(at.obj));
-                let is_in_node =
-                    self.program.links.role(member).is_some() && at.obj.as_dynamic().is_some() && !is_handle;
-                num.is_supplied |= !is_in_node;
-            }
-            _ => {}
-        }
-    }
-
-    /// The fault if `piece` links to a node that has since been added elsewhere without being removed.
-    fn stale_link(&self, holder: ObjId, piece: &Piece) -> Option<Fault> {
-        let graph: &Graph = self.graph();
-        let Some(LinkRole::Double { offset, returns_to, member, .. }) = self.program.links.role(piece.tag.member.0)
-        else {
-            return None;
-        };
-        let node = piece
-            .content
-            .value()?
-            .as_ptr()
-            .filter(|ptr| graph[ptr.obj].is_alive && graph[ptr.obj].summary.is_none())?;
-        let back = graph[node.obj].piece_at(node.off.as_int()? as i64 + offset)?;
-        let expected = Ptr::to(holder, piece.start.as_int()? as i64 + returns_to);
-        let neighbour =
-            back.content.value()?.as_ptr().filter(|&ptr| *ptr != expected && graph[holder].summary.is_none())?;
-        let fault = Fault::new(Kind::ListCorruption, Action::Relink, None).on(node.obj, &graph[node.obj]);
-        if !self.tuning.is_exact {
-            return graph[neighbour.obj].summary.is_none().then_some(fault);
-        }
-        // An add writes both links of the node and one of a neighbour, all in one statement.
-        let when = back.tag.linked_at.0;
-        let is_same_statement = |piece: &&Piece| piece.tag.linked_at.0 == when;
-        let own = graph[node.obj]
-            .pieces
-            .iter()
-            .filter(is_same_statement)
-            .filter(|piece| piece.tag.member.0.map(|m| m.record) == member.map(|m| m.record));
-        let all = graph.objects().flat_map(|entry| &entry.1.pieces).filter(is_same_statement);
-        (when > 0 && when >= piece.tag.linked_at.0 && own.count() >= 2 && all.count() >= 3)
-            .then_some(Fault { cause: when, ..fault })
-    }
-
-    /// Whether `piece` of `holder` is a link or head of a list.
-    fn is_link(&self, holder: ObjId, piece: &Piece, target: &Object) -> bool {
-        let is_node =
-            || target.history.0.record.is_some_and(|record| self.program.links.is_node(self.program.module, record.0));
-        self.program.links.role(piece.tag.member.0).is_some()
-            || piece.tag.member.0.is_none() && holder.as_dynamic().is_none() && is_node()
-    }
-
-    /// The dead objects that a live one still links to, each with that holder.
-    pub fn dangling_links(&self) -> Vec<(ObjId, ObjId)> {
-        let graph = self.graph();
-        let links = graph.objects().flat_map(|(holder, object)| object.pieces.iter().map(move |piece| (holder, piece)));
-        let dangling = links.filter_map(|(holder, piece)| {
-            let target = piece.target().filter(|&target| !graph[target].is_alive)?;
-            self.is_link(holder, piece, &graph[target]).then_some((target, holder))
-        });
-        dangling.collect()
-    }
-
-    pub(super) fn note_dangling_links(&mut self) {
-        if !self.tuning.is_exact || !self.program.is_users(self.state.frame().func) {
-            return;
-        }
-        for (dead, _) in self.dangling_links() {
-            if self.graph()[dead].history.0.left_linked.is_none() {
-                self.state.graph[dead].history.0.left_linked = Some((self.state.trail.now(), false));
-            }
-        }
-    }
-
-    /// Reports a node that has been added twice, if its first list still leads to it.
-    pub fn audit_double_links(&mut self) {
-        let holders =
-            self.graph().objects().filter(|entry| entry.1.storage != Storage::Stack || !self.state.frames.is_empty());
-        let fault = holders
-            .flat_map(|(id, object)| object.pieces.iter().map(move |piece| (id, piece)))
-            .find_map(|(id, piece)| self.stale_link(id, piece));
-        self.seen.faults.extend(fault);
     }
 
     /// Whether the fill of `id` is what a caller or unknown code put there.

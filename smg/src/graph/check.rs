@@ -1,18 +1,21 @@
 //! The consistency rules of a graph.
 
-use super::{End, Graph, ObjId, Object, Val};
+use super::{End, Graph, ObjId, Object, Ptr, Val};
 
 impl Graph {
     /// Whether a pointer to `id` can be followed through empty segments forever.
     fn is_in_empty_cycle(&self, id: ObjId) -> bool {
-        let step = |at: ObjId| {
-            let object = &self[at];
-            object
-                .field(object.links().filter(|_| object.min_len() == 0)?.next.field)?
+        let step = |ptr: &Ptr| {
+            self.beyond(ptr)
+                .filter(|_| self[ptr.obj].min_len() == 0)?
                 .as_ptr()
-                .filter(|ptr| ptr.end == End::First)
+                .filter(|next| self.contains(next.obj))
+                .cloned()
         };
-        std::iter::successors(step(id), |ptr| step(ptr.obj)).take(self.capacity()).any(|ptr| ptr.obj == id)
+        let starts = [End::First, End::Last].map(|end| step(&Ptr { end, ..Ptr::to(id, 0) }));
+        starts.into_iter().any(|start| {
+            std::iter::successors(start, step).take(self.capacity()).any(|ptr| ptr.obj == id && ptr.end != End::Each)
+        })
     }
 
     fn check_pointer(&self, holder: Option<ObjId>, value: &Val) -> Result<(), &'static str> {

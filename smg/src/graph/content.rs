@@ -102,7 +102,11 @@ impl Graph {
             tag,
         });
         let template = self.nested_behind(id, [each].into_iter());
-        self.instantiate(id, &mut holder, Some(&Ptr { obj: id, end: End::First, off: start.clone() }));
+        self.instantiate(
+            id,
+            &mut holder,
+            Some(&Ptr { obj: id, end: End::First, off: start.clone(), is_head: Default::default() }),
+        );
         let value = holder.values().next().cloned().unwrap_or(Val::Uninit);
         self.splice(forks, id, start, end, holder.pieces)?;
         let in_use = self.nested_behind(id, self[id].values());

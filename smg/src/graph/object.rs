@@ -100,6 +100,8 @@ pub struct Tag {
     pub is_pointer: Note<bool>,
     /// The statement that wrote it, if it is a link of a list.
     pub linked_at: Note<Moment>,
+    /// A store through another supplied pointer may have changed it.
+    pub is_doubtful: Note<bool>,
     /// Through a varying index, so it may be folded with its neighbours into a run.
     pub is_element: bool,
     /// In supplied memory: it no longer holds what was supplied.
@@ -183,8 +185,12 @@ pub struct History {
     pub entry: Vec<Piece>,
     /// Addresses that its offset 0 has compared unequal to. Kept only on exact paths.
     pub distinct_from: Vec<super::Ptr>,
-    /// It was freed when a count in it ran out, which a caller can prevent by holding a reference.
+    /// That it is dead rests on something that callers can prevent: a count that ran out, or two names for one cell.
     pub is_counted: bool,
+    /// It was supplied through the link of a ring.
+    pub is_ring_node: bool,
+    /// The offset that was given to the deallocator.
+    pub freed_at: Option<Term>,
     /// The return that left it dead but linked, and whether that link has been followed since.
     pub left_linked: Option<(Moment, bool)>,
 }

@@ -21,7 +21,7 @@ impl Copier {
             if let Some(known) = self.syms.iter().find(|entry| entry.0 == sym) {
                 return known.1.clone();
             }
-            let copy = graph.store_mut().fresh_with(symbol.range, symbol.depth - self.rise, symbol.is_input);
+            let copy = graph.store_mut().fresh_with(symbol.range, symbol.depth - self.rise, symbol.source.is_input());
             self.syms.push((sym, copy.clone()));
             copy
         })
@@ -85,7 +85,8 @@ impl Graph {
     }
 
     fn remove_empty(&mut self, id: ObjId) {
-        let ends = [End::First, End::Last].map(|end| self.beyond(&Ptr { obj: id, end, off: Term::ZERO }));
+        let ends = [End::First, End::Last]
+            .map(|end| self.beyond(&Ptr { obj: id, end, off: Term::ZERO, is_head: Default::default() }));
         self.remove_nested(id);
         self.remove(id);
         self.redirect(id, |ptr| Some(ends[usize::from(ptr.end == End::Last)].as_ref()?.moved(&ptr.off)));
@@ -141,14 +142,17 @@ impl Graph {
         let Some(links) = self[id].links() else { return self.make_region(id) };
         let new = self.add(Object::new(self[id].storage, None, self[id].fill));
         self.redirect(id, |ptr| {
-            (ptr.end == end).then(|| Val::Ptr(Ptr { obj: new, end: End::First, off: ptr.off.clone() }))
+            (ptr.end == end)
+                .then(|| Val::Ptr(Ptr { obj: new, end: End::First, off: ptr.off.clone(), is_head: Default::default() }))
         });
         let mut node = self[id].clone();
         let Some(mut summary) = node.summary.take() else { return Ok(()) };
         self.instantiate(id, &mut node, Some(&Ptr::to(new, 0)));
         let (inward, outward) =
             if end == End::First { (Some(links.next), links.prev) } else { (links.prev, Some(links.next)) };
-        let pointer = |obj: ObjId, end: End, link: Link| Val::Ptr(Ptr { obj, end, off: Term::int(link.target.into()) });
+        let pointer = |obj: ObjId, end: End, link: Link| {
+            Val::Ptr(Ptr { obj, end, off: Term::int(link.target.into()), is_head: Default::default() })
+        };
         inward.into_iter().for_each(|link| node.set_field(link.field, pointer(id, end, link)));
         outward.into_iter().for_each(|link| self[id].set_field(link.field, pointer(new, End::First, link)));
         if let Some(len) = &summary.len {

@@ -70,6 +70,8 @@ pub struct Ptr {
     pub obj: ObjId,
     pub end: End,
     pub off: Term,
+    /// It was read from the link of a ring, and has turned out to be where the walk began.
+    pub is_head: Note<bool>,
 }
 
 /// The signed value of the low `bits` of `value`; a single bit stays 0 or 1.
@@ -106,7 +108,7 @@ impl Num {
 
 impl Ptr {
     pub fn to(obj: ObjId, off: i64) -> Ptr {
-        Ptr { obj, end: End::First, off: Term::int(off.into()) }
+        Ptr { obj, end: End::First, off: Term::int(off.into()), is_head: Default::default() }
     }
 
     pub fn moved(&self, bytes: &Term) -> Ptr {

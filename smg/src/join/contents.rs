@@ -91,6 +91,7 @@ impl Matcher<'_> {
                 member: Note(pieces[0].tag.member.0.or(pieces[1].tag.member.0)),
                 is_pointer: Note(pieces.iter().any(|piece| piece.tag.is_pointer.0)),
                 linked_at: Note(0),
+                is_doubtful: Note(false),
                 is_element: pieces.iter().any(|piece| piece.tag.is_element),
                 is_written: pieces.iter().any(|piece| piece.tag.is_written),
             };
@@ -184,10 +185,14 @@ impl Matcher<'_> {
                 }
                 content => {
                     self.mixes_flags = true;
+                    self.drops_values |= matches!(content, Content::Value(_)) && !pieces[side].tag.is_element;
                     content
                         .value()
                         .and_then(Val::target)
-                        .is_none_or(|id| self.tolerance == super::Tolerance::Blur && !graph[id].is_heap())
+                        .is_none_or(|id| {
+                            self.tolerance == super::Tolerance::Blur
+                                && (!graph[id].is_heap() || self.parts.is_some() && self.mapped(side, id) == Some(0))
+                        })
                         .then_some(())?;
                     if content.value().and_then(Val::as_num).is_some_and(|num| num.is_uninit) {
                         Fill::Uninit

@@ -49,6 +49,7 @@ pub(super) struct Matcher<'a> {
     /// Whether each side still includes the other.
     pub covers: [bool; 2],
     pub mixes_flags: bool,
+    pub drops_values: bool,
     pub hazards: [Vec<Hazard>; 2],
     pub same_paths: Vec<(PathId, PathId)>,
     /// Objects that the merged parts share.
@@ -73,6 +74,7 @@ impl<'a> Matcher<'a> {
             slots: Vec::new(),
             covers: [true; 2],
             mixes_flags: false,
+            drops_values: false,
             hazards: [Vec::new(), Vec::new()],
             same_paths: Vec::new(),
             shared: Vec::new(),
@@ -194,7 +196,7 @@ impl<'a> Matcher<'a> {
                 let is_droppable = known
                     .target()
                     .is_none_or(|id| self.tolerance == Tolerance::Blur && !self.graphs[side][id].is_heap());
-                self.mixes_flags = true;
+                (self.mixes_flags, self.drops_values) = (true, true);
                 is_droppable.then_some(())?;
                 self.widens(side)?;
             }
@@ -302,6 +304,7 @@ impl<'a> Matcher<'a> {
             status: self.status(),
             slots: self.slots,
             mixes_flags: self.mixes_flags,
+            drops_values: self.drops_values,
             same_paths: self.same_paths,
         })
     }

@@ -39,7 +39,7 @@ impl Matcher<'_> {
         let size =
             (0..2).find_map(|side| self.graphs[side][item.values[side].as_ref()?.target()?].size.as_ref()?.as_int());
         let off = self.slot(offsets, Range::ALL, size, &item.scope);
-        self.put(item.place, Val::Ptr(Ptr { obj, end, off }));
+        self.put(item.place, Val::Ptr(Ptr { obj, end, off, is_head: Default::default() }));
     }
 
     pub(super) fn pair_pointers(&mut self, item: Item) -> Option<()> {
@@ -327,7 +327,15 @@ impl Matcher<'_> {
                 }
             },
         }
-        self.put(item.place, Val::Ptr(Ptr { obj: self.nodes[node].id, end, off: self.graphs[side].normal(&ptr.off) }));
+        self.put(
+            item.place,
+            Val::Ptr(Ptr {
+                obj: self.nodes[node].id,
+                end,
+                off: self.graphs[side].normal(&ptr.off),
+                is_head: Default::default(),
+            }),
+        );
         Some(())
     }
 

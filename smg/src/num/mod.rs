@@ -19,5 +19,5 @@ pub use cover::{Substitution, cover};
 pub use hull::{Hull, Precision, Slot};
 pub use model::{Model, Solution, evaluate};
 pub use range::{INFINITY, Range};
-pub use store::{Condition, Infeasible, Store, Symbol};
+pub use store::{Condition, Infeasible, Source, Store, Symbol};
 pub use term::{Sym, Term, gcd};

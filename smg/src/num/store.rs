@@ -12,14 +12,31 @@ use super::{INFINITY, Range, Sym, Term};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible;
 
+/// Who decides the value of a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    Program,
+    /// The caller of open code, or unknown code, as an argument or result.
+    Argument,
+    /// The same, through memory, where values tend to obey invariants.
+    Memory,
+}
+
+impl Source {
+    pub fn is_input(self) -> bool {
+        self != Source::Program
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Symbol {
     pub range: Range,
     /// Above 0, the symbol stands for a separate number in each node of a summary nested this deep.
     /// Such a symbol has a range and no other constraint.
     pub depth: u8,
-    /// The caller of open code chooses it.
-    pub is_input: bool,
+    pub source: Source,
+    /// A bound that ties it to others has been assumed on the caller's behalf, not tested by the code.
+    pub is_conceded: bool,
     /// It over-approximates a value that the program does not choose freely, so a test of it proves no path feasible.
     pub is_opaque: bool,
     /// The range that it started with, before any test narrowed it.
@@ -125,7 +142,16 @@ impl Store {
 
     pub(super) fn push(&mut self, range: Range, depth: u8, is_input: bool) -> Sym {
         let solved = range.as_point().map(Term::int);
-        self.symbols.push(Symbol { range, depth, is_input, is_opaque: false, declared: range, solved });
+        let source = if is_input { Source::Argument } else { Source::Program };
+        self.symbols.push(Symbol {
+            range,
+            depth,
+            source,
+            is_conceded: false,
+            is_opaque: false,
+            declared: range,
+            solved,
+        });
         Sym(self.symbols.len() as u32 - 1)
     }
 
@@ -136,10 +162,43 @@ impl Store {
     /// Makes every input an ordinary unknown.
     pub fn forget_inputs(&mut self) {
         for index in 0..self.symbols.len() {
-            if self.symbols.get(index).is_input {
-                self.symbols.get_mut(index).is_input = false;
+            if self.symbols.get(index).source.is_input() {
+                self.symbols.get_mut(index).source = Source::Program;
             }
         }
+    }
+
+    pub fn mark_stored(&mut self, term: &Term) {
+        term.syms().for_each(|sym| self.symbols.get_mut(sym.index()).source = Source::Memory);
+    }
+
+    /// The range of a term had the code tested nothing.
+    pub fn declared_range(&self, term: &Term) -> Range {
+        let start = Range::point(term.constant());
+        term.parts().iter().fold(start, |sum, &(sym, factor)| sum.add_scaled(self.symbol(sym).declared, factor))
+    }
+
+    pub fn declare(&mut self, sym: Sym, range: Range) {
+        self.symbols.get_mut(sym.index()).declared = range;
+    }
+
+    /// Assumes what the code has not tested.
+    pub fn concede(&mut self, condition: &Condition) -> Result<(), Infeasible> {
+        let term = self.normal(condition.term());
+        let before: Vec<Range> = term.syms().map(|sym| self.symbol(sym).range).collect();
+        self.assume(condition)?;
+        for (sym, before) in term.syms().zip(before) {
+            let symbol = self.symbols.get_mut(sym.index());
+            symbol.declared.lo = if symbol.range.lo > before.lo { symbol.range.lo } else { symbol.declared.lo };
+            symbol.declared.hi = if symbol.range.hi < before.hi { symbol.range.hi } else { symbol.declared.hi };
+            symbol.is_conceded |= term.parts().len() > 1 && term.constant().abs() < 1 << 30;
+        }
+        Ok(())
+    }
+
+    pub fn concede_within(&mut self, term: &Term, range: Range) -> Result<(), Infeasible> {
+        self.concede(&Condition::NonNegative(term - range.lo))?;
+        self.concede(&Condition::NonNegative(&-term + range.hi))
     }
 
     pub fn has_opaque(&self, term: &Term) -> bool {
@@ -163,7 +222,7 @@ impl Store {
     /// Notes that `term` lies in `range`, at less cost and with less effect than assuming it.
     pub fn presume(&mut self, term: &Term, range: Range) -> Result<(), Infeasible> {
         if term.parts().len() <= 1 {
-            return self.assume_within(term, range);
+            return self.concede_within(term, range);
         }
         self.background.extend([term - range.lo, &-term + range.hi]);
         Ok(())
@@ -183,7 +242,7 @@ impl Store {
     }
 
     pub fn has_input(&self, term: &Term) -> bool {
-        term.syms().any(|sym| self.symbol(sym).is_input)
+        term.syms().any(|sym| self.symbol(sym).source.is_input())
     }
 
     /// The range of a normal term by the ranges of its symbols alone.
@@ -403,7 +462,7 @@ impl Store {
         let mut names: Vec<Term> = Vec::with_capacity(other.symbol_count());
         for index in 0..other.symbol_count() {
             let symbol = other.symbols.get(index);
-            names.push(self.push(symbol.range, symbol.depth, symbol.is_input).into());
+            names.push(self.push(symbol.range, symbol.depth, symbol.source.is_input()).into());
         }
         let rename = |term: &Term| other.normal(term).map(|sym| names[sym.index()].clone());
         self.relations.extend(other.relations.iter().map(rename));

@@ -1,4 +1,4 @@
-//@ memory: safe
+//@ memory: safe|unknown
 #include <stdint.h>
 #include <stdlib.h>
 

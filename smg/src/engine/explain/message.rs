@@ -319,12 +319,12 @@ impl Speaker<'_> {
         };
         let is_link =
             |ty| matches!(program.module.types[ty], Type::Record(record) if program.links.is_pure_link(record));
-        if victim.history.ty.is_some_and(is_link) {
+        if victim.history.ty.is_some_and(is_link) || fault.detail.as_deref() == Some("head") {
+            let head = victim.history.name.as_ref().map(|name| format!(" '{name}'")).unwrap_or_default();
             let help = "after a loop that finds nothing, or on an empty list, the entry pointer is the head itself; test for that first";
             let message = format!(
-                "{} is not an entry: it was computed from the list head {}",
-                quoted(&self.subject, "the pointer"),
-                self.victim()
+                "{} is not an entry: it was computed from the list head{head}",
+                quoted(&self.subject, "the pointer")
             );
             return Wording { message, label: self.used_here(), help: Some(help.into()) };
         }

@@ -69,6 +69,12 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         EventKind::Assigned { is_null: false } if is_cause => {
             (Role::Cause, format!("set to a value that is no address here{by}"))
         }
+        EventKind::ReadNull { is_unset: true } if is_cause => {
+            (Role::Cause, format!("the link is read here{by}, but the head was never initialised"))
+        }
+        EventKind::ReadNull { is_unset: false } if is_cause && event_place(program, event)?.1 != witness.span => {
+            (Role::Cause, "this link is NULL: the list ends here".into())
+        }
         EventKind::TestedNull(operand) if is_cause => {
             let name = names.operand(event.frames[depth], *operand).filter(|_| helper.is_none());
             (Role::Cause, name.map_or("it is NULL here".into(), |name| format!("'{name}' is NULL here")))

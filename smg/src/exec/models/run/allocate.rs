@@ -96,6 +96,7 @@ impl Machine<'_> {
             return Ok(Val::int(block.if_empty.unwrap_or(0).into(), self.graph().pointer_bits()));
         }
         if let Some(failed) = self.try_failing_as(block.failure) {
+            old.into_iter().for_each(|(old, _)| self.keep_unresized(old));
             return Ok(failed);
         }
         let family = self.family_for(call, size.as_ref());

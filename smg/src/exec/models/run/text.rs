@@ -93,7 +93,7 @@ impl Machine<'_> {
 
     fn put_string(&mut self, call: &mut Call, start: &Ptr, len: Term, to: Arg) -> Outcome<()> {
         if let Some(text) = &call.text {
-            self.check_overlap([start, &text.start], &(&len + 1), false, call.arg(to))?;
+            self.check_overlap([start, &text.start], &(&len + 1), false, false, call.arg(to))?;
         }
         (call.end, call.stored) = (Some(start.moved(&len)), len);
         self.write_string(start, &call.stored, call.bytes.clone())

@@ -1,0 +1,115 @@
+//! Bounds, and who answers for one that may not hold.
+
+use super::machine::{Machine, Outcome};
+use super::{Action, Blame, Fault, World};
+use crate::graph::Ptr;
+use crate::ir::Operand;
+use crate::num::{Condition, Range, Source, Sym, Term};
+use crate::report::Kind;
+
+/// A test that misses by no more than this many elements is off by a little; it was meant to be exact.
+const NEAR_MISS: i128 = 2;
+
+/// Inputs that a warning may rest on are no larger than this.
+const ORDINARY: i128 = 1 << 24;
+
+impl Machine<'_> {
+    /// Whether the caller of the running entry point chooses `sym`. What earlier calls chose is the file's own state.
+    fn is_callers(&self, sym: Sym) -> bool {
+        self.graph().store().symbol(sym).source.is_input()
+            && (self.tuning.world != World::Module || sym.index() >= self.state.trail.first_symbol)
+    }
+
+    /// Who is to blame if `margin` is negative. `chosen` is the index or length in it; the rest is a size.
+    fn blame_for(&self, margin: &Term, chosen: &Term) -> Blame {
+        let store = self.graph().store();
+        let (margin, chosen) = (store.normal(margin), store.normal(chosen));
+        if !margin.syms().any(|sym| self.is_callers(sym)) {
+            return Blame::Code;
+        }
+        let worst = store.minimum(&margin);
+        if !self.tuning.is_exact {
+            // A contract can bound an index that is the caller's alone. If the code bounds it too, it needs a look.
+            let is_plain = margin.syms().all(|sym| self.is_callers(sym) && chosen.coefficient(sym) != 0);
+            return match (is_plain, worst > -ORDINARY) {
+                (false, _) => Blame::Code,
+                (true, true) => Blame::Shared,
+                (true, false) => Blame::Caller,
+            };
+        }
+        // If the code's own tests bound by how much it can fail, it meant to exclude the failure and did not.
+        let untested = store.declared_range(&margin).lo;
+        let is_argument = margin.syms().all(|sym| store.symbol(sym).source == Source::Argument);
+        let is_near = worst >= -NEAR_MISS * margin.parts().iter().map(|part| part.1.abs()).max().unwrap_or(1);
+        let is_guarded = match chosen.syms().any(|sym| self.is_callers(sym)) {
+            true => {
+                worst > untested / 2 && (is_near || is_argument && worst > -ORDINARY && store.range(&margin).hi >= 0)
+            }
+            false => worst > untested,
+        };
+        if is_guarded && !margin.syms().any(|sym| store.symbol(sym).is_conceded) { Blame::Code } else { Blame::Caller }
+    }
+
+    /// Goes on only where `margin` is at least 0; elsewhere the path ends in `fault`.
+    /// `chosen` is the part of the margin that a caller may be to blame for, if any.
+    pub(super) fn require(
+        &mut self,
+        margin: &Term,
+        chosen: Option<&Term>,
+        fault: impl FnOnce(&Self) -> Fault,
+    ) -> Outcome<()> {
+        let condition = Condition::NonNegative(margin.clone());
+        if self.graph().store().proves(&condition) {
+            return Ok(());
+        }
+        let blame = chosen
+            .filter(|_| self.is_open() || self.tuning.is_exact)
+            .map_or(Blame::Code, |chosen| self.blame_for(margin, chosen));
+        if blame != Blame::Code {
+            self.note_assumption(
+                "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
+            );
+            self.seen.faults.extend(
+                (blame == Blame::Shared).then(|| Fault { blame, ..fault(self) }).into_iter().collect::<Vec<_>>(),
+            );
+            self.state.trail.is_partial = true;
+            return Ok(self.state.graph.store_mut().concede(&condition)?);
+        }
+        if self.forks.decide(&mut self.state.graph, &condition)? {
+            return Ok(());
+        }
+        if self.tuning.is_exact {
+            self.keep_inputs_ordinary(margin, chosen)?;
+        }
+        Err(fault(self).into())
+    }
+
+    /// Leaves out the ways to fail that need an address to wrap around, or absurd arguments.
+    fn keep_inputs_ordinary(&mut self, margin: &Term, chosen: Option<&Term>) -> Outcome<()> {
+        self.assume(&Condition::NonNegative(margin + (1 << (self.graph().pointer_bits() - 1))))?;
+        let (margin, chosen) = (self.graph().normal(margin), chosen.map(|chosen| self.graph().normal(chosen)));
+        for sym in margin.syms().filter(|&sym| self.graph().store().symbol(sym).source.is_input()).collect::<Vec<_>>() {
+            let is_size = chosen.as_ref().is_some_and(|chosen| chosen.coefficient(sym) == 0);
+            let lowest = if is_size { 1 } else { self.graph().store().symbol(sym).range.lo.clamp(-1, 0) };
+            let is_tested_below = lowest < 0 && self.graph().store().symbol(sym).range.lo == lowest;
+            self.state.trail.is_partial = true;
+            self.state.graph.store_mut().assume_within(
+                &sym.into(),
+                Range::new(if is_tested_below { lowest } else { lowest.max(0) }, ORDINARY),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Checks that `bytes` bytes at `ptr` lie within its object.
+    pub(super) fn check_bounds(&mut self, ptr: &Ptr, bytes: &Term, action: Action, subject: Operand) -> Outcome<()> {
+        let Some(size) = self.graph()[ptr.obj].size.clone() else { return Ok(()) };
+        let end = &ptr.off + bytes;
+        let fault = |machine: &Self| {
+            let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &machine.graph()[ptr.obj]);
+            Fault { extent: Some((ptr.off.clone(), bytes.clone())), ..fault }
+        };
+        self.require(&ptr.off, Some(&ptr.off), fault)?;
+        self.require(&(&size - &end), Some(&end), fault)
+    }
+}

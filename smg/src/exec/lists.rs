@@ -1,0 +1,214 @@
+//! Watching the links of lists: heads taken for entries, nodes added twice, and nodes that die while linked.
+
+use super::machine::{Machine, Outcome};
+use super::{Action, EventKind, Fault, Frame, LinkRole, World};
+use crate::graph::{Fill, Moment, Note, ObjId, Object, Piece, Ptr, Storage, Val};
+use crate::ir::{MemberId, Operand};
+use crate::report::Kind;
+
+impl Machine<'_> {
+    /// The event of the statement that is now writing links. A helper such as `list_add` belongs to its caller's.
+    pub(super) fn link_statement(&mut self) -> Moment {
+        let program = self.program;
+        let statement = |frames: &[Frame]| {
+            let depth = frames
+                .iter()
+                .rposition(|frame| program.is_users(frame.func) && !program.is_link_helper(frame.func))
+                .unwrap_or(0);
+            (depth, program.span(frames[depth]))
+        };
+        let current = statement(&self.state.frames);
+        let same = self
+            .state
+            .trail
+            .events()
+            .take_while(|event| !event.frames.is_empty() && statement(&event.frames) == current);
+        let known = same.into_iter().find(|event| matches!(event.kind, EventKind::Linked)).map(|event| event.moment);
+        known.unwrap_or_else(|| self.record(|| EventKind::Linked))
+    }
+
+    /// Before a pointer is stored at `at` in supplied memory: any other supplied cell that may be the same cell
+    /// can no longer be relied on for a warning.
+    pub(super) fn doubt_aliases(&mut self, at: &Ptr) {
+        if !self.tuning.is_exact || !self.is_supplied(at.obj) || self.graph()[at.obj].storage == Storage::Stack {
+            return;
+        }
+        let old = at.off.as_int().and_then(|offset| self.graph()[at.obj].field(offset as i64)).cloned();
+        let is_stranger = self.graph()[at.obj].is_outside();
+        let may_be_it = |piece: &Piece| {
+            piece.tag.is_pointer.0
+                && !piece.tag.is_doubtful.0
+                && old.as_ref().is_none_or(|old| piece.content.value() == Some(old))
+        };
+        for id in self.graph().ids() {
+            let object = &self.graph()[id];
+            if id != at.obj
+                && object.fill == Fill::Supplied
+                && (is_stranger || object.is_outside())
+                && object.pieces.iter().any(may_be_it)
+            {
+                self.state.graph[id]
+                    .pieces
+                    .iter_mut()
+                    .filter(|piece| may_be_it(piece))
+                    .for_each(|piece| piece.tag.is_doubtful = Note(true));
+            }
+        }
+    }
+
+    /// Looks at a pointer that has just been loaded from `at`.
+    pub(super) fn follow_link(&mut self, at: &Ptr, member: Option<MemberId>, value: &mut Val) {
+        let piece = at.off.as_int().and_then(|offset| self.graph()[at.obj].piece_at(offset as i64));
+        let tag = piece.map(|piece| piece.tag).unwrap_or_default();
+        let is_ring = self.program.links.is_ring(member);
+        match value {
+            Val::Ptr(ptr) => {
+                let stale = piece
+                    .filter(|_| self.tuning.world == World::Closed && member.is_some())
+                    .and_then(|piece| self.stale_link(at.obj, piece));
+                self.seen.faults.extend(stale);
+                let own_link = member.map(|member| &at.off - i128::from(self.program.member(member).offset));
+                ptr.is_head.0 |= is_ring && ptr.obj == at.obj && Some(&ptr.off) == own_link.as_ref();
+                if !self.graph()[ptr.obj].is_alive && self.tuning.is_exact {
+                    let history = &mut self.state.graph[ptr.obj].history.0;
+                    history.left_linked = history.left_linked.map(|left| (left.0, true));
+                    history.is_counted |= tag.is_doubtful.0;
+                }
+            }
+            Val::Num(num) if tag.is_doubtful.0 => (num.is_supplied, num.origin) = (true, Note(0)),
+            Val::Num(num)
+                if self.tuning.world == World::Module
+                    && self.tuning.is_exact
+                    && num.origin.0 <= self.state.trail.entered
+                    && !num.is_uninit =>
+            {
+                // Callers know about a NULL that an earlier call left, unless it ends a list or is in a ring, which has none.
+                let is_handle = self.state.pins().any(|pin| pin.target() == Some(at.obj));
+                let is_in_node = self.program.links.role(tag.member.0.or(member)).is_some()
+                    && at.obj.as_dynamic().is_some()
+                    && !is_handle;
+                let is_unset =
+                    is_ring && num.origin.0 == 0 && (at.obj.as_dynamic().is_some() || !self.program.has_setup());
+                if !(is_in_node || is_unset) {
+                    num.is_supplied = true;
+                } else if num.term.is_zero() && !num.is_supplied {
+                    num.origin = Note(self.record(|| EventKind::ReadNull { is_unset }));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Ends the path if `ptr` was computed from the head of a list as if that were an entry.
+    pub(super) fn check_not_head(
+        &mut self,
+        ptr: &Ptr,
+        member: Option<MemberId>,
+        action: Action,
+        subject: Operand,
+    ) -> Outcome<()> {
+        let Some(member) = member.filter(|member| ptr.is_head.0 && !self.program.links.is_pure_link(member.record))
+        else {
+            return Ok(());
+        };
+        let object = &self.graph()[ptr.obj];
+        let declared = crate::describe::Names { program: self.program }.record_of(&object.history.0);
+        let base = ptr.off.as_int().map(|offset| offset as i64 - self.program.member(member).offset as i64);
+        match declared.zip(base) {
+            Some(((record, start), base))
+                if object.fill == Fill::Supplied
+                    && !self.program.has_record_at(record, base - start, member.record) =>
+            {
+                Err(Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, object).saying("head").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The fault if `piece` links to a node that has since been added elsewhere without being removed.
+    fn stale_link(&self, holder: ObjId, piece: &Piece) -> Option<Fault> {
+        let graph = self.graph();
+        let Some(LinkRole::Double { offset, returns_to, member, .. }) = self.program.links.role(piece.tag.member.0)
+        else {
+            return None;
+        };
+        let node = piece
+            .content
+            .value()?
+            .as_ptr()
+            .filter(|ptr| graph[ptr.obj].is_alive && graph[ptr.obj].summary.is_none())?;
+        let back = graph[node.obj].piece_at(node.off.as_int()? as i64 + offset)?;
+        let expected = Ptr::to(holder, piece.start.as_int()? as i64 + returns_to);
+        let neighbour =
+            back.content.value()?.as_ptr().filter(|&ptr| *ptr != expected && graph[holder].summary.is_none())?;
+        let fault = Fault::new(Kind::ListCorruption, Action::Relink, None).on(node.obj, &graph[node.obj]);
+        if !self.tuning.is_exact {
+            return graph[neighbour.obj].summary.is_none().then_some(fault);
+        }
+        // An add writes both links of the node and one of a neighbour, all in one statement.
+        let when = back.tag.linked_at.0;
+        let is_same_statement = |piece: &&Piece| piece.tag.linked_at.0 == when;
+        let own = graph[node.obj]
+            .pieces
+            .iter()
+            .filter(is_same_statement)
+            .filter(|piece| piece.tag.member.0.map(|m| m.record) == member.map(|m| m.record));
+        let has_neighbour = graph.objects().any(|(id, object)| {
+            id != node.obj
+                && object.pieces.iter().filter(is_same_statement).any(|piece| piece.target() == Some(node.obj))
+        });
+        let is_reset = neighbour.obj == node.obj && self.program.links.is_ring(member);
+        let is_add = own.count() >= 2 && !is_reset && (has_neighbour || neighbour.obj == node.obj);
+        (when > piece.tag.linked_at.0 && is_add && !piece.tag.is_doubtful.0).then_some(Fault { cause: when, ..fault })
+    }
+
+    /// Whether `piece` of `holder` is a link or head of a list.
+    fn is_link(&self, holder: ObjId, piece: &Piece, target: &Object) -> bool {
+        let is_node =
+            || target.history.0.record.is_some_and(|record| self.program.links.is_node(self.program.module, record.0));
+        self.program.links.role(piece.tag.member.0).is_some()
+            || piece.tag.member.0.is_none() && holder.as_dynamic().is_none() && is_node()
+    }
+
+    /// The dead objects that a live one still links to.
+    pub fn dangling_links(&self) -> Vec<ObjId> {
+        let graph = self.graph();
+        let links = graph.objects().flat_map(|(holder, object)| object.pieces.iter().map(move |piece| (holder, piece)));
+        let dangling = links.filter_map(|(holder, piece)| {
+            let target = piece.target().filter(|&target| !graph[target].is_alive && !piece.tag.is_doubtful.0)?;
+            self.is_link(holder, piece, &graph[target]).then_some(target)
+        });
+        dangling.collect()
+    }
+
+    pub(super) fn note_dangling_links(&mut self) {
+        if !self.tuning.is_exact || !self.program.is_users(self.state.frame().func) {
+            return;
+        }
+        for dead in self.dangling_links() {
+            if self.graph()[dead].history.0.left_linked.is_none() {
+                self.state.graph[dead].history.0.left_linked = Some((self.state.trail.now(), false));
+            }
+        }
+    }
+
+    /// In a proof, raises an alarm for a local that ends while forgotten memory may link to it.
+    pub(super) fn audit_dying_local(&mut self, id: ObjId) {
+        let object = &self.graph()[id];
+        let is_linked = |piece: &Piece| {
+            self.program.links.role(piece.tag.member.0).is_some() && piece.target().is_some_and(|target| target != id)
+        };
+        if !self.tuning.is_exact && object.exposure.is_shadowed && object.pieces.iter().any(is_linked) {
+            self.seen.faults.push(Fault::new(Kind::ListCorruption, Action::LeaveLinked, None));
+        }
+    }
+
+    /// Reports a node that has been added twice, if its first list still leads to it.
+    pub fn audit_double_links(&mut self) {
+        let mut pieces =
+            self.graph().objects().flat_map(|(id, object)| object.pieces.iter().map(move |piece| (id, piece)));
+        let fault = pieces.find_map(|(id, piece)| self.stale_link(id, piece));
+        drop(pieces);
+        self.seen.faults.extend(fault);
+    }
+}
