@@ -41,7 +41,9 @@ impl Report {
 impl Function {
     /// Why it is unknown, without the names and numbers that differ from one function to the next.
     pub fn general_reason(&self) -> Option<String> {
-        let parts = self.reason.as_ref()?.split('\'').enumerate();
+        let reason = self.reason.as_deref()?;
+        let reason = reason.split_once(": ").filter(|_| reason.starts_with("it calls")).map_or(reason, |parts| parts.0);
+        let parts = reason.split('\'').enumerate();
         let unnamed: String = parts.map(|(index, part)| if index % 2 == 0 { part } else { "X" }).collect();
         let words =
             unnamed.split(' ').map(|word| if word.contains(|it: char| it.is_ascii_digit()) { "N" } else { word });

@@ -1,6 +1,7 @@
 //! Tests of the analyzer against execution, and measurements of its cost. They run the binaries and link none of it.
 
 mod analyzer;
+pub mod benchmark;
 pub mod csmith;
 pub mod differential;
 pub mod generate;

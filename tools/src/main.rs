@@ -1,9 +1,11 @@
 //! The command line of the tools.
 
 use pico_args::Arguments;
+use smg_tools::benchmark::{self, Tool, compiles, scaling};
 use smg_tools::generate::Program;
 use smg_tools::tally::{Campaign, Tally};
 use smg_tools::{Result, csmith, differential};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -12,6 +14,8 @@ const USAGE: &str = "\
 Usage: smg-tools generate SEED
        smg-tools differential [RUN OPTIONS] [--replay-every-kind]
        smg-tools csmith [RUN OPTIONS] [-- CSMITH OPTIONS]
+       smg-tools benchmark [--tools=smgcc,smgcheck,gcc,clang] DATABASE|DIR|FILE.c... [-- FLAGS FOR THE FILES]
+       smg-tools scaling [--count=MODULES]
 
   --bin=DIR       Where smgcheck and smgcc are (default: target/release)
 
@@ -57,6 +61,23 @@ fn run() -> Result<bool> {
             Ok(show(&differential::run(&campaign(arguments)?, replays_every_kind)?))
         }
         Some("csmith") => Ok(show(&csmith::run(&campaign(arguments)?, &passed_on)?)),
+        Some("benchmark") => {
+            let binaries = binaries(&mut arguments)?;
+            let tools = arguments.opt_value_from_fn("--tools", |names| names.split(',').map(str::parse).collect())?;
+            let inputs: Vec<PathBuf> = arguments.finish().into_iter().map(PathBuf::from).collect();
+            let tools: Vec<Tool> = tools.unwrap_or(Tool::ANALYZERS.into());
+            let comparison = benchmark::compare(&binaries, &tools, &compiles::read(&inputs, &passed_on)?)?;
+            print!("{comparison}");
+            Ok(comparison.failures.is_empty())
+        }
+        Some("scaling") => {
+            let smgcheck = binaries(&mut arguments)?.join("smgcheck");
+            let count = arguments.opt_value_from_str("--count")?.map_or(8, NonZeroUsize::get);
+            finish(arguments)?;
+            let growths = scaling::measure(&smgcheck, count)?;
+            growths.iter().for_each(|growth| println!("{growth}"));
+            Ok(growths.iter().all(scaling::Growth::is_linear))
+        }
         _ => Err(format!("expected a command\n{USAGE}").into()),
     }
 }

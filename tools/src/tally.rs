@@ -51,7 +51,10 @@ impl Tally {
         counts.iter_mut().zip(VERDICTS).for_each(|(count, name)| *count += usize::from(name == verdict));
         if let (Ok(report), "unknown") = (&answer.report, verdict) {
             let reason = report.functions.iter().find_map(Function::general_reason);
-            self.unknown_seeds.entry(reason.unwrap_or("no function has a reason".to_owned())).or_default().push(seed);
+            self.unknown_seeds
+                .entry(reason.unwrap_or("each function is proved, but not every order of calls".to_owned()))
+                .or_default()
+                .push(seed);
         }
         self.times.push((answer.cost.cpu, seed));
         self.cost.add(answer.cost);

@@ -67,7 +67,12 @@ impl Program {
     /// The program as a file of its own.
     pub fn source(&self) -> String {
         let bug = self.bug.map_or("correct".to_owned(), |bug| format!("planted: {bug:?}"));
-        format!("/* Seed {}, {:?}, {bug}. */\n{PRELUDE}{}", self.seed, self.form, self.definitions.replace('$', ""))
+        format!("/* Seed {}, {:?}, {bug}. */\n{PRELUDE}{}", self.seed, self.form, self.with_prefix(""))
+    }
+
+    /// What follows the prelude, with `prefix` before each file-level name.
+    pub fn with_prefix(&self, prefix: &str) -> String {
+        self.definitions.replace('$', prefix)
     }
 
     /// The program with names of its own, and `run_SEED`, which uses it once as a reasonable client does.
