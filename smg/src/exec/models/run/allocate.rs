@@ -2,7 +2,7 @@
 
 use super::super::primitives::{Arg, Block, Contents, Failure};
 use super::super::tables::{DEFERRED, DEVM, KMALLOC, KVMALLOC, ZERO_SIZE_PTR};
-use super::Call;
+use super::{Call, Field};
 use crate::exec::machine::{Machine, Outcome};
 use crate::exec::{Action, EventKind, Fault};
 use crate::graph::{Family, Fill, Note, Num, ObjId, Ptr, Storage, Val, View};
@@ -14,6 +14,8 @@ const GFP_ZERO: i128 = 0x100;
 const GFP_NOFAIL: i128 = 0x8000;
 /// Up to this size `kvmalloc` never falls back on `vmalloc`.
 const SMALLEST_PAGE: i128 = 4096;
+/// What `kfree_rcu` is taken to leave in the `rcu_head`. It marks supplied memory, which has no family.
+const QUEUED: i128 = -0x2152_3c8d;
 /// No string that a library makes up is longer.
 pub(super) const LONGEST_TEXT: i128 = 1 << 30;
 
@@ -127,11 +129,11 @@ impl Machine<'_> {
         if is_small && is_either { KMALLOC.family(self.program) } else { call.model.family }
     }
 
-    /// Faults if `id` already waits to be freed. Only an exact path remembers that of supplied memory.
+    /// Faults if `id` already waits to be freed.
     fn check_not_deferred(&self, id: ObjId, subject: Operand) -> Outcome<()> {
         let object = &self.graph()[id];
         let is_own = matches!(object.storage, Storage::Heap(family) if self.program.is_arena(family) && family == DEFERRED.family(self.program));
-        if is_own || object.is_alive && object.is_outside() && object.history.0.died != 0 {
+        if is_own || object.is_outside() && object.values().any(|value| value.as_int() == Some(QUEUED)) {
             return Err(Fault::new(Kind::DoubleFree, Action::Free, Some(subject)).on(id, object).into());
         }
         Ok(())
@@ -197,6 +199,10 @@ impl Machine<'_> {
             _ => return fault(Kind::InvalidFree),
         }
         self.retire(operand)?;
+        if let Some(link) = self.first_member(call, arg).filter(|_| self.graph()[id].is_outside()) {
+            let link = Field { is_pointer: false, ..self.pointer_field(operand, Some(link)) };
+            self.set_field(link, Val::int(QUEUED, self.graph().pointer_bits()))?;
+        }
         let (moment, deferred) = (self.record(|| EventKind::Freed(Some(operand))), DEFERRED.family(self.program));
         let object = &mut self.state.graph[id];
         object.history.0.died = moment;

@@ -63,11 +63,16 @@ const ROWS: &[Row] = &[
     ("simple_read_from_buffer", &[Write(2, Pointee(2)), Use(3)], UpToOrError(1)),
     (
         "capable ktime_get ktime_get_ns sched_clock local_clock jiffies_to_msecs __msecs_to_jiffies get_random_u32 \
-         get_random_u64 __const_udelay __udelay __ndelay _find_first_bit _find_next_bit _find_first_zero_bit \
-         _find_next_zero_bit _find_next_and_bit _find_last_bit __bitmap_weight",
+         get_random_u64 __const_udelay __udelay __ndelay",
         &[],
         Anything,
     ),
+    (
+        "_find_first_bit _find_next_bit _find_first_zero_bit _find_next_zero_bit _find_last_bit __bitmap_weight",
+        &[Use(0)],
+        UpTo(1),
+    ),
+    ("_find_first_and_bit _find_next_and_bit", &[Use(0), Use(1)], UpTo(2)),
 ];
 
 /// Whether `function` is the call of a tracepoint, which only observes.

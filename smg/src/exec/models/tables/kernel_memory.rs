@@ -115,6 +115,8 @@ const OTHER: &[Row] = &[
     // A per-CPU address is an offset, so the `alloc_size` that these declare does not bound it.
     ("__alloc_percpu __alloc_percpu_gfp pcpu_alloc", &[], Anything),
     ("free_percpu mempool_free", &[Close(0)], Anything),
+    // A block can be found again from its page or its physical address.
+    ("virt_to_phys __phys_addr __phys_addr_nodebug virt_to_head_page virt_to_folio", &[Keep(0)], Anything),
     ("kmemleak_ignore kmemleak_not_leak", &[Keep(0)], Anything),
     ("kmemleak_* kasan_* kmsan_* kcsan_* instrument_* check_object_size", &[], Anything),
 ];

@@ -1,0 +1,43 @@
+/* A stream or directory is dead once closed. The library keeps its streams, so only a directory can leak. */
+//@ status leaves_open: proved
+//@ status closes_stdout: proved
+#include <dirent.h>
+#include <stdio.h>
+
+int leaves_open(const char *path)
+{
+	FILE *file = fopen(path, "r");
+	return file ? fgetc(file) : -1;
+}
+
+void closes_stdout(void)
+{
+	fflush(NULL);
+	fclose(stdout);
+}
+
+void writes_after_close(const char *path)
+{
+	FILE *file = fopen(path, "w");
+	if (!file)
+		return;
+	fclose(file);
+	fputs("late", file); /* expect: use-after-free */
+}
+
+void closes_twice(FILE *file)
+{
+	if (fclose(file))
+		fclose(file); /* expect: double-free */
+}
+
+int is_empty(const char *path)
+{
+	DIR *directory = opendir(path);
+	if (!directory)
+		return -1;
+	if (readdir(directory))
+		return 0; /* expect: leak */
+	closedir(directory);
+	return 1;
+}
