@@ -1,0 +1,34 @@
+//@ memory: safe
+//@ contract total_cost: list of `struct job` linked by `node`
+//@ contract release: list of `struct item` linked by `next`
+#include <stdlib.h>
+#include "klist.h"
+
+struct job {
+	int cost;
+	struct list_head node;
+};
+
+struct item {
+	struct item *next;
+};
+
+int total_cost(struct list_head *head)
+{
+	struct job *j;
+	int total = 0;
+
+	list_for_each_entry(j, head, node)
+		total += j->cost;
+	return total;
+}
+
+void release(struct item *item)
+{
+	while (item) {
+		struct item *next = item->next;
+
+		free(item);
+		item = next;
+	}
+}

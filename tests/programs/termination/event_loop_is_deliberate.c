@@ -1,0 +1,9 @@
+//@ memory: safe
+//@ termination serve: diverges|unknown
+void handle_one_event(void);
+
+void serve(void)
+{
+	for (;;)
+		handle_one_event();
+}
