@@ -7,6 +7,10 @@ fn lower(source: Source) -> Result<smg::ir::Module, Vec<String>> {
     smg_ffi::lower(&smg_ffi::Unit { source: path, contents, flags, directory }).map_err(|failure| failure.errors)
 }
 
+/// The analysis copies small vectors constantly, which this allocator does much faster.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     smgcc::check::main(lower)
 }

@@ -25,7 +25,8 @@ fn is_foldable(piece: &Piece) -> bool {
 }
 
 pub fn fold_arrays(graph: &mut Graph, detail: ArrayDetail) {
-    for id in graph.ids() {
+    // Inner arrays first, so that they look alike when the cells that hold them are merged.
+    for id in graph.ids().into_iter().rev() {
         if graph.contains(id) && graph[id].size.is_some() && graph[id].owner.is_none() && graph[id].summary.is_none() {
             if graph[id].pieces.iter().any(is_foldable) {
                 graph.drop_empty_pieces(id);
@@ -70,7 +71,8 @@ fn fold_array(graph: &mut Graph, id: ObjId, detail: ArrayDetail) {
     }
     let mut index = 0;
     while index + 1 < graph[id].pieces.len() {
-        index += usize::from(!merge_neighbours(graph, id, index));
+        index +=
+            usize::from(!merge_neighbours(graph, id, index, detail == ArrayDetail::Ranges || !graph[id].is_heap()));
     }
     if graph[id].pieces.iter().filter(|piece| is_number(piece)).count() > MAX_RUNS {
         forget_numbers(graph, id, true);
@@ -155,35 +157,44 @@ fn generalise(graph: &mut Graph, id: ObjId, index: usize) {
             let term = graph.normal(&num.term);
             let range = graph.store().range(&term).meet(num.limits());
             let each = graph.store_mut().fresh_with(range, 1, false);
-            Content::Run { stride, each: Val::Num(num.restated(each, num.view)) }
+            Content::Run {
+                stride,
+                each: Val::Num(num.restated(each, num.view)),
+                ceiling: (stride > 1 && num.is_computed.0).then(|| term.into()),
+            }
         }
         Val::Ptr(ptr) => {
-            let is_named =
-                graph.root_targets().any(|target| target == ptr.obj) && graph[ptr.obj].history.0.record.is_some();
+            let is_buffer = graph[ptr.obj].history.0.record.is_none()
+                && graph[ptr.obj].pieces.iter().all(|piece| is_foldable(piece) || piece.width() == Some(1));
+            let is_named = graph.root_targets().any(|target| target == ptr.obj) && !is_buffer;
             let part = Part { id, payload: &cell, address: Some(Ptr { off: piece.start.clone(), ..Ptr::to(id, 0) }) };
             let Some(merge) = match_parts(graph, &part, None).filter(|_| !is_named) else { return };
-            if !is_private(graph, id, &[index], &merge.replaced[0]) {
+            let is_still_shared = merge.replaced[0].is_empty() && graph[ptr.obj].is_heap() && !is_buffer;
+            if is_still_shared || !is_private(graph, id, &[index], &merge.replaced[0]) {
                 return;
             }
-            Content::Run { stride, each: merge.apply(graph).values().next().cloned().unwrap_or(Val::Uninit) }
+            Content::Run {
+                stride,
+                each: merge.apply(graph, true).values().next().cloned().unwrap_or(Val::Uninit),
+                ceiling: None,
+            }
         }
     };
     graph[id].pieces[index] = Piece { content, tag: Tag { is_element: true, ..piece.tag }, ..piece };
 }
 
-/// In a zeroed table whose pointers are scattered, makes the gaps runs of NULL, so that all can merge into one run.
+/// In a zeroed table of pointers, makes the gaps runs of NULL, so that they can merge with the buckets between them.
 fn spell_out_empty_buckets(graph: &mut Graph, id: ObjId) {
     let object = &graph[id];
-    let is_run = |piece: &&Piece| matches!(piece.content, Content::Run { each: Val::Ptr(_), .. });
     let is_table = object.fill == Fill::Zero && object.pieces.iter().all(is_foldable);
-    let Some(first) = object.pieces.iter().find(is_run).filter(|_| is_table) else { return };
-    if graph.normal(&first.start).is_zero() && object.pieces.len() == 1 {
+    let Some(tag) =
+        object.pieces.iter().find(|piece| piece.target().is_some()).map(|piece| piece.tag).filter(|_| is_table)
+    else {
         return;
-    }
-    let (stride, tag) = (graph.pointer_bytes(), first.tag);
+    };
+    let (stride, size) = (graph.pointer_bytes(), object.size.clone().unwrap_or_default());
     let (mut pieces, mut position) = (Vec::new(), Term::ZERO);
-    let size = object.size.clone().unwrap_or_default();
-    for piece in object.pieces.iter().map(Some).chain([None]) {
+    for piece in object.pieces.iter().filter(|piece| !piece.content.is_zero()).map(Some).chain([None]) {
         let start = piece.map_or(&size, |piece| &piece.start);
         if graph.normal(&(start - &position)).div_exact(stride.into()).is_none() {
             return;
@@ -192,7 +203,7 @@ fn spell_out_empty_buckets(graph: &mut Graph, id: ObjId) {
             pieces.push(Piece {
                 start: position,
                 end: start.clone(),
-                content: Content::Run { stride, each: graph.null() },
+                content: Content::Run { stride, each: graph.null(), ceiling: None },
                 tag,
             });
         }
@@ -200,11 +211,21 @@ fn spell_out_empty_buckets(graph: &mut Graph, id: ObjId) {
         pieces.extend(piece.cloned());
     }
     graph[id].pieces = pieces;
-    graph[id].fill = Fill::Unknown;
+}
+
+/// The higher of the ceilings of two runs, such as the last of a rising sequence of offsets.
+fn common_ceiling(graph: &Graph, runs: [&Content; 2]) -> Option<Term> {
+    let uniform = |run: &Content| {
+        run.value()?.term().map(|term| graph.normal(term)).filter(|term| graph.store().depth(term) == 0)
+    };
+    let [first, second] = runs.map(|run| run.ceiling().cloned().or_else(|| uniform(run)));
+    let (first, second) = (first?, second?);
+    let is_above = |high: &Term, low: &Term| graph.store().proves(&Condition::at_most(low, high));
+    [(&second, &first), (&first, &second)].into_iter().find(|pair| is_above(pair.0, pair.1)).map(|pair| pair.0.clone())
 }
 
 /// Merges the run at `index` with the next one, if they touch and are alike.
-fn merge_neighbours(graph: &mut Graph, id: ObjId, index: usize) -> bool {
+fn merge_neighbours(graph: &mut Graph, id: ObjId, index: usize, keeps_final_null: bool) -> bool {
     let [first, second] = [index, index + 1].map(|at| graph[id].pieces[at].clone());
     if !is_foldable(&first) || !is_foldable(&second) || !is_adjacent(graph, &first.end, &second.start) {
         return false;
@@ -215,26 +236,38 @@ fn merge_neighbours(graph: &mut Graph, id: ObjId, index: usize) -> bool {
         {
             a.clone()
         }
-        (a, b) if a.is_zero() && b.is_zero() => Content::Blank(Fill::Zero),
-        (Content::Run { stride, each: a }, Content::Run { stride: other, each: b }) if stride == other => {
-            // A terminator stays apart from the text before it, and a final NULL from the pointers before it.
-            let is_table = graph[id].fill == Fill::Unknown && (a.target().is_some() || b.target().is_some());
-            let is_last = index + 2 == graph[id].pieces.len() && second.width() == Some((*stride).into());
-            if (a.is_null() || b.is_null())
-                && (!is_table || b.is_null() && is_last)
-                && !(a.is_null() && *stride > 1 && b.target().is_none())
-            {
+        (a, b) if a.is_zero() && b.is_zero() => {
+            if matches!(a, Content::Run { stride: 2.., .. }) {
+                a.clone()
+            } else {
+                Content::Blank(Fill::Zero)
+            }
+        }
+        (Content::Run { stride, each: a, .. }, Content::Run { stride: other, each: b, .. }) if stride == other => {
+            let is_kept_apart = match (a.is_null(), b.is_null()) {
+                // A terminator stays apart from its text, and the cells that a loop has emptied from those it has not.
+                (true, _) => *stride == 1 || b.target().is_some() && index == 0,
+                // In a list of pointers, NULL is the end; in a table it is an empty bucket.
+                (_, true) => a.target().is_none_or(|target| {
+                    keeps_final_null && graph[target].min_len() > 0 && index + 2 == graph[id].pieces.len()
+                }),
+                _ => false,
+            };
+            if is_kept_apart {
                 return false;
             }
             let (Some((_, a)), Some((_, b))) = (as_cell(graph, id, &first), as_cell(graph, id, &second)) else {
                 return false;
             };
+            let ceiling = common_ceiling(graph, [&first.content, &second.content]);
             let parts = [&a, &b].map(|payload| Part { id, payload, address: None });
             let Some(merge) = match_parts(graph, &parts[0], Some(&parts[1])) else { return false };
             if !is_private(graph, id, &[index, index + 1], &merge.replaced.concat()) {
                 return false;
             }
-            Content::Run { stride: *stride, each: merge.apply(graph).values().next().cloned().unwrap_or(Val::Uninit) }
+            let each = merge.apply(graph, true).values().next().cloned().unwrap_or(Val::Uninit);
+            let varies = each.term().is_some_and(|term| graph.store().depth(term) > 0);
+            Content::Run { stride: *stride, each, ceiling: ceiling.filter(|_| varies).map(Box::new) }
         }
         _ => return false,
     };

@@ -98,7 +98,8 @@ impl<'a> Folder<'a> {
                 other.links == candidate.links
                     && (other.nodes[0] == candidate.nodes[1] || other.nodes[1] == candidate.nodes[0])
             };
-            2 + u32::from(found.iter().any(continues))
+            let has_segment = candidate.nodes.iter().any(|&id| self.graph[id].summary.is_some());
+            2 + u32::from(has_segment || found.iter().any(continues))
         };
         let is_justified = |candidate: &Candidate| {
             // Beyond the thresholds, only a chain of four special nodes is worth losing their values.
@@ -253,12 +254,14 @@ impl<'a> Folder<'a> {
         let shape_cost = match merge.status {
             Status::Equal => 0,
             Status::Covers | Status::Covered => 1,
-            Status::Incomparable => 2,
+            Status::Incomparable => 1 + usize::from(merge.inserts),
         };
         let mut cost =
             merge.differences().map(|(left, right)| self.number_cost(left, right)).fold(shape_cost, usize::max);
         let is_named_region = |side: usize| named[side] && self.graph[nodes[side]].summary.is_none();
-        if self.detail.spare_named_nodes && (cost > 0 || self.detail.spare_values) && (0..2).any(is_named_region) {
+        // A node that a variable points to may be half built or half torn down, so a different shape keeps it apart.
+        let is_special = shape_cost > 0 || self.detail.spare_named_nodes && (cost > 0 || self.detail.spare_values);
+        if is_special && (0..2).any(is_named_region) {
             return None;
         }
         let is_last = self.graph[nodes[1]].summary.is_none() && beyond.target().is_none();
@@ -306,7 +309,7 @@ impl Candidate {
                 piece.content = Content::Value(Val::Num(Num { is_computed: crate::graph::Note(true), ..num.clone() }));
             }
         }
-        let min = graph[first].min_len() + graph[second].min_len();
+        let min = (graph[first].min_len() + graph[second].min_len()).min(if detail.spare_named_nodes { 4 } else { 2 });
         let len = detail.lengths.then(|| {
             let [a, b] = [first, second].map(|id| match graph[id].summary.clone() {
                 None => Term::int(1),
@@ -317,7 +320,7 @@ impl Candidate {
             &a + &b
         });
 
-        let mut segment = merge.apply(graph);
+        let mut segment = merge.apply(graph, !detail.spare_named_nodes);
         segment.pieces.extend(whole);
         segment.pieces.sort_by_key(|piece| graph.store().rough_range(&graph.normal(&piece.start)).lo);
         segment.summary = Some(Summary { links: Some(links), min, at_most_one: false, len, steps });

@@ -36,7 +36,11 @@ pub fn forget_loose_cells(graph: &mut Graph) {
 /// code's own that only supplied memory holds.
 pub fn forget_supplied(graph: &mut Graph, variables: &[ObjId], thoroughly: bool) {
     let is_supplied = |object: &Object| {
-        object.is_outside() || object.fill == Fill::Supplied && object.summary.is_none() && object.owner.is_none()
+        object.is_outside()
+            || object.fill == Fill::Supplied
+                && object.summary.is_none()
+                && object.owner.is_none()
+                && (object.storage != Storage::Static || object.history.0.name.is_some())
     };
     if !graph.objects().any(|entry| is_supplied(entry.1)) {
         return;

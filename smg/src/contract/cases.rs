@@ -2,7 +2,7 @@
 
 use super::phrases::{Phrases, code};
 use crate::describe::picture_of;
-use crate::exec::{Program, State};
+use crate::exec::{Footprint, Program, State};
 use crate::graph::{Graph, Storage};
 use crate::ir::FuncId;
 use crate::report::ContractReport;
@@ -18,7 +18,7 @@ fn on_entry(graph: &Graph) -> Graph {
     entry
 }
 
-fn needs(phrases: &Phrases) -> Vec<String> {
+fn needs(phrases: &Phrases, footprint: &Footprint) -> Vec<String> {
     let graph = phrases.graph;
     let mut fields: Vec<String> = Vec::new();
     let mut distinct: Vec<String> = Vec::new();
@@ -28,6 +28,12 @@ fn needs(phrases: &Phrases) -> Vec<String> {
         for field in touched.map(|piece| code(&phrases.field(id, piece))) {
             fields.extend((!fields.contains(&field)).then_some(field));
         }
+        let lengths = footprint
+            .usage(object.history.0.path)
+            .fields
+            .keys()
+            .any(|step| step.offset.is_none() && step.member.is_none());
+        distinct.extend(lengths.then(|| format!("{} points to a buffer that holds every byte accessed", code(name))));
         distinct.extend((!object.is_alive).then(|| format!("{} is a heap block", code(name))));
         let others = object
             .history
@@ -48,11 +54,16 @@ fn needs(phrases: &Phrases) -> Vec<String> {
 }
 
 /// The contracts of `func`, given the last state of every one of its paths.
-pub fn exact_contracts(program: &Program, func: FuncId, outcomes: &[State]) -> Vec<ContractReport> {
+pub fn exact_contracts(
+    program: &Program,
+    func: FuncId,
+    footprint: &Footprint,
+    outcomes: &[State],
+) -> Vec<ContractReport> {
     let mut contracts: Vec<ContractReport> = Vec::new();
     for state in outcomes {
         let phrases = Phrases::new(program, func, state);
-        let (needs, frees, outcome) = (needs(&phrases), phrases.freed(), phrases.outcome());
+        let (needs, frees, outcome) = (needs(&phrases, footprint), phrases.freed(), phrases.outcome());
         let draw = |title: &str, graph: &Graph| {
             program.options.pictures.then(|| picture_of(program, title, graph, phrases.variables()))
         };

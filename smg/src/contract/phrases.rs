@@ -84,7 +84,7 @@ impl<'p> Phrases<'p> {
                 phrases.learn(
                     phrases.field(id, piece),
                     value,
-                    record(piece.tag.member.0.map(|member| program.member(member).ty)),
+                    record(piece.tag.member.0.map(|member| program.member(member).ty).or(graph[id].history.0.ty)),
                     piece.tag.is_pointer.0,
                 );
             }
@@ -261,7 +261,11 @@ impl<'p> Phrases<'p> {
         }
         for anchor in &self.anchors {
             for piece in self.graph[anchor.ptr.obj].pieces.iter().filter(|piece| piece.tag.is_written) {
-                let field = self.field(anchor.ptr.obj, piece);
+                let mut field = self.field(anchor.ptr.obj, piece);
+                // The way to this object may itself have been overwritten.
+                if anchor.text.contains("->") || !anchor.text.starts_with('&') && anchor.text.contains('.') {
+                    field = field.replacen(&anchor.text, &format!("old({})", anchor.text), 1);
+                }
                 facts.push(match &piece.content {
                     Content::Value(value) => match self.value(value, piece.tag.is_pointer.0) {
                         Some(text)

@@ -5,6 +5,11 @@ use crate::num::Store;
 use crate::options::Options;
 use std::time::Instant;
 
+/// The work that solvers and matchers have done on this thread, in steps.
+fn shared_work() -> u64 {
+    Store::work() + crate::join::work()
+}
+
 pub struct Budget {
     limit: u64,
     steps: u64,
@@ -16,7 +21,7 @@ pub struct Budget {
 impl Budget {
     pub fn new(steps: u64, options: &Options) -> Budget {
         let limit = steps * u64::from(options.budget_percent) / 100;
-        Budget { limit, steps: 0, solver_start: Store::work(), deadline: options.deadline, next_clock_check: 0 }
+        Budget { limit, steps: 0, solver_start: shared_work(), deadline: options.deadline, next_clock_check: 0 }
     }
 
     /// No limit but the clock.
@@ -30,7 +35,7 @@ impl Budget {
     }
 
     pub fn used(&self) -> u64 {
-        self.steps + Store::work() - self.solver_start
+        self.steps + shared_work() - self.solver_start
     }
 
     pub fn spend(&mut self, steps: usize) {
@@ -43,9 +48,17 @@ impl Budget {
     }
 
     pub fn extend(&mut self, steps: u64, options: &Options) {
-        // Other work on this thread since the last step is not this budget's.
-        self.solver_start = Store::work();
+        self.resume();
         self.limit = self.steps + steps * u64::from(options.budget_percent) / 100;
+    }
+
+    /// Stops the count until [`Budget::resume`], so that another analysis can use this thread.
+    pub fn pause(&mut self) {
+        (self.steps, self.solver_start) = (self.used(), shared_work());
+    }
+
+    pub fn resume(&mut self) {
+        self.solver_start = shared_work();
     }
 
     pub fn check(&mut self) -> Result<(), Reason> {

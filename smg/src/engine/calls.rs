@@ -59,6 +59,7 @@ impl Runner<'_> {
     pub fn suspend(
         &mut self,
         mut state: State,
+        func: crate::ir::FuncId,
         args: Vec<Val>,
         strategy: &Strategy,
         depth: Depth,
@@ -77,8 +78,12 @@ impl Runner<'_> {
             (0..count).map(|reg| graph.root(RootKey { frame, reg }).cloned().unwrap_or(Val::Uninit)).collect();
         let given: Vec<ObjId> = args.iter().filter_map(Val::target).collect();
 
+        let globals: Vec<ObjId> = self.program.globals_of(func).map_or_else(
+            || graph.changed_statics().collect(),
+            |known| known.iter().copied().map(ObjId::global).collect(),
+        );
         let mut local = ObjSet::default();
-        graph.reach(&mut local, given.iter().copied().chain(graph.changed_statics()));
+        graph.reach_through(&mut local, given.iter().chain(&globals).copied(), |_, _| true);
         let aside: Vec<ObjId> = graph.root_targets().filter(|&id| !local.contains(id)).collect();
         forget_supplied(graph, &[&given[..], &aside[..]].concat(), false);
         let mut local = ObjSet::default();
@@ -86,7 +91,7 @@ impl Runner<'_> {
             .objects()
             .filter(|entry| entry.1.exposure.is_escaped && entry.1.owner.is_none() && !entry.1.pieces.is_empty())
             .map(|entry| entry.0);
-        graph.reach(&mut local, given.iter().copied().chain(graph.changed_statics()).chain(escaped));
+        graph.reach_through(&mut local, given.iter().chain(&globals).copied().chain(escaped), |_, _| true);
         graph.roots.retain(|entry| entry.0.frame < frame);
 
         let mut cutpoints: Vec<(ObjId, End)> = Vec::new();
@@ -110,7 +115,7 @@ impl Runner<'_> {
         self.abstract_graph(&mut entry, &variables, strategy, depth)?;
         graph.set_store(entry.store().clone());
         let kept = entry.canonicalise();
-        let local = local.iter().filter(|id| id.as_dynamic().is_some()).collect();
+        let local = local.iter().collect();
         Ok((Suspended { state, local, cutpoints, bindings: Vec::new() }, entry, kept))
     }
 }
@@ -155,12 +160,7 @@ impl Suspended {
             }
         }
 
-        graph
-            .changed_statics()
-            .collect::<Vec<_>>()
-            .into_iter()
-            .chain(self.local.iter().copied())
-            .for_each(|id| graph.remove(id));
+        self.local.iter().for_each(|&id| graph.remove(id));
         graph.rewrite(|value| {
             let ptr = value.as_ptr()?;
             let index = self.cutpoints.iter().position(|&cutpoint| cutpoint == (ptr.obj, ptr.end))?;

@@ -105,7 +105,12 @@ fn command_line(state: &mut State) -> Vec<Val> {
     string.owner = Some(vector);
     let each = Val::at(graph.add(string), 0);
     let tag = Tag { is_element: true, ..Tag::default() };
-    graph[vector].pieces.push(Piece { start: Term::ZERO, end, content: Content::Run { stride, each }, tag });
+    graph[vector].pieces.push(Piece {
+        start: Term::ZERO,
+        end,
+        content: Content::Run { stride, each, ceiling: None },
+        tag,
+    });
     graph[vector].history.0.name = Some("argv".into());
     vec![Val::Num(Num::new(count, 32, View::Signed)), Val::at(vector, 0)]
 }
@@ -138,13 +143,14 @@ pub struct AnyCaller {
     pub func: FuncId,
     /// The states in which it returned, with its arguments as pins and its results after them.
     pub outcomes: std::cell::RefCell<Vec<State>>,
+    pub effects: std::cell::RefCell<super::summary::Effects>,
     /// Hold on to the arguments, so that the outcomes say what became of them.
     pub pins_arguments: bool,
 }
 
 impl AnyCaller {
     pub fn new(func: FuncId, pins_arguments: bool) -> AnyCaller {
-        AnyCaller { func, outcomes: Default::default(), pins_arguments }
+        AnyCaller { func, outcomes: Default::default(), effects: Default::default(), pins_arguments }
     }
 }
 
@@ -188,6 +194,10 @@ impl Client for AnyCaller {
             machine.seen.faults.extend(faults);
         });
         flush_at_return(runner, &state, self.func, arrivals);
+        if !runner.tuning.is_exact {
+            let is_pointer = program.function(self.func).returns.first() == Some(&Scalar::Ptr);
+            self.effects.borrow_mut().absorb(&state, &runner.seen.footprint, is_pointer);
+        }
         if self.pins_arguments {
             self.outcomes.borrow_mut().push(state);
         }

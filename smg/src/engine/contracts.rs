@@ -28,7 +28,7 @@ pub fn contracts(program: &Program, func: FuncId, footprint: &Footprint, in_word
         let mut search = Search::for_cases(program, &client);
         search.run(STEPS, |_| None);
         let cases = (search.is_finished() && client.outcomes.borrow().len() <= 2 * MAX_CASES)
-            .then(|| exact_contracts(program, func, &client.outcomes.borrow()));
+            .then(|| exact_contracts(program, func, &search.runner.seen.footprint, &client.outcomes.borrow()));
         if let Some(cases) = cases.filter(|cases| (1..=MAX_CASES).contains(&cases.len())) {
             return cases;
         }

@@ -16,6 +16,8 @@ use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub type Contracts = BTreeMap<FuncId, super::summary::Contract>;
+
 pub type Frames = SmallVec<[Frame; 4]>;
 
 /// A fault that some state may reach.
@@ -63,6 +65,10 @@ pub struct Fixpoint<'f> {
     pub contexts: Vec<Context>,
     /// The states at each loop head. With no frames: between the calls of a module's client.
     pub tables: BTreeMap<(usize, Frames), Table>,
+    /// A callee that is not proved was passed over as unknown code, so this is no proof either.
+    pub skipped: Option<FuncId>,
+    /// The contracts to apply where they fit.
+    pub contracts: Option<&'f Contracts>,
     pub(super) client: &'f dyn Client,
     pending: BTreeMap<Turn, Vec<State>>,
 }
@@ -71,6 +77,8 @@ pub struct Fixpoint<'f> {
 const CROWD: usize = 8;
 const MAX_STATES: usize = 400;
 const MAX_RECURSIVE_CONTEXTS: usize = 48;
+/// A loop that adds this many blocks that do not fold builds something other than lists.
+const MAX_GROWTH: usize = 24;
 const MAX_FRAMES: usize = 48;
 
 /// How long to go on collecting alarms after the first that rules out a proof.
@@ -100,13 +108,15 @@ impl<'f> Fixpoint<'f> {
                 is_superseded: true,
             }],
             tables: BTreeMap::new(),
+            skipped: None,
+            contracts: None,
             client,
             pending: BTreeMap::new(),
         }
     }
 
     pub fn is_proof(&self) -> bool {
-        self.gave_up.is_none() && !self.alarms.iter().any(Alarm::blocks_proof)
+        self.gave_up.is_none() && self.skipped.is_none() && !self.alarms.iter().any(Alarm::blocks_proof)
     }
 
     /// Whether any kept state has a list or an array, so that another strategy could tell more.
@@ -125,7 +135,17 @@ impl<'f> Fixpoint<'f> {
     }
 
     pub fn solve(mut self) -> Self {
-        self.schedule(0, State::new(self.contexts[0].entry.graph.clone()));
+        self.advance(u64::MAX);
+        self
+    }
+
+    /// Works for about `steps` more, and says whether it has come to an end.
+    pub fn advance(&mut self, steps: u64) -> bool {
+        self.runner.budget.resume();
+        let pause = self.runner.budget.used().saturating_add(steps);
+        if self.tables.is_empty() && self.pending.is_empty() {
+            self.schedule(0, State::new(self.contexts[0].entry.graph.clone()));
+        }
         while let Some((turn, states)) = self.pending.pop_first().filter(|_| self.gave_up.is_none()) {
             let context = turn.context.0;
             let is_loop_head = turn.frames.last().is_none_or(|top| self.is_loop_head(*top));
@@ -139,9 +159,13 @@ impl<'f> Fixpoint<'f> {
             }
             self.arrive(context, arrivals);
             self.gave_up = self.gave_up.take().or(self.runner.budget.check().err());
+            if self.runner.budget.used() > pause && self.gave_up.is_none() && !self.pending.is_empty() {
+                self.runner.budget.pause();
+                return false;
+            }
         }
         self.pending.clear();
-        self
+        true
     }
 
     pub fn is_loop_head(&self, frame: Frame) -> bool {
@@ -195,10 +219,12 @@ impl<'f> Fixpoint<'f> {
         let Strategy { tolerance, keeps_flags, is_relational, .. } = self.strategy;
         let is_crowded = count > if self.is_open() && !keeps_flags { CROWD } else { 6 * CROWD };
         Joining {
-            tolerance: match count {
-                _ if is_crowded && self.is_open() => Tolerance::Blur,
-                ..CROWD => Tolerance::Comparable,
-                _ => tolerance,
+            tolerance: if is_crowded && self.is_open() {
+                Tolerance::Blur
+            } else if self.is_open() {
+                Tolerance::Comparable
+            } else {
+                tolerance
             },
             keeps_flags: (keeps_flags || thresholds.is_none() || self.is_open()) && !is_crowded,
             is_relational,
@@ -235,8 +261,16 @@ impl<'f> Fixpoint<'f> {
 
     fn is_overwhelmed(&mut self, table: &Table) -> bool {
         let reason = self.runner.budget.check().err().or((table.entries.len() > MAX_STATES).then_some(Reason::Budget));
+        let is_growing = |entry: &Entry| {
+            entry.graph.objects().filter(|entry| entry.1.is_heap()).count() > self.smallest_heap(table) + MAX_GROWTH
+        };
+        let reason = reason.or(table.entries.last().is_some_and(is_growing).then_some(Reason::Shape));
         self.gave_up = self.gave_up.take().or(reason);
         self.gave_up.is_some()
+    }
+
+    fn smallest_heap(&self, table: &Table) -> usize {
+        table.entries.first().map_or(0, |entry| entry.graph.capacity())
     }
 
     fn thresholds(&self, frames: &[Frame]) -> Vec<i128> {
@@ -302,6 +336,17 @@ impl<'f> Fixpoint<'f> {
         if state.frames.len() >= MAX_FRAMES {
             return arrivals.push(Arrival::GaveUp(Reason::Budget));
         }
+        if let Some(contract) = self.contracts.and_then(|all| all.get(&func)).filter(|_| !state.frames.is_empty()) {
+            self.runner.budget.spend(4);
+            if let Some(reached) = self.runner.with(&mut state, |machine| contract.fit(machine, &args)) {
+                self.runner.budget.spend(4 * reached.len());
+                return self.runner.split(state, arrivals, |machine| contract.apply(machine, func, &reached));
+            }
+            if contract.is_hopeless() {
+                self.skipped.get_or_insert(func);
+                return self.runner.skip_call(state, func, arrivals);
+            }
+        }
         if !self.is_summarised(&state, func) {
             self.runner.with(&mut state, |machine| machine.enter(func, args));
             return self.runner.run(state, arrivals);
@@ -311,8 +356,13 @@ impl<'f> Fixpoint<'f> {
         let frames = state.frames.clone();
         // The cheap strategy also lets one general entry serve for many calls.
         let generalises = is_recursive || !self.strategy.keeps_flags;
-        let outcome =
-            self.runner.suspend(state, args, &self.strategy, if generalises { Depth::Full } else { Depth::Light });
+        let outcome = self.runner.suspend(
+            state,
+            func,
+            args,
+            &self.strategy,
+            if is_recursive { Depth::Full } else { Depth::Light },
+        );
         self.raise_observed(&frames);
         let Ok((mut caller, entry, kept)) = outcome else { return };
         let Some((callee, values)) = self.context_for(func, entry, generalises, is_recursive) else {

@@ -308,6 +308,15 @@ impl Harness {
                         .targets()
                         .any(|target| state.graph[target].is_heap() && state.graph[target].is_alive && target != id),
                 );
+            // A handle that has a destructor must still be given to it, unless this call is named like one.
+            let has_destructor = self
+                .entries
+                .iter()
+                .flat_map(|other| &other.params)
+                .any(|&other| other == Use::Consumes((slot / SLOT_WIDTH / HANDLES_PER_TYPE) as usize));
+            let is_emptied =
+                is_emptied && (!has_destructor || is_named(runner.program.function(entry.func), naming::TEARDOWN));
+            self.has_excluded.set(self.has_excluded.get() || is_emptied && has_destructor);
             if matches!(param, Some(Use::Consumes(_))) || is_emptied {
                 Self::drop_handle(state, slot);
             } else if !Self::is_held_elsewhere(state, id, Some(slot)) {

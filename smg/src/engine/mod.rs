@@ -17,6 +17,7 @@ mod policy;
 mod runner;
 mod search;
 mod strategy;
+mod summary;
 mod table;
 mod witness;
 

@@ -143,15 +143,7 @@ impl Collector<'_> {
         let client = ClosedProgram::new(program, entry);
         let outcome = guarded(|| closed::analyse(program, &client));
         let faulty = self.add(&outcome, World::Closed);
-        let mut reached = vec![entry];
-        let mut done = 0;
-        while let Some(&func) = reached.get(done) {
-            let new: Vec<FuncId> =
-                program.callees[func.index()].iter().copied().filter(|callee| !reached.contains(callee)).collect();
-            reached.extend(new);
-            done += 1;
-        }
-        for func in reached.into_iter().filter(|&func| program.is_users(func)) {
+        for func in program.reachable_from(entry).into_iter().filter(|&func| program.is_users(func)) {
             let status = if outcome.is_proved {
                 Status::Proved
             } else if faulty.contains(&func) {
@@ -177,10 +169,10 @@ impl Collector<'_> {
 
     fn open(&mut self) {
         let program = self.program;
-        let (mut footprints, mut verdicts) = (Vec::new(), Vec::new());
+        let (mut known, mut verdicts) = (super::fixpoint::Contracts::new(), Vec::new());
         for func in program.bottom_up.iter().flatten().copied().filter(|&func| self.is_wanted(func)).collect::<Vec<_>>()
         {
-            let outcome = guarded(|| open::analyse(program, func));
+            let outcome = guarded(|| open::analyse(program, &known, func));
             let faulty = self.add(&outcome, World::Function);
             let culprit =
                 outcome.witnesses.iter().find(|witness| witness.fault.kind.is_memory()).map(|witness| witness.func);
@@ -209,7 +201,8 @@ impl Collector<'_> {
             report.contracts = contracts.filter(|_| options.contracts).unwrap_or_default();
             verdicts.extend(self.add_termination(&AnyCaller::new(func, false)));
             self.add_invariants(&outcome);
-            footprints.push((func, outcome.footprint));
+            let Outcome { is_proved, footprint, effects, cost, .. } = outcome;
+            known.insert(func, super::summary::Contract { is_proved, footprint, effects, cost });
         }
         let worst = [TerminationVerdict::Diverges, TerminationVerdict::Unknown]
             .into_iter()
@@ -218,8 +211,15 @@ impl Collector<'_> {
             program.options.termination.then(|| worst.unwrap_or(TerminationVerdict::Terminates));
         let unproved = self.functions.values().find(|report| report.status != Status::Proved);
         let mut reason = unproved.map(|report| format!("a function is not proved: {}", report.name));
-        let functions: Vec<_> = footprints.iter().map(|entry| (entry.0, &entry.1)).collect();
-        let allocates = |func: FuncId| footprints.iter().any(|entry| entry.0 == func && entry.1.allocates);
+        // A contract that bounds an index proves the function, but not that the file is safe for all reasonable callers.
+        let trusting = known
+            .iter()
+            .find(|(func, contract)| contract.footprint.bounds_inputs && program.function(**func).is_public);
+        reason = reason.or(trusting.map(|(func, _)| {
+            format!("a function trusts an index or length that it is given: {}", program.function(*func).name)
+        }));
+        let functions: Vec<_> = known.iter().map(|(&func, contract)| (func, &contract.footprint)).collect();
+        let allocates = |func: FuncId| known.get(&func).is_some_and(|contract| contract.footprint.allocates);
         if let Some(harness) = Harness::new(program, &functions, allocates) {
             let outcome = guarded(|| harness.analyse(program));
             for func in self.add(&outcome, World::Module) {

@@ -25,13 +25,15 @@ impl Runner<'_> {
         let mut dead: Vec<(crate::graph::RootKey, Val)> = Vec::new();
         for (depth, &frame) in state.frames.iter().enumerate() {
             let (function, flow) = (self.program.function(frame.func), self.program.flow(frame.func));
+            // A block that a variable holds when the program exits is no leak, however long ago it was last used.
+            let ends_in_exit = !flow.can_return[frame.block.index()] && self.program.options.entry.is_some();
             let is_caller = depth + 1 < state.frames.len();
             let live = flow.live_at(function, frame.block, frame.index as usize + usize::from(is_caller));
             let is_dead =
                 |reg: Reg| reg.index() < function.regs.len() && !live[reg.index()] && !flow.is_local[reg.index()];
-            dead.extend(
-                state.graph.roots.extract_if(.., |(key, _)| key.frame == depth as u32 + 1 && is_dead(Reg(key.reg))),
-            );
+            dead.extend(state.graph.roots.extract_if(.., |(key, value)| {
+                key.frame == depth as u32 + 1 && is_dead(Reg(key.reg)) && !(ends_in_exit && value.target().is_some())
+            }));
         }
         let graph = &mut state.graph;
         dead.retain(|entry| entry.1.target().is_some_and(|id| graph[id].is_heap() && graph[id].is_alive));
@@ -68,7 +70,7 @@ impl Runner<'_> {
             let mut same_paths = fold_lists(graph, strategy.lists);
             fold_arrays(graph, strategy.arrays);
             same_paths.drain(..).for_each(|(first, second)| self.seen.footprint.unify(first, second));
-            self.budget.spend(2 * before + 4 * (graph.capacity() - before));
+            self.budget.spend(before);
         }
         Ok(())
     }

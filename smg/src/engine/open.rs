@@ -2,7 +2,7 @@
 
 use super::client::AnyCaller;
 use super::closed::patience;
-use super::fixpoint::{Alarm, Fixpoint};
+use super::fixpoint::{Alarm, Contracts, Fixpoint};
 use super::outcome::Outcome;
 use super::search::Search;
 use super::strategy::Strategy;
@@ -18,34 +18,43 @@ const PROOF: Allowance = Allowance(6_000, 40);
 const SEARCH: Allowance = Allowance(3_000, 30);
 const SECOND_PROOF: Allowance = Allowance(8_000, 20);
 
-pub fn analyse(program: &Program, func: FuncId) -> Outcome {
-    let client = AnyCaller::new(func, false);
+pub fn analyse(program: &Program, contracts: &Contracts, func: FuncId) -> Outcome {
     let steps = |Allowance(base, each): Allowance| base + each * program.flow(func).size as u64;
     let mut outcome = Outcome::default();
-    let prove = |outcome: &mut Outcome, strategy: Strategy, allowance: Allowance| {
-        let fixpoint = Fixpoint::new(program, &client, strategy, steps(allowance)).solve();
+    let prove = |outcome: &mut Outcome, strategy: Strategy, allowance: Allowance, contracts: Option<&Contracts>| {
+        let client = AnyCaller::new(func, false);
+        let mut fixpoint = Fixpoint::new(program, &client, strategy, steps(allowance));
+        fixpoint.contracts = contracts;
+        let fixpoint = fixpoint.solve();
         let is_vacuous = !fixpoint.can_finish && fixpoint.alarms.iter().any(|alarm| alarm.is_excluded);
         let is_complete = fixpoint.gave_up.is_none();
         outcome.absorb_proof(fixpoint);
+        outcome.effects = client.effects.take();
         if outcome.is_proved && is_vacuous {
             (outcome.is_proved, outcome.reason) = (false, Some(Reason::NoContract));
         }
         is_complete
     };
-    let is_complete = prove(&mut outcome, Strategy::CHEAP, PROOF);
-    if outcome.is_proved && outcome.alarms.is_empty() {
-        return outcome;
+    let is_complete = prove(&mut outcome, Strategy::CHEAP, PROOF, Some(contracts));
+    if !is_complete || !outcome.alarms.is_empty() {
+        let client = AnyCaller::new(func, false);
+        let mut search = Search::new(program, &client);
+        let share =
+            if outcome.alarms.iter().any(Alarm::blocks_proof) || !is_complete && outcome.footprint.manages_memory() {
+                1
+            } else {
+                3
+            };
+        search.run(steps(SEARCH) / share, |witnesses| patience(&outcome.alarms, is_complete, witnesses));
+        outcome.absorb_search(search);
     }
-    let mut search = Search::new(program, &client);
-    search.run(steps(SEARCH) / if outcome.is_proved { 3 } else { 1 }, |witnesses| {
-        patience(&outcome.alarms, is_complete, witnesses)
-    });
-    outcome.absorb_search(search);
-    if !outcome.is_proved && !outcome.is_unsafe() && is_complete {
+    if is_complete && !outcome.is_unsafe() && matches!(outcome.reason, Some(Reason::Unconfirmed(_))) {
         let is_numeric =
             |alarm: &Alarm| alarm.blocks_proof() && matches!(alarm.kind, Kind::OutOfBounds | Kind::Overlap);
-        let strategy = if outcome.alarms.iter().any(is_numeric) { Strategy::RELATIONAL } else { Strategy::CAREFUL };
-        prove(&mut outcome, strategy, SECOND_PROOF);
+        match outcome.alarms.iter().any(is_numeric) {
+            true => prove(&mut outcome, Strategy::RELATIONAL, SECOND_PROOF, Some(contracts)),
+            false => prove(&mut outcome, Strategy::CAREFUL, SECOND_PROOF, None),
+        };
     }
     outcome
 }

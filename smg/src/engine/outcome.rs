@@ -15,6 +15,9 @@ pub struct Outcome {
     pub witnesses: Vec<Witness>,
     pub assumptions: BTreeSet<String>,
     pub footprint: Footprint,
+    pub effects: super::summary::Effects,
+    /// The steps of that fixpoint.
+    pub cost: u64,
     pub plots: Vec<(String, State)>,
     /// The states at loop heads, when pictures are wanted.
     pub invariants: Vec<(Frame, State)>,
@@ -27,13 +30,17 @@ impl Outcome {
             fixpoint.alarms.iter().find(|alarm| alarm.blocks_proof()).map(|alarm| Reason::Unconfirmed(alarm.kind));
         let is_better = self.is_proved
             || self.reason.is_none()
-            || fixpoint.gave_up.is_none()
+            || fixpoint.gave_up.is_none() && fixpoint.skipped.is_none()
             || fixpoint.gave_up == Some(Reason::Timeout);
         if !is_better {
             return;
         }
         self.reason =
             fixpoint.gave_up.clone().filter(|reason| *reason == Reason::Timeout).or(first_alarm).or(fixpoint.gave_up);
+        if let Some(callee) = fixpoint.skipped {
+            self.reason = Some(Reason::Callee(fixpoint.runner.program.function(callee).name.clone()));
+        }
+        self.cost = fixpoint.runner.budget.used();
         if fixpoint.runner.program.options.pictures {
             let states = fixpoint.tables.iter().flat_map(|((_, frames), table)| {
                 table.entries.iter().filter_map(move |entry| {

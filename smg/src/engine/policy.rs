@@ -29,6 +29,7 @@ pub fn is_reportable(program: &Program, world: World, witness: &Witness) -> bool
         _ if case.may_have_ended() => false,
         _ if world == World::Closed => is_own || case.is_tested_by_user(),
         Kind::Uninit => case.is_uninit_own_fault(),
+        _ if case.rests_on_private_state() => false,
         _ if fault.detail.as_deref() == Some("uninitialised") => case.is_uninit_own_fault(),
         Kind::NullDeref => case.is_null_own_fault(),
         Kind::InvalidDeref if fault.victim.is_some() => !case.has_choice_since(0),
@@ -118,6 +119,35 @@ impl Case<'_> {
         }
     }
 
+    /// Whether a function alone has read the file's own globals as if they could hold anything, and the fault is of a
+    /// kind that an invariant among them may rule out. The file's harness knows which states really occur.
+    fn rests_on_private_state(&self) -> bool {
+        let (graph, fault) = (&self.witness.state.graph, &self.witness.fault);
+        let is_private = |id: crate::graph::ObjId| {
+            id.as_global().is_some_and(|global| {
+                !self.program.module.globals[global].is_public && self.program.module.globals[global].init.is_some()
+            })
+        };
+        let has_read = graph.changed_statics().any(|id| is_private(id) && !graph[id].history.0.entry.is_empty());
+        let has_compared_nodes = self.this_call().any(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target().is_some_and(|id| id.as_dynamic().is_some())));
+        let is_fragile = match fault.kind {
+            Kind::NullDeref => !self.is_tested_by_user() || self.has_choice_since(fault.cause),
+            Kind::OutOfBounds => {
+                fault.detail.is_none()
+                    && fault.victim.as_ref().is_some_and(|victim| {
+                        !self.has_met(victim) && victim.size.as_ref().is_some_and(|size| !size.is_int())
+                    })
+            }
+            Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption => has_compared_nodes && !self.is_ring_walk(),
+            _ => false,
+        };
+        self.world == World::Function && has_read && is_fragile
+    }
+
+    fn is_ring_walk(&self) -> bool {
+        self.witness.fault.victim.as_ref().is_some_and(|victim| victim.history.is_ring_node)
+    }
+
     /// Whether the cause lies in a call that is still running at the fault.
     fn is_cause_in_open_frame(&self) -> bool {
         self.cause().is_some_and(|cause| {
@@ -130,10 +160,28 @@ impl Case<'_> {
 
     /// Whether the code at fault has itself found the pointer to be NULL, and gone on regardless.
     fn is_tested_by_user(&self) -> bool {
-        let Some(cause) = self.cause().filter(|cause| matches!(cause.kind, EventKind::TestedNull(_))) else {
+        let (frames, names) = (&self.witness.state.frames, crate::describe::Names { program: self.program });
+        let Some((cause, &EventKind::TestedNull(tested))) = self.cause().map(|cause| (cause, &cause.kind)) else {
             return false;
         };
-        self.is_cause_in_open_frame() && self.witness.state.frames.len() <= cause.frames.len() + 2
+        // It must be the same expression: a test of a cursor or of a result says nothing about where that came from.
+        let name = names.operand(top(cause), tested);
+        let is_based_on_it = |text: String| {
+            name.as_ref().is_none_or(|name| {
+                text.trim_start_matches('&')
+                    .strip_prefix(name.as_str())
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with(['-', '[']))
+            })
+        };
+        let mut is_used = false;
+        if let Some(op) = frames.get(cause.frames.len() - 1).and_then(|&frame| self.program.op(frame)) {
+            op.for_each_operand(|operand| {
+                is_used |= operand == tested
+                    || matches!(operand, Operand::Reg(_))
+                        && names.operand(top(cause), operand).is_none_or(is_based_on_it)
+            });
+        }
+        is_used && self.is_cause_in_open_frame() && frames.len() <= cause.frames.len() + 2
     }
 
     /// Whether a callee made the bad value to say that it failed, for a reason that its caller may have ruled out.
@@ -161,11 +209,23 @@ impl Case<'_> {
         match (self.world, fault.blame, self.cause().map(|cause| &cause.kind)) {
             (_, Blame::Caller | Blame::Shared, _) => is_inevitable && self.is_tested_by_user(),
             (_, _, Some(EventKind::ReadNull { is_unset: true })) => true,
+            (_, _, Some(EventKind::Assigned { .. })) if self.is_checked_cast() => false,
             (_, _, None | Some(EventKind::ReadNull { .. })) => !self.has_choice_since(0),
             (World::Module, ..) if !self.is_in_this_call(fault.cause) => !self.has_choice_since(0),
             (World::Module, ..) => is_inevitable && !self.is_rejection() || self.is_tested_by_user(),
             _ => is_inevitable && (self.is_cause_in_open_frame() || !self.has_choice_since(0)),
         }
+    }
+
+    /// Whether the NULL is one arm of a macro's test of what the caller supplied.
+    fn is_checked_cast(&self) -> bool {
+        let Some(cause) = self.cause() else { return false };
+        let branch = self
+            .this_call()
+            .find(|event| event.moment < cause.moment && matches!(event.kind, EventKind::Branch { .. }));
+        let span = |event: &Event| self.program.module.spans.get(event.span.index()).map(|span| (span.file, span.line));
+        self.world == World::Function
+            && branch.is_some_and(|branch| span(branch) == span(cause) && branch.frames.len() == cause.frames.len())
     }
 
     /// Whether the NULL is what a callee gives for an argument that it rejects, and not for a key that it cannot find.
@@ -224,6 +284,12 @@ impl Case<'_> {
             let since = if victim.storage == Storage::Stack { victim.history.born } else { 0 };
             return !self.is_untested_empty_list(victim)
                 && (self.world == World::Module || !self.has_choice_since(since) || self.is_first_entry_after_loop());
+        }
+        if fault.detail.is_some() {
+            // What is known of a string's bytes is too coarse to say that branches on them leave it unterminated.
+            return !self
+                .this_call()
+                .any(|event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. }));
         }
         let Some((offset, len)) = &fault.extent else { return false };
         if self.world == World::Module && !self.is_in_this_call(victim.history.born) {
@@ -370,21 +436,40 @@ impl Case<'_> {
         }
         // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
         let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };
-        let is_picked = self.this_call().any(|event| {
+        let is_chosen = self.this_call().any(|event| {
             event.moment < freed.moment
                 && matches!(event.kind, EventKind::InputSplit(_))
                 && self.is_in_loop(&event.frames)
                 && self.is_on_fields(event, victim)
         });
-        let was_node = victim.history.entry.iter().any(|piece| self.role(piece).is_some());
+        // A live node after the dead one that points back past it shows that the list is meant to go on.
+        let is_bypassed = victim.history.entry.iter().filter_map(Piece::target).any(|next| {
+            graph.contains(next)
+                && graph[next].is_alive
+                && graph[next].pieces.iter().any(|piece| {
+                    piece.tag.is_written
+                        && self.role(piece).is_some()
+                        && links().any(|link| piece.target() == Some(link.0))
+                })
+        });
+        let is_picked = is_chosen || is_bypassed;
+        let was_node = victim.history.entry.iter().any(|piece| self.role(piece).is_some()) || self.has_met(victim);
         let is_unlinked_by_callee = freed.frames.len() > 1
+            && !self.has_met(victim)
             && links().all(|link| {
                 graph[link.0].is_outside()
                     && link.1.tag.member.0.is_some_and(|member| !self.program.links.is_pure_link(member.record))
             });
         let is_released_whole = is_teardown(self.program, entry, false)
-            || is_named(self.program.function(entry), naming::RELEASE) && !is_picked;
-        let is_single_node = !self.is_in_loop(&freed.frames) && is_double && !is_unlinked_by_callee;
+            || is_named(self.program.function(entry), naming::RELEASE)
+                && !is_picked
+                && self.is_in_loop(&freed.frames[..1]);
+        let is_looked_up = links().any(|link| {
+            graph[link.0].history.0.entry.iter().any(|entry| entry.target() == victim.id && self.role(entry).is_some())
+        });
+        let is_single_node = !self.is_in_loop(&freed.frames[..1])
+            && (is_double || is_looked_up && (self.has_survivor(victim) || self.has_met(victim)))
+            && !is_unlinked_by_callee;
         was_node
             && !is_released_whole
             && (is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
@@ -394,7 +479,11 @@ impl Case<'_> {
     fn is_held_by_head(&self, victim: &Victim) -> bool {
         let graph = &self.witness.state.graph;
         let is_head = |object: &Object| object.history.0.name.is_some() && object.is_alive;
-        graph.objects().any(|(_, object)| is_head(object) && object.targets().any(|target| Some(target) == victim.id))
+        victim.history.name.is_some()
+            && !self.witness.state.trail.has_exposed
+            && graph
+                .objects()
+                .any(|(_, object)| is_head(object) && object.targets().any(|target| Some(target) == victim.id))
     }
 
     /// Whether a split was on what the victim held.

@@ -64,6 +64,13 @@ impl<'r> Runner<'r> {
         }
     }
 
+    /// Carries out the current call as if `func` had no body.
+    pub fn skip_call(&mut self, state: State, func: FuncId, arrivals: &mut Vec<Arrival>) {
+        if let Some(Op::Call { results, args, .. }) = self.program.op(state.frame()) {
+            self.split(state, arrivals, |machine| machine.call_unknown(Some(func), results, args));
+        }
+    }
+
     /// Runs `state` and every case that it splits into, as far as the next arrivals.
     pub fn run(&mut self, state: State, arrivals: &mut Vec<Arrival>) {
         let mut pending = vec![(state, Script::new())];

@@ -8,7 +8,7 @@ use super::runner::{Arrival, Runner};
 use super::witness::Witness;
 use crate::exec::{Action, Fault, Program, State, Tuning, World};
 use crate::graph::Val;
-use crate::ir::{FuncId, Op, SpanId};
+use crate::ir::{FuncId, SpanId};
 use crate::num::Solution;
 use crate::report::Kind;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
@@ -175,8 +175,7 @@ impl<'s> Search<'s> {
             let is_costly = program.flow(func).size > LARGE_FUNCTION / users.max(1) && users > 1
                 || program.flow(func).size > 4 * LARGE_FUNCTION;
             if is_costly || repeats >= 3 || state.frames.len() >= MAX_OPEN_FRAMES {
-                let Some(Op::Call { results, args, .. }) = program.op(state.frame()) else { return };
-                return self.runner.split(state, arrivals, |machine| machine.call_unknown(Some(func), results, args));
+                return self.runner.skip_call(state, func, arrivals);
             }
         }
         if state.frames.len() >= MAX_FRAMES && std::mem::take(&mut state.trail.has_split)

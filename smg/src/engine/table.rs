@@ -30,9 +30,8 @@ pub struct Joining<'a> {
 
 impl Runner<'_> {
     fn matching(&mut self, old: &Graph, new: &Graph, tolerance: Tolerance) -> Option<Matching> {
-        let matching = may_match(old, new).then(|| match_graphs(old, new, tolerance)).flatten();
-        self.budget.spend(if matching.is_some() { 2 + 2 * new.capacity() } else { 1 + new.capacity() / 4 });
-        matching
+        self.budget.spend(1);
+        may_match(old, new).then(|| match_graphs(old, new, tolerance)).flatten()
     }
 
     fn adopt_paths(&mut self, matching: &Matching) {

@@ -44,7 +44,9 @@ impl Witness {
 
     /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
     pub fn is_same_bug(&self, other: &Witness) -> bool {
-        let is_same_cause = self.cause_line.is_some() && self.cause_line == other.cause_line && self.func == other.func;
+        let is_same_cause = self.cause_line.is_some()
+            && self.cause_line == other.cause_line
+            && (self.func == other.func || self.is_older_leak() && other.is_older_leak());
         let is_stale = |witness: &Witness| matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree);
         match self.fault.kind == other.fault.kind {
             true => {
@@ -56,6 +58,11 @@ impl Witness {
             }
             false => is_stale(self) && is_stale(other) && self.line == other.line,
         }
+    }
+
+    /// Whether it is the leak of a block from an earlier call, which many later calls could lose.
+    fn is_older_leak(&self) -> bool {
+        self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered
     }
 
     fn record(&self) -> Option<crate::ir::RecordId> {
@@ -71,7 +78,7 @@ impl Witness {
             .state
             .trail
             .event(returned + 1)
-            .is_some_and(|event| event.frames.len() <= self.state.frames.len().min(2));
+            .is_some_and(|event| event.frames.len() <= 2 || event.frames.len() <= self.state.frames.len());
         let fault =
             Fault { kind: Kind::ListCorruption, action: Action::LeaveLinked, subject: None, ..self.fault.clone() };
         is_over.then(|| Witness {

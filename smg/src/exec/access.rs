@@ -100,10 +100,7 @@ impl Machine<'_> {
 
     fn is_chosen_address(&self, num: &Num) -> bool {
         let term = self.graph().normal(&num.term);
-        term.stride() == 1
-            && num.origin.0 == 0
-            && self.graph().store().has_input(&term)
-            && self.graph().store().rough_range(&term).hi > 1 << 30
+        num.origin.0 == 0 && self.graph().store().has_input(&term)
     }
 
     /// Adds an access to supplied memory to the precondition.
@@ -218,6 +215,17 @@ impl Machine<'_> {
         let mut found = found;
         if matches!(found, Read::Mixed(_)) && ptr.off.is_int() && !self.is_rough(ptr, &end) {
             parts = self.state.graph.slice(self.forks, ptr.obj, &ptr.off, &end)?;
+            // Part of an address may be all that is left of it.
+            let torn: Vec<Val> = self
+                .state
+                .graph
+                .overlapping(self.forks, ptr.obj, &ptr.off, &end)?
+                .iter()
+                .filter_map(|piece| piece.content.value().filter(|value| value.target().is_some()).cloned())
+                .collect();
+            if !torn.is_empty() {
+                self.unmodelled(&torn, bits);
+            }
             if tag.is_pointer.0 && parts.iter().any(|part| part.content == Content::Blank(Fill::Uninit)) {
                 found = Read::Mixed(Fill::Uninit);
             }
@@ -244,7 +252,7 @@ impl Machine<'_> {
                     }
                     Fill::Unknown => Val::Num(self.opaque(bits, signed)),
                 };
-                (value, matches!(found, Read::Blank(_)) && !is_constant)
+                (value, matches!(found, Read::Blank(_)) && (!is_constant || fill == Fill::Supplied))
             }
         };
         if let Some(term) = value
@@ -271,7 +279,9 @@ impl Machine<'_> {
     /// Whether `ptr` has a symbolic offset in supplied memory, where cells are kept apart by assumption.
     pub(super) fn is_loose(&self, ptr: &Ptr) -> bool {
         let object = &self.graph()[ptr.obj];
-        let is_supplied_global = object.fill == Fill::Supplied && object.storage == Storage::Static;
+        let is_supplied_global = object.fill == Fill::Supplied
+            && matches!(object.storage, Storage::Static | Storage::Constant)
+            && ptr.obj.as_global().is_some();
         !ptr.off.is_int() && (object.size.is_none() || is_supplied_global && self.tuning.world != World::Closed)
     }
 
@@ -284,7 +294,7 @@ impl Machine<'_> {
         }
         tag.is_pointer = Note(scalar == Scalar::Ptr);
         if scalar == Scalar::Ptr {
-            self.doubt_aliases(&ptr);
+            self.doubt_aliases(&ptr, to.member);
         }
         if self.tuning.is_exact && self.program.links.role(to.member).is_some() {
             tag.linked_at = Note(self.link_statement());

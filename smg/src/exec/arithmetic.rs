@@ -56,11 +56,22 @@ impl Machine<'_> {
             return Ok(value);
         }
         let mut period = 0.clamp(first, last);
-        while period > first && !self.decide(&Condition::NonNegative(&term - (target.lo + period * modulus)))? {
+        while period > first
+            && !self
+                .forks
+                .decide(&mut self.state.graph, &Condition::NonNegative(&term - (target.lo + period * modulus)))?
+        {
             period -= 1;
         }
-        while period < last && !self.decide(&Condition::NonNegative(&-&term + (target.hi + period * modulus)))? {
+        while period < last
+            && !self
+                .forks
+                .decide(&mut self.state.graph, &Condition::NonNegative(&-&term + (target.hi + period * modulus)))?
+        {
             period += 1;
+        }
+        if self.tuning.is_exact && self.is_open() {
+            self.state.graph.store_mut().redeclare(&term);
         }
         Ok(&term - period * modulus)
     }
@@ -144,9 +155,14 @@ impl Machine<'_> {
         if term.stride() % (1 << bits) == 0 {
             return Ok(Term::int(term.constant().rem_euclid(1 << bits)));
         }
-        self.define(BinaryOp::And, bits, [term, &Term::int((1 << bits) - 1)], |machine| {
+        let low = self.define(BinaryOp::And, bits, [term, &Term::int((1 << bits) - 1)], |machine| {
             machine.floor_remainder(term, 1 << bits)
-        })
+        })?;
+        if self.tuning.is_exact && low.parts().len() > 1 {
+            // A mask takes a field out of a word. It is no test, and the field may have fewer values than bits.
+            self.state.graph.store_mut().mark_conceded(&low);
+        }
+        Ok(low)
     }
 
     /// A number that depends on `inputs` in a way that is not modelled.

@@ -24,7 +24,11 @@ impl Machine<'_> {
     fn blame_for(&self, margin: &Term, chosen: &Term) -> Blame {
         let store = self.graph().store();
         let (margin, chosen) = (store.normal(margin), store.normal(chosen));
-        if !margin.syms().any(|sym| self.is_callers(sym)) {
+        if !margin.syms().any(|sym| self.is_callers(sym))
+            || store.declared_range(&margin).hi < 0
+                && !chosen.syms().any(|sym| store.symbol(sym).is_conceded)
+                && (self.tuning.is_exact || store.depth(&margin) == 0)
+        {
             return Blame::Code;
         }
         let worst = store.minimum(&margin);
@@ -39,8 +43,8 @@ impl Machine<'_> {
         }
         // If the code's own tests bound by how much it can fail, it meant to exclude the failure and did not.
         let untested = store.declared_range(&margin).lo;
-        let is_argument = margin.syms().all(|sym| store.symbol(sym).source == Source::Argument);
-        let is_near = worst >= -NEAR_MISS * margin.parts().iter().map(|part| part.1.abs()).max().unwrap_or(1);
+        let is_argument = matches!(margin.parts(), [(sym, _)] if store.symbol(*sym).source == Source::Argument);
+        let is_near = worst >= -NEAR_MISS * margin.stride();
         let is_guarded = match chosen.syms().any(|sym| self.is_callers(sym)) {
             true => {
                 worst > untested / 2 && (is_near || is_argument && worst > -ORDINARY && store.range(&margin).hi >= 0)
@@ -72,7 +76,7 @@ impl Machine<'_> {
             self.seen.faults.extend(
                 (blame == Blame::Shared).then(|| Fault { blame, ..fault(self) }).into_iter().collect::<Vec<_>>(),
             );
-            self.state.trail.is_partial = true;
+            (self.state.trail.is_partial, self.seen.footprint.bounds_inputs) = (true, true);
             return Ok(self.state.graph.store_mut().concede(&condition)?);
         }
         if self.forks.decide(&mut self.state.graph, &condition)? {

@@ -11,6 +11,8 @@ pub struct FlowInfo {
     pub rank: Vec<u32>,
     pub is_loop_head: BitVec,
     pub is_merge: BitVec,
+    /// A `return` can be reached from it.
+    pub can_return: BitVec,
     live_in: Vec<BitVec>,
     live_out: Vec<BitVec>,
     /// For each instruction of each block, the temporaries that die there.
@@ -44,6 +46,7 @@ impl FlowInfo {
             rank: vec![0; blocks],
             is_loop_head: bitvec![0; blocks],
             is_merge: bitvec![0; blocks],
+            can_return: bitvec![0; blocks],
             live_in: vec![bitvec![0; regs]; blocks],
             live_out: vec![bitvec![0; regs]; blocks],
             dying: Vec::new(),
@@ -149,6 +152,9 @@ impl FlowInfo {
                     let words = self.live_out[block].as_raw_mut_slice().iter_mut();
                     words.zip(self.live_in[target.index()].as_raw_slice()).for_each(|(word, more)| *word |= more);
                 }
+                let returns = matches!(function.blocks[block].end, crate::ir::Terminator::Return(_))
+                    || successors[block].iter().any(|next| self.can_return[next.index()]);
+                has_changed |= self.can_return.replace(block, returns) != returns && self.has_loop();
                 let mut live = self.live_before_end(function, block);
                 function.blocks[block].instrs.iter().rev().for_each(|instr| step_back(&instr.op, &mut live));
                 has_changed |= live.as_raw_slice() != self.live_in[block].as_raw_slice() && self.has_loop();

@@ -48,6 +48,8 @@ pub struct Footprint {
     /// Unknown code is called.
     pub calls_unknown: bool,
     pub allocates: bool,
+    /// It relies on a supplied number lying within bounds that no path here records.
+    pub bounds_inputs: bool,
 }
 
 impl Default for Footprint {
@@ -58,11 +60,16 @@ impl Default for Footprint {
             origins: BTreeMap::new(),
             calls_unknown: false,
             allocates: false,
+            bounds_inputs: false,
         }
     }
 }
 
 impl Footprint {
+    pub fn manages_memory(&self) -> bool {
+        self.allocates || self.nodes.iter().any(|usage| usage.is_freed)
+    }
+
     pub fn leader(&self, mut path: PathId) -> PathId {
         while self.leaders[path.0 as usize] != path {
             path = self.leaders[path.0 as usize];
@@ -124,6 +131,29 @@ impl Footprint {
             pending.extend(
                 children.into_iter().map(|(step, child)| (*usage.children.entry(step).or_insert(child), child)),
             );
+        }
+    }
+
+    /// Adds what `callee` needs on its path `start` to `path`, which points `shift` bytes before it if that is known.
+    pub fn import(&mut self, path: PathId, callee: &Footprint, start: PathId, shift: Option<i64>) {
+        let mut copies = BTreeMap::from([(callee.leader(start), path)]);
+        for (index, source) in callee.reachable(start).into_iter().enumerate() {
+            let Some(&own) = copies.get(&source) else { continue };
+            let shifted = |step: &PathStep| {
+                if index > 0 { *step } else { PathStep { offset: step.offset.zip(shift).map(|(a, b)| a + b), ..*step } }
+            };
+            let usage = callee.usage(source);
+            usage.fields.iter().for_each(|(step, field)| self.touch(own, shifted(step), field.0, field.1));
+            let copy = self.usage_mut(own);
+            copy.needs_non_null |= usage.needs_non_null && index > 0;
+            copy.is_tested |= usage.is_tested;
+            copy.escapes |= usage.escapes;
+            copy.is_called |= usage.is_called;
+            for (step, &child) in &usage.children {
+                let new = self.child(own, shifted(step));
+                let known = *copies.entry(callee.leader(child)).or_insert(new);
+                self.unify(known, new);
+            }
         }
     }
 

@@ -134,6 +134,9 @@ impl Machine<'_> {
     pub(super) fn run_foreign(&mut self, results: &[Reg], touched: &[Operand], what: &str) -> Outcome<()> {
         let targets: Vec<ObjId> = touched.iter().filter_map(|&operand| self.value(operand, 64).target()).collect();
         if !targets.is_empty() {
+            if !self.is_open() && !self.tuning.is_exact && what.contains("assembly") {
+                return Err(Stop::GaveUp(Reason::Unsupported(what.into())));
+            }
             self.expose_objects(targets, Vec::new(), false);
             self.note_assumption(&format!("The memory accesses of {what} are safe."));
         }
@@ -151,7 +154,7 @@ impl Machine<'_> {
         self.expose_objects(writable, readable, true);
     }
 
-    fn expose_objects(&mut self, mut writable: Vec<ObjId>, readable: Vec<ObjId>, with_escaped: bool) {
+    pub(super) fn expose_objects(&mut self, mut writable: Vec<ObjId>, readable: Vec<ObjId>, with_escaped: bool) {
         (self.state.trail.is_partial, self.state.trail.has_exposed) = (true, true);
         let module = self.program.module;
         for &id in writable.iter().chain(&readable) {
@@ -191,6 +194,12 @@ impl Machine<'_> {
         let is_kept = |piece: &Piece| match piece.content.value() {
             _ if object.links().is_some_and(|links| links.has_field(piece.start.as_int())) => true,
             _ if piece.span().is_none() && object.size.is_some() => false,
+            // Half of a double link must not outlast the other.
+            _ if matches!(self.program.links.role(piece.tag.member.0), Some(super::LinkRole::Double { .. }))
+                && self.tuning.is_exact =>
+            {
+                false
+            }
             // That a pointer dangles must not be forgotten by a proof, nor relied on by a warning.
             Some(Val::Ptr(ptr)) if !graph[ptr.obj].is_alive => !self.tuning.is_exact,
             Some(Val::Ptr(ptr)) => {

@@ -29,16 +29,17 @@ impl Machine<'_> {
 
     /// Before a pointer is stored at `at` in supplied memory: any other supplied cell that may be the same cell
     /// can no longer be relied on for a warning.
-    pub(super) fn doubt_aliases(&mut self, at: &Ptr) {
+    pub(super) fn doubt_aliases(&mut self, at: &Ptr, member: Option<MemberId>) {
         if !self.tuning.is_exact || !self.is_supplied(at.obj) || self.graph()[at.obj].storage == Storage::Stack {
             return;
         }
         let old = at.off.as_int().and_then(|offset| self.graph()[at.obj].field(offset as i64)).cloned();
+        let is_ring = self.program.links.is_ring(member);
         let is_stranger = self.graph()[at.obj].is_outside();
         let may_be_it = |piece: &Piece| {
-            piece.tag.is_pointer.0
-                && !piece.tag.is_doubtful.0
-                && old.as_ref().is_none_or(|old| piece.content.value() == Some(old))
+            // A ring has a head of its own form, so its links are not written under any other name.
+            let is_same = old.as_ref().map_or(!is_ring, |old| piece.content.value() == Some(old));
+            piece.tag.is_pointer.0 && !piece.tag.is_doubtful.0 && is_same
         };
         for id in self.graph().ids() {
             let object = &self.graph()[id];
@@ -141,6 +142,16 @@ impl Machine<'_> {
         let expected = Ptr::to(holder, piece.start.as_int()? as i64 + returns_to);
         let neighbour =
             back.content.value()?.as_ptr().filter(|&ptr| *ptr != expected && graph[holder].summary.is_none())?;
+        // A node that was removed with its forward link left for readers is no longer a neighbour.
+        let own_back = piece.start.as_int().zip(member).and_then(|(start, member)| {
+            let own = self.program.member(piece.tag.member.0.filter(|own| own.record == member.record)?).offset as i64;
+            graph[holder].field(start as i64 - own + self.program.member(member).offset as i64)
+        });
+        if own_back.is_some_and(|value| {
+            value.as_int().is_some_and(|address| address != 0 || self.program.links.is_ring(member))
+        }) {
+            return None;
+        }
         let fault = Fault::new(Kind::ListCorruption, Action::Relink, None).on(node.obj, &graph[node.obj]);
         if !self.tuning.is_exact {
             return graph[neighbour.obj].summary.is_none().then_some(fault);

@@ -379,6 +379,20 @@ impl<'m> Machine<'m> {
             self.drop_call_operands();
         }
         let function = self.program.function(func);
+        // What `va_arg` gives is supplied, so the blocks passed that way are out of sight.
+        let variadic: Vec<ObjId> = args
+            .iter()
+            .skip(function.params.len())
+            .filter_map(Val::target)
+            .filter(|id| id.as_dynamic().is_some())
+            .collect();
+        if !variadic.is_empty() {
+            if !self.is_open() && !self.tuning.is_exact && variadic.iter().any(|&id| self.graph()[id].is_heap()) {
+                self.seen.faults.push(Fault::new(Kind::Leak, Action::Lose, None));
+            }
+            self.note_assumption("Pointers passed as variadic arguments are used safely.");
+            self.expose_objects(variadic, Vec::new(), false);
+        }
         self.state.frames.push(Frame { func, block: BlockId(0), index: 0 });
         self.state.trail.leaving_at = None;
         for (param, value) in function.params.iter().zip(args) {

@@ -42,6 +42,7 @@ pub struct Program<'a> {
     pub is_mutable: Vec<bool>,
     /// For a function-pointer member, the allocator function that its initialisers name.
     default_hooks: OnceCell<FxHashMap<MemberId, FuncId>>,
+    globals_used: Vec<OnceCell<Option<Vec<GlobalId>>>>,
 }
 
 impl<'a> Program<'a> {
@@ -65,6 +66,7 @@ impl<'a> Program<'a> {
                 .map(|global| !global.is_constant && (global.is_public || global.init.is_none()))
                 .collect(),
             default_hooks: OnceCell::new(),
+            globals_used: std::iter::repeat_with(OnceCell::new).take(count).collect(),
         };
         program.scan();
         program.order_calls();
@@ -170,6 +172,45 @@ impl<'a> Program<'a> {
         }
     }
 
+    /// `func` and the functions that it may call by name.
+    pub fn reachable_from(&self, func: FuncId) -> Vec<FuncId> {
+        let (mut reached, mut seen) = (vec![func], rustc_hash::FxHashSet::from_iter([func]));
+        let mut done = 0;
+        while let Some(&next) = reached.get(done) {
+            reached.extend(self.callees[next.index()].iter().filter(|&&callee| seen.insert(callee)));
+            done += 1;
+        }
+        reached
+    }
+
+    /// The globals that a call of `func` can name. `None` if it may run code that is not known.
+    pub fn globals_of(&self, func: FuncId) -> Option<&[GlobalId]> {
+        let find = || {
+            let mut globals = Vec::new();
+            let mut note = |operand: Operand| {
+                if let Operand::Global(id, _) = operand {
+                    globals.push(id);
+                }
+            };
+            for block in self.reachable_from(func).into_iter().flat_map(|func| &self.function(func).blocks) {
+                block.end.operands().iter().copied().for_each(&mut note);
+                for instr in &block.instrs {
+                    instr.op.for_each_operand(&mut note);
+                    match instr.op {
+                        Op::Call { callee: Operand::Func(callee), .. }
+                            if self.has_body(callee) || self.is_modelled(callee) => {}
+                        Op::Call { .. } => return None,
+                        _ => {}
+                    }
+                }
+            }
+            globals.sort_unstable();
+            globals.dedup();
+            Some(globals)
+        };
+        self.globals_used[func.index()].get_or_init(find).as_deref()
+    }
+
     /// Whether an `inner` starts at `offset` of an `outer`.
     pub fn has_record_at(&self, outer: RecordId, offset: i64, inner: RecordId) -> bool {
         let holds = |member: &Member| {
@@ -262,7 +303,14 @@ impl<'a> Program<'a> {
         self.families.borrow()[usize::from(family.0)].1
     }
 
-    /// The allocator or deallocator that a global's initialiser puts in this function-pointer member.
+    /// The function that the initialiser of a global puts at `offset`.
+    pub(super) fn initial_function(&self, global: GlobalId, offset: u64) -> Option<FuncId> {
+        self.module.globals[global].init.iter().flatten().find_map(|(at, init)| {
+            if let (true, Init::Func(func)) = (*at == offset, init) { Some(*func) } else { None }
+        })
+    }
+
+    /// The allocator or deallocator that an initialiser or an assignment puts in this function-pointer member.
     pub(super) fn default_hook(&self, member: MemberId) -> Option<FuncId> {
         let find = || {
             let mut hooks = FxHashMap::default();
@@ -275,6 +323,15 @@ impl<'a> Program<'a> {
                     {
                         hooks.insert(MemberId { record: *record, index: index as u32 }, *func);
                     }
+                }
+            }
+            for instr in
+                self.module.functions.iter().flat_map(|function| &function.blocks).flat_map(|block| &block.instrs)
+            {
+                if let Op::Store { to, value: Operand::Func(func), .. } = instr.op
+                    && self.model(func).is_some_and(Model::manages_memory)
+                {
+                    hooks.extend(to.member.map(|member| (member, func)));
                 }
             }
             hooks

@@ -130,7 +130,7 @@ impl Machine<'_> {
     }
 
     fn is_nonzero(&self, piece: &Piece) -> bool {
-        matches!(&piece.content, Content::Run { stride: 1, each: Val::Num(each) } if !self.graph().store().rough_range(&self.graph().normal(&each.term)).has(0))
+        matches!(&piece.content, Content::Run { stride: 1, each: Val::Num(each), .. } if !self.graph().store().rough_range(&self.graph().normal(&each.term)).has(0))
     }
 
     /// A new offset from `start` up to, but not including, `end`.
@@ -197,7 +197,7 @@ impl Machine<'_> {
         let text = (start != end).then(|| Piece {
             start,
             end: end.clone(),
-            content: Content::Run { stride: 1, each: Val::Num(each) },
+            content: Content::Run { stride: 1, each: Val::Num(each), ceiling: None },
             tag,
         });
         let zero = is_terminated.then(|| Piece {

@@ -60,6 +60,17 @@ impl Machine<'_> {
             self.note_assumption("Allocator hooks behave like the functions that they are initialised with.");
             return Ok(Val::at(ObjId::function(hook), 0));
         }
+        let initial = at
+            .obj
+            .as_global()
+            .zip(at.off.as_int())
+            .filter(|_| self.tuning.is_exact)
+            .and_then(|(global, offset)| self.program.initial_function(global, offset as u64));
+        if let Some(func) = initial {
+            // It may have been changed, but a warning must not rest on that.
+            self.state.trail.is_partial = true;
+            return Ok(Val::at(ObjId::function(func), 0));
+        }
         let role = self.program.links.role(member).filter(|_| at.off.is_int());
         if let Some(known) = role
             .filter(|_| self.tuning.is_exact && self.program.links.is_ring(member))

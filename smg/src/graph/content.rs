@@ -56,8 +56,12 @@ impl Graph {
         if let [piece] = &pieces[..] {
             match &piece.content {
                 Content::Value(value) => return Ok(Read::Value(value.clone())),
-                Content::Run { stride, each } if *stride == bytes => {
-                    return self.take_cell(forks, id, start, &end, each).map(Read::Value);
+                Content::Run { stride, each, .. } if *stride == bytes => {
+                    let cell = self.take_cell(forks, id, start, &end, each)?;
+                    if let Some((term, ceiling)) = cell.term().zip(piece.content.ceiling()) {
+                        self.store_mut().assume(&Condition::at_most(term, ceiling))?;
+                    }
+                    return Ok(Read::Value(cell));
                 }
                 _ => {}
             }
@@ -129,7 +133,7 @@ impl Graph {
                     let value = constant(value)?;
                     bytes.extend((0..width).map(|index| self.byte_of(value, width, index)));
                 }
-                Content::Run { stride, each } => {
+                Content::Run { stride, each, .. } => {
                     let (value, stride) = (constant(each)?, i128::from(*stride));
                     bytes.extend((0..width).map(|index| self.byte_of(value, stride, index % stride)));
                 }
@@ -151,7 +155,7 @@ impl Graph {
         match &piece.content {
             content if content.is_zero() => Some(Range::point(0)),
             Content::Value(value) if piece.width() == Some(bytes.into()) => of_value(value),
-            Content::Run { stride, each } if *stride == bytes => of_value(each),
+            Content::Run { stride, each, .. } if *stride == bytes => of_value(each),
             Content::Bytes { data, skip } if is_aligned && width <= 8 && piece.width()? % i128::from(bytes) == 0 => {
                 let reach = self.store().rough_range(&skipped).meet(Range::new(0, piece.width()? - i128::from(bytes)));
                 let data = data

@@ -74,6 +74,8 @@ pub enum Content {
     Run {
         stride: u32,
         each: Val,
+        /// No cell's number or offset exceeds it.
+        ceiling: Option<Box<Term>>,
     },
     /// Constant data, from `skip` bytes on.
     Bytes {
@@ -230,6 +232,10 @@ impl Content {
         }
     }
 
+    pub fn ceiling(&self) -> Option<&Term> {
+        if let Content::Run { ceiling, .. } = self { ceiling.as_deref() } else { None }
+    }
+
     pub fn is_zero(&self) -> bool {
         *self == Content::Blank(Fill::Zero) || self.value().is_some_and(Val::is_null)
     }
@@ -347,8 +353,9 @@ impl Object {
 
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         let pieces = self.pieces.iter().chain(&self.loose);
-        let inner =
-            pieces.flat_map(|piece| [Some(&piece.start), Some(&piece.end), piece.content.value().and_then(Val::term)]);
+        let inner = pieces.flat_map(|piece| {
+            [Some(&piece.start), Some(&piece.end), piece.content.value().and_then(Val::term), piece.content.ceiling()]
+        });
         [self.size.as_ref(), self.summary.as_ref().and_then(|summary| summary.len.as_ref())]
             .into_iter()
             .chain(inner)
@@ -358,8 +365,11 @@ impl Object {
     /// Changes every term that is not a constant.
     pub fn map_terms(&mut self, change: &mut impl FnMut(&Term) -> Term) {
         let len = self.summary.as_mut().and_then(|summary| summary.len.as_mut());
-        let offsets =
-            self.pieces.iter_mut().chain(&mut self.loose).flat_map(|piece| [&mut piece.start, &mut piece.end]);
+        let offsets = self.pieces.iter_mut().chain(&mut self.loose).flat_map(|piece| {
+            let ceiling =
+                if let Content::Run { ceiling, .. } = &mut piece.content { ceiling.as_deref_mut() } else { None };
+            [&mut piece.start, &mut piece.end].into_iter().chain(ceiling)
+        });
         for term in self.size.iter_mut().chain(len).chain(offsets).filter(|term| !term.is_int()) {
             *term = change(term);
         }

@@ -76,7 +76,7 @@ impl Graph {
                 Some(skipped) => Content::Bytes { data: data.clone(), skip: skip + skipped as usize },
                 None => self.byte_range(data.get(*skip..).unwrap_or_default(), 1, piece.width()),
             },
-            Content::Run { stride, each } => {
+            Content::Run { stride, each, .. } => {
                 let is_aligned = [&skipped, &kept].iter().all(|term| term.div_exact((*stride).into()).is_some());
                 match each.is_null() {
                     _ if is_aligned => piece.content.clone(),
@@ -91,7 +91,7 @@ impl Graph {
     fn byte_range(&self, data: &[u8], stride: u32, width: Option<i128>) -> Content {
         let data = &data[..width.map_or(data.len(), |width| data.len().min(width as usize))];
         match data.first().filter(|first| data.iter().all(|byte| byte == *first)) {
-            Some(&byte) => Content::Run { stride, each: Val::int(byte.into(), 8) },
+            Some(&byte) => Content::Run { stride, each: Val::int(byte.into(), 8), ceiling: None },
             None => Content::Blank(Fill::Unknown),
         }
     }
@@ -108,7 +108,7 @@ impl Graph {
     }
 
     /// The pieces that meet the bytes from `start` to `end`, uncut.
-    pub(super) fn overlapping(
+    pub fn overlapping(
         &mut self,
         forks: &mut Forks,
         id: ObjId,

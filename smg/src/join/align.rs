@@ -77,7 +77,7 @@ fn affinity(left: &Piece, right: &Piece) -> Option<u32> {
         (Content::Value(_), Content::Value(_)) => {
             left.width() == right.width() && (is_same_place || left.tag.is_element == right.tag.is_element)
         }
-        (Content::Run { stride: a, each: x }, Content::Run { stride: b, each: y }) => {
+        (Content::Run { stride: a, each: x, .. }, Content::Run { stride: b, each: y, .. }) => {
             a == b && is_pointer(x) == is_pointer(y) && !x.is_null() && !y.is_null()
         }
         (a, b) => is_same_place && (a == b || matches!(a, Content::Value(_)) || matches!(b, Content::Value(_))),

@@ -1,9 +1,9 @@
 //! Matching what two objects hold.
 
 use super::align::{Aligned, align};
-use super::matcher::{CELLS, Matcher, Place, Scope};
+use super::matcher::{CELLS, EXTENTS, Matcher, Place, Scope};
 use crate::graph::{Content, Fill, Note, Object, Piece, Tag, Val};
-use crate::num::{Range, Term};
+use crate::num::Term;
 
 /// The fill that includes both. Uninitialised bytes may be anything, so they include every other.
 fn common_fill(left: Fill, right: Fill) -> Fill {
@@ -40,24 +40,27 @@ impl Matcher<'_> {
         tag: Tag,
     ) -> Option<(Place, Scope)> {
         let scope = self.payload_scope(node);
+        let is_copied = content.value().is_some_and(|value| *value != Val::Uninit);
         let starts = sides.map(|piece| piece.map(|piece| &piece.start));
         let ends = sides.map(|piece| piece.map(|piece| &piece.end));
         let size = self.nodes[node].object.size.as_ref().and_then(Term::as_int);
-        let (start, end) = (self.slot(starts, Range::ALL, size, &scope), self.slot(ends, Range::ALL, size, &scope));
+        let (start, end) = (self.slot(starts, EXTENTS, size, &scope), self.slot(ends, EXTENTS, size, &scope));
         if let ([Some(left), Some(right)], false) = (sides, start.is_int() && end.is_int()) {
             // The width as a slot of its own keeps a terminator from becoming empty.
-            self.slot(
-                [Some(&(&left.end - &left.start)), Some(&(&right.end - &right.start))],
-                Range::NATURAL,
-                None,
-                &scope,
-            );
+            self.slot([Some(&(&left.end - &left.start)), Some(&(&right.end - &right.start))], EXTENTS, None, &scope);
         }
         // An object nested in the cells of an array that is itself summarised would have two owners.
         let is_doubly_owned = matches!(content, Content::Run { .. })
             && self.is_summary(node)
             && sides.iter().flatten().any(|p| p.target().is_some());
         (!is_doubly_owned).then_some(())?;
+        let mut content = content;
+        // The ceiling of a run that only one side has is still that side's term. Any will do where the run is empty.
+        if let (Content::Run { ceiling: Some(ceiling), each, .. }, true) = (&mut content, is_copied) {
+            let floor = Term::int(each.term().map_or(0, Term::constant).min(0));
+            let terms = sides.map(|piece| piece.map(|piece| piece.content.ceiling().unwrap_or(&floor)));
+            **ceiling = self.slot(terms, EXTENTS, None, &scope);
+        }
         let piece = Piece { start, end, content, tag };
         let scope = self.scope_of(node, &piece);
         self.nodes[node].object.pieces.push(piece);
@@ -67,8 +70,7 @@ impl Matcher<'_> {
     pub(super) fn copy_contents(&mut self, node: usize, side: usize, source: &Object) -> Option<()> {
         let mut sizes = [None, None];
         sizes[side] = source.size.as_ref();
-        self.nodes[node].object.size =
-            sizes[side].map(|_| self.slot(sizes, Range::NATURAL, None, &self.payload_scope(node)));
+        self.nodes[node].object.size = sizes[side].map(|_| self.slot(sizes, EXTENTS, None, &self.payload_scope(node)));
         for piece in &source.pieces {
             let mut sides = [None, None];
             sides[side] = Some(piece);
@@ -136,6 +138,21 @@ impl Matcher<'_> {
         Some(Val::int(self.graphs[side].assemble(&data), bits))
     }
 
+    /// The ceiling of two matched runs. A run whose cells are all alike is its own.
+    fn pair_ceilings(&mut self, node: usize, pieces: [&Piece; 2], values: [&Val; 2]) -> Option<Option<Box<Term>>> {
+        let stated = pieces.map(|piece| piece.content.ceiling());
+        let implied = [0, 1]
+            .map(|side| stated[side].or(values[side].term().filter(|term| self.graphs[side].store().depth(term) == 0)));
+        if stated == [None, None] {
+            return Some(None);
+        }
+        if implied.contains(&None) {
+            (0..2).filter(|&side| stated[side].is_some()).try_for_each(|side| self.widens(side))?;
+            return Some(None);
+        }
+        Some(Some(self.slot(implied, EXTENTS, None, &self.payload_scope(node)).into()))
+    }
+
     fn pair_pieces(&mut self, node: usize, pieces: [&Piece; 2], tag: Tag) -> Option<()> {
         let stride = pieces
             .iter()
@@ -144,7 +161,7 @@ impl Matcher<'_> {
         let width = if has_scalar { pieces.iter().find_map(|piece| piece.width()) } else { stride.map(i128::from) };
         let values = [0, 1].map(|side| match &pieces[side].content {
             Content::Value(value) => Some(value.clone()),
-            Content::Run { stride: own, each } if !has_scalar && Some(*own) == stride => Some(each.clone()),
+            Content::Run { stride: own, each, .. } if !has_scalar && Some(*own) == stride => Some(each.clone()),
             _ => self.as_constant(side, pieces[side], width?),
         });
         let are_zero_blocks = pieces.iter().all(|piece| piece.content.is_zero())
@@ -152,7 +169,11 @@ impl Matcher<'_> {
         if let ([Some(left), Some(right)], false) = (&values, are_zero_blocks) {
             self.generalise(pieces.map(|piece| piece.tag.is_written), tag.is_written)?;
             let content = match stride.filter(|_| !has_scalar) {
-                Some(stride) => Content::Run { stride, each: Val::Uninit },
+                Some(stride) => Content::Run {
+                    stride,
+                    each: Val::Uninit,
+                    ceiling: self.pair_ceilings(node, pieces, [left, right])?,
+                },
                 None => Content::Value(Val::Uninit),
             };
             let (place, scope) = self.add_piece(node, pieces.map(Some), content, tag)?;

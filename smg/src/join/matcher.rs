@@ -10,6 +10,9 @@ use std::collections::VecDeque;
 
 pub(super) type Scope = SmallVec<[u32; 4]>;
 
+/// Where the widening of a size or offset stops first. Sums of such numbers still fit a `size_t`.
+pub(super) const EXTENTS: Range = Range::new(-(1 << 48), 1 << 48);
+
 /// Marks the scope of the cells of an array, as opposed to that of the nodes of a summary.
 pub(super) const CELLS: u32 = 1 << 31;
 
@@ -118,6 +121,10 @@ impl<'a> Matcher<'a> {
             None => self.copy_contents(0, 0, first.payload)?,
         }
         self.drain()
+    }
+
+    pub fn work(&self) -> u64 {
+        (2 + self.roots.len() / 2 + self.nodes.iter().map(|node| 2 + node.object.pieces.len()).sum::<usize>()) as u64
     }
 
     fn drain(&mut self) -> Option<()> {
@@ -317,12 +324,14 @@ impl<'a> Matcher<'a> {
             return None;
         }
         let status = self.status();
+        let inserts = self.mixes_flags || self.nodes.iter().any(|node| node.sources.contains(&None));
         let mut objects = self.take_objects().into_iter().map(|entry| entry.1);
         Some(Merge {
             template: objects.next()?,
             nested: objects.collect(),
             slots: self.slots,
             replaced,
+            inserts,
             status,
             same_paths: self.same_paths,
         })

@@ -50,6 +50,15 @@ pub struct Matching {
     pub same_paths: Vec<(PathId, PathId)>,
 }
 
+thread_local! {
+    static WORK: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
+}
+
+/// The work that matching has done on this thread so far, in units of about one instruction of analysed code.
+pub fn work() -> u64 {
+    WORK.get()
+}
+
 /// How many early choices between pairing and inserting are revised when a match fails.
 const MAX_REVISIONS: usize = 4;
 
@@ -68,6 +77,7 @@ pub fn match_graphs(left: &Graph, right: &Graph, tolerance: Tolerance) -> Option
     with_revisions(|revision, options| {
         let mut matcher = Matcher::for_states(left, right, tolerance, revision);
         let outcome = matcher.match_states();
+        WORK.set(WORK.get() + matcher.work());
         *options = std::mem::take(&mut matcher.choices);
         outcome?;
         matcher.into_matching()
@@ -141,6 +151,8 @@ pub struct Merge {
     slots: Vec<Slot>,
     /// The objects that the nested ones replace, for each part.
     pub replaced: [Vec<ObjId>; 2],
+    /// One part has a block or a value that the other lacks.
+    pub inserts: bool,
     pub status: Status,
     pub same_paths: Vec<(PathId, PathId)>,
 }
@@ -150,6 +162,7 @@ pub fn match_parts(graph: &Graph, first: &Part, second: Option<&Part>) -> Option
     with_revisions(|revision, options| {
         let mut matcher = Matcher::for_parts(graph, first, second, revision);
         let outcome = matcher.match_parts(first, second);
+        WORK.set(WORK.get() + matcher.work());
         *options = std::mem::take(&mut matcher.choices);
         outcome?;
         matcher.into_merge()
@@ -163,13 +176,15 @@ impl Merge {
     }
 
     /// Adds the nested objects to `graph`, removes those that they replace, and returns the template.
-    pub fn apply(self, graph: &mut Graph) -> Object {
+    /// With `coarsely`, a nested segment keeps only whether it may be empty.
+    pub fn apply(self, graph: &mut Graph, coarsely: bool) -> Object {
         let Merge { mut template, mut nested, slots, replaced, .. } = self;
         let terms = if slots.is_empty() { Vec::new() } else { Hull::summarise(graph.store_mut(), &slots) };
         for object in nested.iter_mut().chain([&mut template]) {
             object.map_terms(&mut |term| term.map(|sym| terms[sym.index()].clone()));
         }
-        for object in nested {
+        for mut object in nested {
+            object.summary.iter_mut().filter(|_| coarsely).for_each(|summary| summary.min = summary.min.min(1));
             graph.add(object);
         }
         replaced.into_iter().flatten().for_each(|id| graph.remove(id));

@@ -94,7 +94,7 @@ impl Matcher<'_> {
             }
             [a, b] => a.is_some() == b.is_some(),
         };
-        let is_nestable = self.parts.is_none() || left.is_heap() || left.is_outside();
+        let is_nestable = self.parts.is_none() || left.storage != Storage::Stack;
         left.storage == right.storage
             && left.is_alive == right.is_alive
             && sizes_fit
@@ -170,7 +170,8 @@ impl Matcher<'_> {
         }
         let scope = self.payload_scope(node);
         if let [Some(left), Some(right)] = objects.map(|object| object.size.as_ref()) {
-            self.nodes[node].object.size = Some(self.slot([Some(left), Some(right)], Range::NATURAL, None, &scope));
+            self.nodes[node].object.size =
+                Some(self.slot([Some(left), Some(right)], super::matcher::EXTENTS, None, &scope));
         }
         let history = &mut self.nodes[node].object.history.0;
         history.record = history.record.or(objects[1].history.0.record);

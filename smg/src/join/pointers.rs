@@ -3,7 +3,7 @@
 use super::Tolerance;
 use super::matcher::{Item, Matcher, Place, Scope};
 use crate::graph::{Content, End, Link, Links, Nullness, ObjId, Object, Ptr, Summary, Val};
-use crate::num::{Range, Term};
+use crate::num::Term;
 use smallvec::SmallVec;
 
 enum Move {
@@ -38,7 +38,7 @@ impl Matcher<'_> {
     fn point(&mut self, item: &Item, obj: ObjId, end: End, offsets: [Option<&Term>; 2]) {
         let size =
             (0..2).find_map(|side| self.graphs[side][item.values[side].as_ref()?.target()?].size.as_ref()?.as_int());
-        let off = self.slot(offsets, Range::ALL, size, &item.scope);
+        let off = self.slot(offsets, super::matcher::EXTENTS, size, &item.scope);
         self.put(item.place, Val::Ptr(Ptr { obj, end, off, is_head: Default::default() }));
     }
 
@@ -378,7 +378,7 @@ impl Matcher<'_> {
                 let is_exclusive = graph.root_targets().all(|id| id != ptr.obj)
                     && graph.objects().all(|(id, object)| is_own(id) || object.targets().all(|id| id != ptr.obj));
                 let is_concrete = self.is_single_on(side, holder);
-                match is_exclusive && is_concrete && (target.is_heap() || target.is_outside()) {
+                match is_exclusive && is_concrete && target.storage != crate::graph::Storage::Stack {
                     true => Some(self.copy_object(side, ptr.obj, self.holder_scope(holder, &item.scope), None)?),
                     false => self.parts.as_ref().map(|_| None)?,
                 }

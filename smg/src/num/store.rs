@@ -178,6 +178,24 @@ impl Store {
         term.parts().iter().fold(start, |sum, &(sym, factor)| sum.add_scaled(self.symbol(sym).declared, factor))
     }
 
+    pub fn mark_conceded(&mut self, term: &Term) {
+        term.syms().for_each(|sym| self.symbols.get_mut(sym.index()).is_conceded = true);
+    }
+
+    /// Takes a split on the sign of `term` to be no test by the code.
+    pub fn redeclare(&mut self, term: &Term) {
+        for sym in term.syms() {
+            let symbol = self.symbols.get_mut(sym.index());
+            let half = Range::new(
+                if symbol.range.lo >= 0 { symbol.range.lo.min(1 << 31) & (1 << 31) } else { symbol.declared.lo },
+                if symbol.range.hi < 0 { -1 } else { symbol.declared.hi },
+            );
+            symbol.declared = symbol.declared.meet(half);
+            symbol.declared.hi =
+                if symbol.range.hi + 1 == (symbol.declared.hi + 1) / 2 { symbol.range.hi } else { symbol.declared.hi };
+        }
+    }
+
     pub fn declare(&mut self, sym: Sym, range: Range) {
         self.symbols.get_mut(sym.index()).declared = range;
     }
@@ -398,8 +416,10 @@ impl Store {
             let symbol = self.symbols.get_mut(sym.index());
             symbol.range = symbol.range.meet(Range::NATURAL.preimage(factor, term.constant()));
         } else if range.lo < 0 || self.rough_range(&term).lo < 0 && !self.is_implied_linearly(&term) {
-            self.relations.retain(|known| known.parts() != term.parts());
-            self.relations.push(term);
+            match self.relations.iter_mut().find(|known| known.parts() == term.parts()) {
+                Some(known) => *known = term.with_constant(term.constant().min(known.constant())),
+                None => self.relations.push(term),
+            }
         }
         Ok(())
     }

@@ -209,10 +209,19 @@ pub fn notes(program: &Program, witness: &Witness) -> Vec<String> {
     let mut values: Vec<String> = Vec::new();
     let mut events: Vec<&Event> = state.trail.events().filter(|event| event.moment >= state.trail.entered).collect();
     events.reverse();
-    let is_numeric =
-        matches!(witness.fault.kind, Kind::OutOfBounds | Kind::Overlap | Kind::Assertion | Kind::NonTermination);
-    let is_narrowed =
-        |term: &crate::num::Term| term.syms().any(|sym| store.range(&sym.into()) != store.symbol(sym).declared);
+    let is_numeric = match witness.fault.kind {
+        Kind::OutOfBounds | Kind::Overlap | Kind::Assertion | Kind::NonTermination => true,
+        Kind::NullDeref => program.options.entry.is_some(),
+        _ => false,
+    };
+    let is_narrowed = |term: &crate::num::Term| {
+        // Where zero and not zero is all that was asked, the branches say as much.
+        let is_flag = |sym| {
+            store.symbol(sym).range == store.symbol(sym).declared
+                && store.relations().iter().all(|relation| relation.coefficient(sym) == 0)
+        };
+        term.syms().any(|sym| !is_flag(sym) || store.normal(&sym.into()) != sym.into())
+    };
     for event in events.iter().filter(|_| is_numeric) {
         match &event.kind {
             EventKind::Entry { func, args } => {

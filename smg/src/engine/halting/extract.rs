@@ -205,7 +205,7 @@ impl Extractor<'_> {
         for (param, value) in self.fixpoint.runner.program.function(func).params.iter().zip(&args) {
             before.graph.set_root(before.key(param.reg), value.clone());
         }
-        let suspended = self.fixpoint.runner.suspend(state, args, &self.fixpoint.strategy, Depth::Full);
+        let suspended = self.fixpoint.runner.suspend(state, func, args, &self.fixpoint.strategy, Depth::Full);
         self.fixpoint.runner.seen.faults.clear();
         let Ok((mut caller, entry, kept)) = suspended else { return Some(()) };
         let (context, values) = self.fixpoint.find_context(func, &entry, true)?;

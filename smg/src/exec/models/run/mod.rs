@@ -206,7 +206,7 @@ impl Machine<'_> {
                 let len = self.count(call, len)?;
                 let content = match byte.map_or(Some(0), |byte| self.value(call.arg(byte), 32).as_int()) {
                     Some(byte) if byte & 0xff == 0 => Content::Blank(Fill::Zero),
-                    Some(byte) => Content::Run { stride: 1, each: Val::int(byte, 8) },
+                    Some(byte) => Content::Run { stride: 1, each: Val::int(byte, 8), ceiling: None },
                     None => Content::Blank(Fill::Unknown),
                 };
                 if let Some(ptr) = self.range_at(call.arg(to), &len, Action::Write)? {
