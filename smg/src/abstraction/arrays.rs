@@ -27,11 +27,14 @@ fn is_foldable(piece: &Piece) -> bool {
 pub fn fold_arrays(graph: &mut Graph, detail: ArrayDetail) {
     // Inner arrays first, so that they look alike when the cells that hold them are merged.
     for id in graph.ids().into_iter().rev() {
-        if graph.contains(id) && graph[id].size.is_some() && graph[id].owner.is_none() && graph[id].summary.is_none() {
-            if graph[id].pieces.iter().any(is_foldable) {
-                graph.drop_empty_pieces(id);
-                fold_array(graph, id, detail);
-            }
+        if graph.contains(id)
+            && graph[id].size.is_some()
+            && graph[id].owner.is_none()
+            && graph[id].summary.is_none()
+            && graph[id].pieces.iter().any(is_foldable)
+        {
+            graph.drop_empty_pieces(id);
+            fold_array(graph, id, detail);
         }
     }
 }

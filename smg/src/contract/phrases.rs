@@ -4,7 +4,7 @@ use crate::describe::Names;
 use crate::exec::{Program, State};
 use crate::graph::{Content, Graph, ObjId, Piece, Ptr, RootKey, Val};
 use crate::ir::{FuncId, RecordId, Scalar};
-use crate::num::{INFINITY, Sym, Term};
+use crate::num::{Sym, Term};
 
 /// An expression for an address on entry.
 struct Anchor {
@@ -242,7 +242,7 @@ impl<'p> Phrases<'p> {
                 range if range.lo > -(1 << 30) && range.hi < 1 << 30 => {
                     format!("a number from {} to {}", range.lo, range.hi)
                 }
-                range if range.lo > -INFINITY && range.lo >= 0 && num.view == crate::graph::View::Signed => {
+                range if range.lo >= 0 && num.view == crate::graph::View::Signed => {
                     format!("a number of at least {}", range.lo)
                 }
                 _ => "some number".into(),

@@ -371,7 +371,7 @@ impl Case<'_> {
             })
         });
         let is_store = matches!(self.program.op(state.frame()), Some(Op::Store { .. }));
-        !(is_store && is_at_birthplace && self.has_choice_since(born)) && !self.rests_on_broken_list()
+        !(is_store && is_at_birthplace && self.has_choice_since(born) || self.rests_on_broken_list())
     }
 
     /// Whether the last test of a supplied pointer found a back link to be NULL, which the list's invariant may rule out.

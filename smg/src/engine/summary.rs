@@ -105,7 +105,7 @@ impl Fit<'_> {
         let is_plain =
             object.is_alive && object.summary.is_none() && !object.exposure.is_suspect && !object.exposure.is_unsized;
         (is_plain
-            && !(usage.is_called && !object.is_outside())
+            && (!usage.is_called || object.is_outside())
             && (object.exposure.nullness < Nullness::Possible || !usage.needs_non_null))
             .then_some(())?;
         if let Some(size) = object.size.as_ref().filter(|_| is_used) {

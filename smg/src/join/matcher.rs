@@ -40,11 +40,13 @@ pub(super) struct Item {
     pub scope: Scope,
 }
 
+type Addressed = (ObjId, Option<Ptr>);
+
 pub(super) struct Matcher<'a> {
     pub graphs: [&'a Graph; 2],
     pub tolerance: Tolerance,
     /// When merging parts: the object and own address of each. The template is then node 0.
-    pub parts: Option<[Option<(ObjId, Option<Ptr>)>; 2]>,
+    pub parts: Option<[Option<Addressed>; 2]>,
     pub nodes: Vec<Node>,
     pub map: [Vec<Option<u32>>; 2],
     pub roots: Vec<(RootKey, Val)>,
