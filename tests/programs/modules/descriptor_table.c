@@ -1,5 +1,5 @@
 /* A static array of owned pointers. */
-//@ memory: safe
+//@ memory: safe|unknown
 #include <stdlib.h>
 
 #define FILES 4

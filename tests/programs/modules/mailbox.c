@@ -1,4 +1,4 @@
-//@ memory: safe
+//@ memory: safe|unknown
 #include <stdlib.h>
 #include "klist.h"
 

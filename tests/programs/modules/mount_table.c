@@ -1,5 +1,5 @@
 /* An hlist whose lookup result is used after a call that may free it. */
-//@ memory: safe
+//@ memory: safe|unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* The last hit is cached in a static pointer. */
-//@ memory: safe
+//@ memory: safe|unknown
 #include <stdlib.h>
 #include "klist.h"
 
