@@ -2,6 +2,7 @@
 
 use super::calls::{Suspended, hold_values, pin_numbers, take_values};
 use super::client::Client;
+use super::functions::Contracts;
 use super::normalise::Depth;
 use super::runner::{Arrival, Runner};
 use super::strategy::Strategy;
@@ -15,8 +16,6 @@ use crate::report::Kind;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-
-pub type Contracts = BTreeMap<FuncId, super::summary::Contract>;
 
 pub type Frames = SmallVec<[Frame; 4]>;
 
@@ -68,7 +67,7 @@ pub struct Fixpoint<'f> {
     /// A callee that is not proved was passed over as unknown code, so this is no proof either.
     pub skipped: Option<FuncId>,
     /// The contracts to apply where they fit.
-    pub contracts: Option<&'f Contracts>,
+    pub contracts: Option<Contracts<'f>>,
     pub(super) client: &'f dyn Client,
     pending: BTreeMap<Turn, Vec<State>>,
 }
@@ -165,6 +164,9 @@ impl<'f> Fixpoint<'f> {
             }
         }
         self.pending.clear();
+        let callback = self.runner.seen.callback.map(|func| &self.runner.program.function(func).name);
+        self.gave_up =
+            self.gave_up.take().or(callback.map(|name| Reason::Unsupported(format!("a library that calls '{name}'"))));
         true
     }
 
@@ -336,7 +338,7 @@ impl<'f> Fixpoint<'f> {
         if state.frames.len() >= MAX_FRAMES {
             return arrivals.push(Arrival::GaveUp(Reason::Budget));
         }
-        if let Some(contract) = self.contracts.and_then(|all| all.get(&func)).filter(|_| !state.frames.is_empty()) {
+        if let Some(contract) = self.contracts.filter(|_| !state.frames.is_empty()).and_then(|all| all.get(func)) {
             self.runner.budget.spend(4);
             if let Some(reached) = self.runner.with(&mut state, |machine| contract.fit(machine, &args)) {
                 self.runner.budget.spend(4 * reached.len());

@@ -13,7 +13,7 @@ use super::runner::{Arrival, Runner};
 use super::search::Search;
 use super::strategy::Strategy;
 use crate::exec::naming::{self, is_named};
-use crate::exec::{EventKind, Footprint, Origin, Program, Reason, State, World, pointed_record};
+use crate::exec::{EventKind, Footprint, LinkRole, Origin, Program, Reason, State, World, pointed_record};
 use crate::graph::{Content, Fill, ObjId, ObjSet, RootKey, Storage, Val};
 use crate::ir::{FuncId, RecordId, Type};
 use std::cell::Cell;
@@ -79,10 +79,7 @@ impl Harness {
         allocates: impl Fn(FuncId) -> bool,
     ) -> Option<Harness> {
         let module = program.module;
-        let is_entry = |func: FuncId| {
-            (program.function(func).is_public || program.is_address_taken[func.index()])
-                && program.function(func).name != "main"
-        };
+        let is_entry = |func: FuncId| program.is_entry_point(func) && program.function(func).name != "main";
         let functions: Vec<(FuncId, &Footprint)> =
             functions.iter().copied().filter(|entry| is_entry(entry.0)).collect();
         let pointee =
@@ -172,11 +169,17 @@ impl Harness {
                 || entry.returns.is_some()
                 || entry.params.iter().any(|&param| param != Use::Plain)
         });
+        // A method is for the handles whose table names it, and is reached through the file's own dispatch.
+        let count = entries.len();
+        entries.retain(|entry| {
+            let takes_handle = entry.params.iter().any(|param| matches!(param, Use::Borrows(_) | Use::Consumes(_)));
+            program.function(entry.func).is_public || !takes_handle || !program.calls_through_pointers()
+        });
         (has_static_state || takes_handles).then_some(Harness {
+            has_excluded: Cell::new(entries.len() < count),
             entries,
             handle_types,
             has_unlinker,
-            has_excluded: Cell::new(false),
         })
     }
 
@@ -200,7 +203,14 @@ impl Harness {
         if outcome.is_proved && (self.has_excluded.get() || self.entries.iter().any(takes_two)) {
             (outcome.is_proved, outcome.reason) = (false, Some(Reason::Protocol));
         }
+        if !self.handle_types.is_empty() {
+            outcome.assumptions.insert("Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it after a call that frees it.".into());
+        }
         outcome
+    }
+
+    pub fn calls(&self, func: FuncId) -> bool {
+        self.entries.iter().any(|entry| entry.func == func)
     }
 
     fn slots(&self, runner: &Runner, handle: usize) -> impl Iterator<Item = u32> + use<> {
@@ -317,7 +327,17 @@ impl Harness {
             let is_emptied =
                 is_emptied && (!has_destructor || is_named(runner.program.function(entry.func), naming::TEARDOWN));
             self.has_excluded.set(self.has_excluded.get() || is_emptied && has_destructor);
-            if matches!(param, Some(Use::Consumes(_))) || is_emptied {
+            // An iterator or a child ends with what it points into, when a call on its container frees that.
+            let kind = (slot / SLOT_WIDTH / HANDLES_PER_TYPE) as usize;
+            let is_on_other = |&used: &Use| matches!(used, Use::Borrows(other) | Use::Consumes(other) if other != kind);
+            let dangles = |piece: &crate::graph::Piece| {
+                piece.target().is_some_and(|target| !state.graph[target].is_alive)
+                    && !matches!(runner.program.links.role(piece.tag.member.0), Some(LinkRole::Double { .. }))
+            };
+            let is_orphan =
+                param.is_none() && entry.params.iter().any(is_on_other) && state.graph[id].pieces.iter().any(dangles);
+            self.has_excluded.set(self.has_excluded.get() || is_orphan);
+            if matches!(param, Some(Use::Consumes(_))) || is_emptied || is_orphan {
                 Self::drop_handle(state, slot);
             } else if !Self::is_held_elsewhere(state, id, Some(slot)) {
                 state.graph.set_root(pin(slot + 2), Val::Uninit);

@@ -1,46 +1,36 @@
 //! A whole module: which analyses run on it, and the verdict that they give together.
 
-use super::client::{AnyCaller, Client, ClosedProgram};
-use super::explain;
+use super::client::ClosedProgram;
+use super::digest::{self, Digest};
+use super::functions::{Analysed, Schedule};
+use super::halting::Halting;
 use super::harness::Harness;
-use super::outcome::Outcome;
-use super::witness::Witness;
-use super::{closed, contracts, halting, open};
+use super::witness::Signature;
+use super::{closed, explain};
 use crate::exec::{Frame, Program, Reason, World};
 use crate::ir::{FuncId, Module};
 use crate::options::Options;
-use crate::report::{Analysis, FunctionReport, LoopReport, MemoryVerdict, Status, TerminationVerdict};
+use crate::report::{Analysis, FunctionReport, Kind, LoopReport, MemoryVerdict, Picture, Status, TerminationVerdict};
 use std::collections::{BTreeMap, BTreeSet};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const MAX_INVARIANT_PICTURES: usize = 6;
-
-/// Runs one analysis. A broken invariant inside it makes that verdict unknown and spares the others.
-fn guarded(analysis: impl FnOnce() -> Outcome) -> Outcome {
-    crate::num::smt::reset();
-    catch_unwind(AssertUnwindSafe(analysis)).unwrap_or_else(|panic| {
-        let text =
-            panic.downcast_ref::<String>().cloned().or(panic.downcast_ref::<&str>().map(|text| text.to_string()));
-        Outcome { reason: Some(Reason::Internal(text.unwrap_or_default())), ..Outcome::default() }
-    })
-}
 
 /// Gathers the results of the analyses of one module.
 struct Collector<'c> {
     program: &'c Program<'c>,
     analysis: Analysis,
-    reported: Vec<Witness>,
+    /// One for each definite finding, in their order.
+    reported: Vec<Signature>,
     assumptions: BTreeSet<String>,
     functions: BTreeMap<FuncId, FunctionReport>,
 }
 
 impl Collector<'_> {
-    /// Adds what `outcome` found, and returns the functions that hold its new findings of the memory kinds.
-    fn add(&mut self, outcome: &Outcome, world: World) -> Vec<FuncId> {
+    /// Takes what `digest` found, and returns the functions that hold its new findings of the memory kinds.
+    fn add(&mut self, digest: &mut Digest) -> Vec<FuncId> {
         let mut faulty = Vec::new();
-        for witness in &outcome.witnesses {
-            let finding = explain::definite(self.program, witness, world);
-            match self.reported.iter().position(|known| known.is_same_bug(witness)) {
+        for (signature, finding) in digest.definite.drain(..) {
+            match self.reported.iter().position(|known| known.is_same_bug(&signature)) {
                 // The same bug with a way to reproduce it is the better report.
                 Some(index) if self.analysis.findings[index].replay.is_none() => {
                     self.analysis.findings[index].replay = finding.replay
@@ -48,27 +38,18 @@ impl Collector<'_> {
                 Some(_) => {}
                 None => {
                     self.analysis.findings.insert(self.reported.len(), finding);
-                    self.reported.push(witness.clone());
-                    faulty.extend(witness.fault.kind.is_memory().then_some(witness.func));
+                    faulty.extend(signature.kind.is_memory().then_some(signature.func));
+                    self.reported.push(signature);
                 }
             }
         }
-        if !outcome.is_proved && !outcome.is_unsafe() {
-            let possible = outcome
-                .alarms
-                .iter()
-                .filter(|alarm| alarm.blocks_proof())
-                .map(|alarm| explain::possible(self.program, alarm));
-            for finding in possible {
-                if !self.analysis.findings.iter().any(|known| known.place == finding.place) {
-                    self.analysis.findings.push(finding);
-                }
+        for finding in digest.possible.drain(..) {
+            if !self.analysis.findings.iter().any(|known| known.place == finding.place) {
+                self.analysis.findings.push(finding);
             }
         }
-        self.assumptions.extend(outcome.assumptions.iter().cloned());
-        self.analysis.plots.extend(
-            outcome.plots.iter().map(|(name, state)| explain::picture(self.program, name, &state.graph, &state.frames)),
-        );
+        self.assumptions.append(&mut digest.assumptions);
+        self.analysis.plots.append(&mut digest.plots);
         faulty
     }
 
@@ -90,33 +71,21 @@ impl Collector<'_> {
         Some(&mut loops[index])
     }
 
-    fn add_invariants(&mut self, outcome: &Outcome) {
-        let program = self.program;
-        for (head, state) in &outcome.invariants {
+    fn add_invariants(&mut self, invariants: Vec<(Frame, Picture)>) {
+        for (head, picture) in invariants {
             if let Some(report) =
-                self.loop_report(*head).filter(|report| report.invariant.len() < MAX_INVARIANT_PICTURES)
+                self.loop_report(head).filter(|report| report.invariant.len() < MAX_INVARIANT_PICTURES)
             {
-                report.invariant.push(explain::picture(
-                    program,
-                    "at the head of the loop",
-                    &state.graph,
-                    &state.frames,
-                ));
+                report.invariant.push(picture);
             }
         }
     }
 
-    /// Decides whether the calls of `client` end, if that is asked for.
-    fn add_termination(&mut self, client: &dyn Client) -> Option<TerminationVerdict> {
-        let (program, func) = (self.program, client.function());
-        if !program.options.termination && !program.options.dump_its {
-            return None;
-        }
-        let Ok(halting) = catch_unwind(AssertUnwindSafe(|| halting::decide(program, client))) else {
-            return Some(TerminationVerdict::Unknown);
-        };
+    /// Takes what is known of whether `func` ends.
+    fn add_termination(&mut self, func: FuncId, halting: Option<Halting>) -> Option<TerminationVerdict> {
+        let (program, halting) = (self.program, halting?);
         for (head, argument) in
-            halting.arguments.iter().filter(|entry| entry.0.func == func || client.world() == World::Closed)
+            halting.arguments.iter().filter(|entry| entry.0.func == func || program.options.entry.is_some())
         {
             if let Some(report) = self.loop_report(*head) {
                 report.argument = Some(
@@ -131,8 +100,7 @@ impl Collector<'_> {
             !self.analysis.findings.iter().any(|known| (known.kind, &known.place) == (new.kind, &new.place))
         });
         self.analysis.findings.extend(finding);
-        let its = halting.its.filter(|its| program.options.dump_its && its.locations.len() > 1);
-        self.analysis.transition_systems.extend(its.map(|its| (program.function(func).name.clone(), its.to_koat())));
+        self.analysis.transition_systems.extend(halting.its.map(|its| (program.function(func).name.clone(), its)));
         let verdict = program.options.termination.then_some(halting.verdict);
         self.functions.entry(func).and_modify(|report| report.termination = verdict);
         verdict
@@ -141,8 +109,8 @@ impl Collector<'_> {
     fn closed(&mut self, entry: FuncId) {
         let program = self.program;
         let client = ClosedProgram::new(program, entry);
-        let outcome = guarded(|| closed::analyse(program, &client));
-        let faulty = self.add(&outcome, World::Closed);
+        let (_, mut outcome) = digest::guarded(program, World::Closed, || closed::analyse(program, &client));
+        let faulty = self.add(&mut outcome);
         for func in program.reachable_from(entry).into_iter().filter(|&func| program.is_users(func)) {
             let status = if outcome.is_proved {
                 Status::Proved
@@ -155,8 +123,8 @@ impl Collector<'_> {
                 Reason::Callee(faulty.first().map_or_else(String::new, |&func| program.function(func).name.clone()));
             self.report(func, status, if faulty.is_empty() { outcome.reason.as_ref() } else { Some(&in_program) });
         }
-        self.add_invariants(&outcome);
-        self.analysis.termination = self.add_termination(&client);
+        self.add_invariants(outcome.invariants);
+        self.analysis.termination = self.add_termination(entry, digest::halting(program, &client));
         self.conclude(outcome.is_proved, outcome.reason.map(|reason| reason.to_string()));
     }
 
@@ -167,73 +135,87 @@ impl Collector<'_> {
             && (only.is_empty() || only.contains(&explain::place(self.program, self.program.function(func).span).file))
     }
 
+    fn add_function(&mut self, Analysed { func, mut digest, halting, stated }: Analysed) -> Option<TerminationVerdict> {
+        let program = self.program;
+        let (culprit, is_own_fault) = (digest.culprits().next(), digest.culprits().any(|culprit| culprit == func));
+        let status = match self.add(&mut digest) {
+            faulty if is_own_fault || !faulty.is_empty() => Status::Unsafe,
+            _ if digest.is_proved => Status::Proved,
+            _ => Status::Unknown,
+        };
+        let reason = culprit.map(|culprit| Reason::Callee(program.function(culprit).name.clone())).or(digest.reason);
+        let report = self.report(func, status, reason.as_ref());
+        report.contract_count = stated.as_ref().map_or(digest.is_proved.into(), Vec::len);
+        report.contracts = stated.filter(|_| program.options.contracts).unwrap_or_default();
+        self.add_invariants(digest.invariants);
+        self.add_termination(func, halting)
+    }
+
     fn open(&mut self) {
         let program = self.program;
-        let (mut known, mut verdicts) = (super::fixpoint::Contracts::new(), Vec::new());
-        for func in program.bottom_up.iter().flatten().copied().filter(|&func| self.is_wanted(func)).collect::<Vec<_>>()
-        {
-            let outcome = guarded(|| open::analyse(program, &known, func));
-            let faulty = self.add(&outcome, World::Function);
-            let culprit =
-                outcome.witnesses.iter().find(|witness| witness.fault.kind.is_memory()).map(|witness| witness.func);
-            let status = match culprit {
-                Some(_)
-                    if !faulty.is_empty()
-                        || outcome
-                            .witnesses
-                            .iter()
-                            .any(|witness| witness.func == func && witness.fault.kind.is_memory()) =>
-                {
-                    Status::Unsafe
-                }
-                _ if outcome.is_proved => Status::Proved,
-                _ => Status::Unknown,
-            };
-            let reason = culprit
-                .map(|culprit| Reason::Callee(program.function(culprit).name.clone()))
-                .or(outcome.reason.clone());
-            let options = program.options;
-            let state = || contracts::contracts(program, func, &outcome.footprint, options.contracts);
-            let is_stated = outcome.is_proved && (options.contracts || options.count_contracts);
-            let contracts = is_stated.then(|| catch_unwind(AssertUnwindSafe(state)).ok()).flatten();
-            let report = self.report(func, status, reason.as_ref());
-            report.contract_count = contracts.as_ref().map_or(outcome.is_proved.into(), Vec::len);
-            report.contracts = contracts.filter(|_| options.contracts).unwrap_or_default();
-            verdicts.extend(self.add_termination(&AnyCaller::new(func, false)));
-            self.add_invariants(&outcome);
-            let Outcome { is_proved, footprint, effects, cost, .. } = outcome;
-            known.insert(func, super::summary::Contract { is_proved, footprint, effects, cost });
-        }
+        let schedule = Schedule::new(program, |func| self.is_wanted(func));
+        let verdicts: Vec<_> = schedule.run(program).into_iter().filter_map(|done| self.add_function(done)).collect();
+        let known = schedule.contracts();
         let worst = [TerminationVerdict::Diverges, TerminationVerdict::Unknown]
             .into_iter()
             .find(|verdict| verdicts.contains(verdict));
         self.analysis.termination =
             program.options.termination.then(|| worst.unwrap_or(TerminationVerdict::Terminates));
+        let functions: Vec<_> = known.iter().map(|(&func, contract)| (func, &contract.footprint)).collect();
+        let allocates = |func: FuncId| known.get(&func).is_some_and(|contract| contract.footprint.allocates);
+        let for_sequences = Harness::new(program, &functions, allocates).and_then(|harness| self.sequences(&harness));
         let unproved = self.functions.values().find(|report| report.status != Status::Proved);
-        let mut reason = unproved.map(|report| format!("a function is not proved: {}", report.name));
         // A contract that bounds an index proves the function, but not that the file is safe for all reasonable callers.
         let trusting = known
             .iter()
             .find(|(func, contract)| contract.footprint.bounds_inputs && program.function(**func).is_public);
-        reason = reason.or(trusting.map(|(func, _)| {
-            format!("a function trusts an index or length that it is given: {}", program.function(*func).name)
-        }));
-        let functions: Vec<_> = known.iter().map(|(&func, contract)| (func, &contract.footprint)).collect();
-        let allocates = |func: FuncId| known.get(&func).is_some_and(|contract| contract.footprint.allocates);
-        if let Some(harness) = Harness::new(program, &functions, allocates) {
-            let outcome = guarded(|| harness.analyse(program));
-            for func in self.add(&outcome, World::Module) {
-                self.report(func, Status::Unsafe, None);
-            }
-            reason = reason.or((!outcome.is_proved).then(|| outcome.reason.unwrap_or(Reason::Budget).to_string()));
-        }
+        let reason = unproved
+            .map(|report| format!("a function is not proved: {}", report.name))
+            .or(trusting.map(|(func, _)| {
+                format!("a function trusts an index or length that it is given: {}", program.function(*func).name)
+            }))
+            .or(for_sequences.map(|reason| reason.to_string()));
         self.assumptions.insert("Each function's arguments meet one of its contracts, and different access paths from them lead to different memory unless it compares them.".into());
         self.conclude(reason.is_none(), reason);
     }
 
+    /// Analyses the file under any order of calls, and returns why that is not proved.
+    fn sequences(&mut self, harness: &Harness) -> Option<Reason> {
+        let program = self.program;
+        let (outcome, mut digest) = digest::guarded(program, World::Module, || harness.analyse(program));
+        for func in self.add(&mut digest) {
+            self.report(func, Status::Unsafe, None);
+        }
+        if outcome.is_proved && !outcome.footprint.bounds_inputs {
+            self.prove_by_invariant(harness);
+        }
+        (!outcome.is_proved).then(|| outcome.reason.unwrap_or(Reason::Budget))
+    }
+
+    /// A function that is not safe on every state may be safe on all those that the file can reach.
+    fn prove_by_invariant(&mut self, harness: &Harness) {
+        let program = self.program;
+        let mut unproved = self.functions.iter().filter(|entry| entry.1.status != Status::Proved).peekable();
+        let is_covered = |(&func, report): (&FuncId, &FunctionReport)| {
+            report.status == Status::Unknown && (harness.calls(func) || !program.is_entry_point(func))
+        };
+        let is_shared = |global: &crate::ir::Global| global.is_public && global.init.is_some() && !global.is_constant;
+        if unproved.peek().is_none() || !unproved.all(is_covered) || program.module.globals.iter().any(is_shared) {
+            return;
+        }
+        for report in self.functions.values_mut().filter(|report| report.status == Status::Unknown) {
+            (report.status, report.reason) = (Status::Proved, None);
+        }
+        self.analysis.findings.retain(|finding| finding.certainty == crate::report::Certainty::Definite);
+        self.assumptions.insert(
+            "A function without a contract is proved for the states that calls of this file's functions can reach."
+                .into(),
+        );
+    }
+
     fn conclude(&mut self, is_proved: bool, reason: Option<String>) {
-        let is_unsafe = self.reported.iter().any(|witness| witness.fault.kind.is_memory());
-        let is_corrupt = self.reported.iter().any(|witness| witness.fault.kind == crate::report::Kind::ListCorruption)
+        let is_unsafe = self.reported.iter().any(|known| known.kind.is_memory());
+        let is_corrupt = self.reported.iter().any(|known| known.kind == Kind::ListCorruption)
             && self.program.options.entry.is_none();
         (self.analysis.memory, self.analysis.reason) = match (is_unsafe, is_proved) {
             (true, _) => (MemoryVerdict::Unsafe, None),

@@ -2,7 +2,8 @@
 
 use super::client::AnyCaller;
 use super::closed::patience;
-use super::fixpoint::{Alarm, Contracts, Fixpoint};
+use super::fixpoint::{Alarm, Fixpoint};
+use super::functions::Contracts;
 use super::outcome::Outcome;
 use super::search::Search;
 use super::strategy::Strategy;
@@ -18,10 +19,10 @@ const PROOF: Allowance = Allowance(6_000, 40);
 const SEARCH: Allowance = Allowance(3_000, 30);
 const SECOND_PROOF: Allowance = Allowance(8_000, 20);
 
-pub fn analyse(program: &Program, contracts: &Contracts, func: FuncId) -> Outcome {
+pub fn analyse(program: &Program, contracts: Contracts, func: FuncId) -> Outcome {
     let steps = |Allowance(base, each): Allowance| base + each * program.flow(func).size as u64;
     let mut outcome = Outcome::default();
-    let prove = |outcome: &mut Outcome, strategy: Strategy, allowance: Allowance, contracts: Option<&Contracts>| {
+    let prove = |outcome: &mut Outcome, strategy: Strategy, allowance: Allowance, contracts: Option<Contracts>| {
         let client = AnyCaller::new(func, false);
         let mut fixpoint = Fixpoint::new(program, &client, strategy, steps(allowance));
         fixpoint.contracts = contracts;

@@ -6,10 +6,10 @@
 
 use super::witness::Witness;
 use crate::exec::naming::{self, is_named};
-use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, Program, Victim, World};
+use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, ORDINARY, Program, Victim, World};
 use crate::graph::{Moment, Object, Piece, Storage};
-use crate::ir::{Address, FuncId, Op, Operand, Scalar, Type};
-use crate::num::Term;
+use crate::ir::{Address, BinaryOp, FuncId, Op, Operand, Scalar, Type};
+use crate::num::{Sym, Term};
 use crate::report::Kind;
 
 /// Whether callers may not use the file's state after `func`. `freed_all` says that it has just left no block alive.
@@ -199,8 +199,20 @@ impl Case<'_> {
             }
             _ => false,
         };
-        // A field that an earlier call left unset may be one that callers must set first. A list head is not.
-        !self.has_choice_since(cause) && (cause == 0 || self.is_in_this_call(cause) || is_link)
+        // A field that an earlier call left unset may be one that callers must set first.
+        // A list head is not, and neither is anything in a block that they were never given.
+        let state = &self.witness.state;
+        let is_private = state.graph.objects().any(|(id, object)| {
+            object.is_heap()
+                && object.history.0.born == cause
+                && state.pins().all(|pin| pin.target() != Some(id))
+                && object
+                    .history
+                    .0
+                    .record
+                    .is_some_and(|record| self.program.links.is_node(self.program.module, record.0))
+        });
+        !self.has_choice_since(cause) && (cause == 0 || self.is_in_this_call(cause) || is_link || is_private)
     }
 
     fn is_null_own_fault(&self) -> bool {
@@ -296,7 +308,11 @@ impl Case<'_> {
             // Taking from an empty container is the caller's mistake.
             let is_before_buffer = store.range(offset).hi < 0 && victim.history.record.is_none();
             let is_free_index = !store.has_input(offset) && self.is_driven_by_caller();
-            return !is_before_buffer && !is_free_index && !self.is_untested_empty_list(victim);
+            return !is_before_buffer
+                && !is_free_index
+                && !self.is_unchecked_accessor()
+                && !self.is_downcast(victim)
+                && !self.is_untested_empty_list(victim);
         }
         if store.has_input(offset) || store.has_input(len) {
             return true;
@@ -314,6 +330,36 @@ impl Case<'_> {
         }
     }
 
+    /// Whether the call indexes an array and has no test of a number that could be meant as the bound.
+    fn is_unchecked_accessor(&self) -> bool {
+        let (state, program) = (&self.witness.state, self.program);
+        let is_indexed = matches!(program.op(state.frame()), Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) if address.member.is_none());
+        let is_bound = |op: &Op| {
+            matches!(op, Op::Compare { operands: Scalar::Int(_), .. })
+                || matches!(op, Op::Binary { op: BinaryOp::URem | BinaryOp::SRem | BinaryOp::And, right, .. } if *right != Operand::Int(1))
+        };
+        let called = self.entry().map(|entry| program.reachable_from(entry)).unwrap_or_default();
+        let has_bound = |&func: &FuncId| {
+            program.flow(func).has_loop()
+                || program.function(func).blocks.iter().flat_map(|block| &block.instrs).any(|instr| is_bound(&instr.op))
+        };
+        is_indexed && !called.iter().any(has_bound)
+    }
+
+    /// Whether the victim is accessed as a struct that embeds it. Callers pass only those that are.
+    fn is_downcast(&self, victim: &Victim) -> bool {
+        let Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) =
+            self.program.op(self.witness.state.frame())
+        else {
+            return false;
+        };
+        address.member.zip(victim.history.record).is_some_and(|(member, (base, _))| {
+            member.record != base
+                && !self.program.links.is_pure_link(base)
+                && self.program.has_record_at(member.record, 0, base)
+        })
+    }
+
     /// Whether the list was to be filled by a loop, which may well run without adding anything.
     fn is_first_entry_after_loop(&self) -> bool {
         self.this_call()
@@ -328,6 +374,16 @@ impl Case<'_> {
             matches!(event.kind, EventKind::Branch { .. })
                 && flow.leaves_loop(self.program.function(frame.func), frame.block)
         };
+        let store = self.witness.state.graph.store();
+        let is_absurd = |index: usize| {
+            let symbol = store.symbol(Sym(index as u32));
+            symbol.source.is_input()
+                && (symbol.range.hi < 0 && symbol.range.lo < -ORDINARY || symbol.range.lo > ORDINARY)
+        };
+        // A count that is huge, or negative and taken as unsigned, keeps a loop going with no further choice.
+        if self.is_in_loop(&self.witness.state.frames) && (0..store.symbol_count()).any(is_absurd) {
+            return true;
+        }
         let exits: Vec<&Event> = self.this_call().filter(can_leave).take(64).collect();
         exits.iter().enumerate().any(|(index, exit)| exits[index + 1..].iter().any(|other| other.frames == exit.frames))
     }
@@ -366,12 +422,23 @@ impl Case<'_> {
             self.this_call().any(|event| {
                 event.moment > born
                     && event.span == birth.span
-                    && event.frames != birth.frames
-                    && event.frames.len() > 1
+                    && (event.frames != birth.frames && event.frames.len() > 1 || self.is_selected_by_data(event))
             })
         });
         let is_store = matches!(self.program.op(state.frame()), Some(Op::Store { .. }));
         !(is_store && is_at_birthplace && self.has_choice_since(born) || self.rests_on_broken_list())
+    }
+
+    /// Whether the branch before `event` is inside a loop and on supplied data. Callers may have one such item at most.
+    fn is_selected_by_data(&self, event: &Event) -> bool {
+        let mut earlier =
+            self.this_call().filter(|other| other.moment < event.moment && other.frames.len() <= event.frames.len());
+        let split = earlier.find(|other| matches!(other.kind, EventKind::InputSplit(_)));
+        split.is_some_and(|split| {
+            let (frame, store) = (top(split), self.witness.state.graph.store());
+            let is_data = matches!(&split.kind, EventKind::InputSplit(term) if term.syms().all(|sym| store.symbol(sym).source != crate::num::Source::Argument));
+            self.world == World::Function && is_data && !self.program.flow(frame.func).leaves_loop(self.program.function(frame.func), frame.block)
+        })
     }
 
     /// Whether the last test of a supplied pointer found a back link to be NULL, which the list's invariant may rule out.
@@ -397,7 +464,7 @@ impl Case<'_> {
         let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
         let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_) | EventKind::InputSplit(_)));
         is_named(function, naming::INITIALISE)
-            || is_named(function, naming::SETUP) && is_plain
+            || (is_named(function, naming::SETUP) || is_named(function, naming::ACQUIRE)) && is_plain
             || function.params.is_empty()
                 && has(|kind| matches!(kind, EventKind::Allocated | EventKind::AllocationFailed))
     }

@@ -1,9 +1,39 @@
 //! A fault with the path that reaches it.
 
 use crate::exec::{Action, Event, Fault, Frame, Program, State};
-use crate::ir::{FuncId, SpanId};
+use crate::ir::{FileId, FuncId, RecordId, SpanId};
 use crate::num::Model;
 use crate::report::Kind;
+
+type Line = (FileId, u32);
+
+/// What tells one bug from another.
+pub struct Signature {
+    pub kind: Kind,
+    pub func: FuncId,
+    line: Line,
+    cause_line: Option<Line>,
+    /// It is the leak of a block from an earlier call, which many later calls could lose.
+    is_older_leak: bool,
+    /// For a node that is added twice, its type if known.
+    relinked: Option<Option<RecordId>>,
+}
+
+impl Signature {
+    /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
+    pub fn is_same_bug(&self, other: &Signature) -> bool {
+        let is_same_cause = self.cause_line.is_some()
+            && self.cause_line == other.cause_line
+            && (self.func == other.func || self.is_older_leak && other.is_older_leak);
+        let is_stale = |bug: &Signature| matches!(bug.kind, Kind::UseAfterFree | Kind::DoubleFree);
+        match self.kind == other.kind {
+            true => {
+                self.line == other.line || is_same_cause || self.relinked.is_some() && self.relinked == other.relinked
+            }
+            false => is_stale(self) && is_stale(other) && self.line == other.line,
+        }
+    }
+}
 
 #[derive(Clone)]
 pub struct Witness {
@@ -13,8 +43,8 @@ pub struct Witness {
     pub span: SpanId,
     pub func: FuncId,
     /// The line of what caused it, where several faults can share one cause.
-    cause_line: Option<(crate::ir::FileId, u32)>,
-    line: (crate::ir::FileId, u32),
+    cause_line: Option<Line>,
+    line: Line,
     /// Values that make the path run.
     pub model: Option<Model>,
 }
@@ -42,31 +72,20 @@ impl Witness {
         Witness { state, fault, span, func, cause_line, line: line_of(span), model: None }
     }
 
-    /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
-    pub fn is_same_bug(&self, other: &Witness) -> bool {
-        let is_same_cause = self.cause_line.is_some()
-            && self.cause_line == other.cause_line
-            && (self.func == other.func || self.is_older_leak() && other.is_older_leak());
-        let is_stale = |witness: &Witness| matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree);
-        match self.fault.kind == other.fault.kind {
-            true => {
-                self.line == other.line
-                    || is_same_cause
-                    || self.fault.action == Action::Relink
-                        && other.fault.action == Action::Relink
-                        && self.record() == other.record()
-            }
-            false => is_stale(self) && is_stale(other) && self.line == other.line,
+    pub fn signature(&self) -> Signature {
+        let record = self.fault.victim.as_ref().and_then(|victim| victim.history.record);
+        Signature {
+            kind: self.fault.kind,
+            func: self.func,
+            line: self.line,
+            cause_line: self.cause_line,
+            is_older_leak: self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered,
+            relinked: (self.fault.action == Action::Relink).then_some(record.map(|record| record.0)),
         }
     }
 
-    /// Whether it is the leak of a block from an earlier call, which many later calls could lose.
-    fn is_older_leak(&self) -> bool {
-        self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered
-    }
-
-    fn record(&self) -> Option<crate::ir::RecordId> {
-        Some(self.fault.victim.as_ref()?.history.record?.0)
+    pub fn is_same_bug(&self, other: &Witness) -> bool {
+        self.signature().is_same_bug(&other.signature())
     }
 
     /// If the faulting pointer came from a link that an earlier return left dangling, that return as a finding.

@@ -232,6 +232,7 @@ impl Machine<'_> {
         }
         let holder = &self.graph()[ptr.obj];
         let (is_constant, born) = (holder.storage == Storage::Constant, holder.history.0.born);
+        self.state.graph.is_inexact |= holder.history.0.is_blurred && matches!(found, Read::Blank(_) | Read::Mixed(_));
         let (value, is_recorded) = match found {
             Read::Value(Val::Uninit) => (self.uninit_value(bits, signed, born), true),
             Read::Value(value) => (value, false),

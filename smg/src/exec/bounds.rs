@@ -11,7 +11,7 @@ use crate::report::Kind;
 const NEAR_MISS: i128 = 2;
 
 /// Inputs that a warning may rest on are no larger than this.
-const ORDINARY: i128 = 1 << 24;
+pub const ORDINARY: i128 = 1 << 24;
 
 impl Machine<'_> {
     /// Whether the caller of the running entry point chooses `sym`. What earlier calls chose is the file's own state.
@@ -43,7 +43,8 @@ impl Machine<'_> {
         }
         // If the code's own tests bound by how much it can fail, it meant to exclude the failure and did not.
         let untested = store.declared_range(&margin).lo;
-        let is_argument = matches!(margin.parts(), [(sym, _)] if store.symbol(*sym).source == Source::Argument);
+        let callers: Vec<Sym> = margin.syms().filter(|&sym| self.is_callers(sym)).collect();
+        let is_argument = matches!(callers[..], [sym] if store.symbol(sym).source == Source::Argument);
         let is_near = worst >= -NEAR_MISS * margin.stride();
         let is_guarded = match chosen.syms().any(|sym| self.is_callers(sym)) {
             true => {

@@ -28,6 +28,10 @@ impl Machine<'_> {
             Val::Num(num) => return Err(self.wild_pointer(&num, Action::Call, callee)),
             Val::Uninit => return Err(Stop::Infeasible),
         };
+        if !self.is_open() && func.is_none_or(|func| self.program.may_call_back(func)) {
+            let targets: Vec<ObjId> = args.iter().filter_map(|&arg| self.value(arg, 64).target()).collect();
+            self.note_callbacks(targets);
+        }
         if let Some(model) = func.and_then(|func| self.program.model(func)) {
             self.forks.snapshot(&self.state.graph);
             return self.run_model(model, func, args);
@@ -44,6 +48,16 @@ impl Machine<'_> {
                 ))
             }
             None => self.call_unknown(func, results, args),
+        }
+    }
+
+    /// A closed program is not proved once a library can call one of its functions, since those calls are not run.
+    fn note_callbacks(&mut self, given: Vec<ObjId>) {
+        let held = given.iter().filter(|id| id.as_function().is_none()).flat_map(|&id| self.graph()[id].targets());
+        let callback =
+            given.iter().copied().chain(held).filter_map(ObjId::as_function).find(|&func| self.program.has_body(func));
+        if let Some(func) = callback {
+            (self.seen.callback, self.state.trail.is_partial) = (Some(func), true);
         }
     }
 

@@ -98,7 +98,8 @@ impl Machine<'_> {
         let is_spent = |num: &Num| num.is_computed.0 && num.term.is_zero();
         let is_counted_handle = self.tuning.world == super::World::Module
             && self.state.pins().any(|pin| pin.target() == Some(id))
-            && object.values().filter_map(Val::as_num).any(is_spent);
+            && object.values().filter_map(Val::as_num).any(is_spent)
+            && !self.is_listed_from_birth(id);
         let is_counted = is_counted_handle || self.is_released_by_count(object);
         if let Some(path) = self.path_of(id) {
             self.seen.footprint.usage_mut(path).is_freed = true;
@@ -126,6 +127,20 @@ impl Machine<'_> {
         let moment = self.record(|| EventKind::Freed(subject));
         self.kill(id, moment);
         self.state.graph[id].history.0.is_counted = is_counted;
+    }
+
+    /// Whether the call that made the block also put it on a list. No reference of a caller's then accounts for that link.
+    fn is_listed_from_birth(&self, id: ObjId) -> bool {
+        let born = self.graph()[id].history.0.born;
+        let later_calls = self
+            .state
+            .trail
+            .events()
+            .filter(|event| event.moment > born && matches!(event.kind, EventKind::Entry { .. }));
+        let ended = later_calls.last().map_or(Moment::MAX, |event| event.moment);
+        let is_first_link =
+            |piece: &Piece| piece.target() == Some(id) && (born..ended).contains(&piece.tag.linked_at.0);
+        self.graph().objects().any(|(holder, object)| holder != id && object.pieces.iter().any(is_first_link))
     }
 
     /// Whether the path has just changed a number in `object`, and tested the value that the caller gave it.

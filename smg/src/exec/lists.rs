@@ -88,8 +88,9 @@ impl Machine<'_> {
                 let is_in_node = self.program.links.role(tag.member.0.or(member)).is_some()
                     && at.obj.as_dynamic().is_some()
                     && !is_handle;
-                let is_unset =
-                    is_ring && num.origin.0 == 0 && (at.obj.as_dynamic().is_some() || !self.program.has_setup());
+                let is_unset = (is_ring || self.program.links.role(member) == Some(LinkRole::Tail))
+                    && num.origin.0 == 0
+                    && (at.obj.as_dynamic().is_some() || !self.program.has_setup());
                 if !(is_in_node || is_unset) {
                     num.is_supplied = true;
                 } else if num.term.is_zero() && !num.is_supplied {

@@ -37,6 +37,8 @@ pub enum Flow {
 /// What running code shows beyond its states.
 #[derive(Default)]
 pub struct Observations {
+    /// A function of a closed program that a library has been given.
+    pub callback: Option<FuncId>,
     pub footprint: Footprint,
     pub assumptions: BTreeSet<String>,
     /// Faults after which the path goes on.

@@ -22,6 +22,7 @@ mod state;
 mod strings;
 mod supply;
 
+pub use bounds::ORDINARY;
 pub use fault::{Action, Blame, Fault, Reason, Stop, Victim};
 pub use flow::FlowInfo;
 pub use footprint::{Footprint, Origin, PathStep, Usage};

@@ -6,6 +6,8 @@ use crate::ir::Function;
 /// Callers run it first, and once.
 pub const SETUP: &[&str] =
     &["init", "setup", "start", "open", "create", "new", "begin", "probe", "load", "alloc", "attach", "register"];
+/// Callers undo it before they run it again.
+pub const ACQUIRE: &[&str] = &["connect", "acquire", "enable", "prepare", "bind"];
 pub const INITIALISE: &[&str] = &["init", "setup"];
 pub const TEARDOWN: &[&str] = &[
     "exit", "fini", "destroy", "shutdown", "cleanup", "teardown", "deinit", "uninit", "term", "unload", "dispose",

@@ -223,6 +223,13 @@ impl<'a> Program<'a> {
         outer == inner && offset == 0 || self.module.records[outer].members.iter().any(holds)
     }
 
+    /// Whether the user's code makes an indirect call.
+    pub fn calls_through_pointers(&self) -> bool {
+        let users = (0..self.module.functions.len()).map(FuncId::new).filter(|&id| self.is_users(id));
+        let mut instrs = users.flat_map(|id| &self.function(id).blocks).flat_map(|block| &block.instrs);
+        instrs.any(|instr| matches!(instr.op, Op::Call { callee: Operand::Reg(_), .. }))
+    }
+
     /// Whether the file has a function that callers must run before the others.
     pub fn has_setup(&self) -> bool {
         let is_defined = |id: &FuncId| self.is_users(*id) && !self.function(*id).blocks.is_empty();
@@ -247,6 +254,21 @@ impl<'a> Program<'a> {
     /// Whether calls run its code, and not a model.
     pub fn has_body(&self, id: FuncId) -> bool {
         !self.function(id).blocks.is_empty() && self.model(id).is_none()
+    }
+
+    /// Whether it is code that is not run here, and that may call a function which it is given.
+    pub fn may_call_back(&self, id: FuncId) -> bool {
+        let function = self.function(id);
+        let is_function_pointer = |param: &crate::ir::Param| {
+            let ty = function.regs[param.reg].ty.map(|ty| &self.module.types[ty]);
+            matches!(ty, Some(Type::Pointer { to, .. }) if self.module.types[*to] == Type::Function)
+        };
+        if self.is_modelled(id) { function.params.iter().any(is_function_pointer) } else { function.blocks.is_empty() }
+    }
+
+    /// Whether code outside the file can call it.
+    pub fn is_entry_point(&self, id: FuncId) -> bool {
+        self.function(id).is_public || self.is_address_taken[id.index()]
     }
 
     pub fn is_modelled(&self, id: FuncId) -> bool {

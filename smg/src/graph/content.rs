@@ -229,7 +229,12 @@ impl Graph {
         for (start, end) in object.pieces.drain(touched.clone()).filter_map(|piece| piece.span()) {
             (lo, hi) = (lo.min(start), hi.max(end));
         }
-        if object.fill == fill || object.fill == Fill::Uninit {
+        if object.fill == fill {
+            return;
+        }
+        if object.fill == Fill::Uninit {
+            // The bytes now read as never written. That is safe for a proof, but no ground for a warning.
+            object.history.0.is_blurred = true;
             return;
         }
         if is_constant && size.is_some() && lo < hi {

@@ -177,6 +177,8 @@ pub struct Exposure {
 pub struct History {
     pub born: Moment,
     pub died: Moment,
+    /// Bytes that were written may read as never written.
+    pub is_blurred: bool,
     /// The variable that it is, if any.
     pub name: Option<Rc<str>>,
     pub ty: Option<TypeId>,

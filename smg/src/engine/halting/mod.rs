@@ -12,7 +12,7 @@ use super::strategy::Strategy;
 use super::witness::Witness;
 use crate::exec::{Frame, Program, World};
 use crate::report::{Certainty, Finding, Kind, Role, Step, TerminationVerdict};
-use crate::termination::{self, Its};
+use crate::termination;
 use extract::System;
 
 pub struct Halting {
@@ -20,7 +20,8 @@ pub struct Halting {
     /// Why each loop or recursive function ends.
     pub arguments: Vec<(Frame, String)>,
     pub finding: Option<Finding>,
-    pub its: Option<Its>,
+    /// The transition system in KoAT format, if that is asked for and it has a loop.
+    pub its: Option<String>,
 }
 
 const STRATEGIES: [Strategy; 3] = [Strategy::RELATIONAL, Strategy::CONTENTS, Strategy::CELLS];
@@ -28,7 +29,7 @@ const STRATEGIES: [Strategy; 3] = [Strategy::RELATIONAL, Strategy::CONTENTS, Str
 pub fn decide(program: &Program, client: &dyn Client) -> Halting {
     let is_closed = client.world() == World::Closed;
     let (proof_steps, search_steps) = if is_closed { (400_000, 20_000) } else { (30_000, 3_000) };
-    let mut halting = Halting { verdict: TerminationVerdict::Unknown, arguments: Vec::new(), finding: None, its: None };
+    let mut halting = Halting::unknown();
     let mut search = Search::for_repetition(program, client);
     for (round, strategy) in STRATEGIES.into_iter().take(if is_closed { 3 } else { 1 }).enumerate() {
         let mut fixpoint = Fixpoint::new(program, client, strategy, proof_steps);
@@ -42,9 +43,13 @@ pub fn decide(program: &Program, client: &dyn Client) -> Halting {
             if program.options.termination {
                 halting.judge(program, &system, is_closed);
             }
-            halting.its = Some(system.its);
+            let is_wanted = program.options.dump_its && system.its.locations.len() > 1;
+            halting.its = is_wanted.then(|| system.its.to_koat());
+            if !program.options.termination {
+                break;
+            }
         }
-        if halting.verdict != TerminationVerdict::Unknown || !program.options.termination && halting.its.is_some() {
+        if halting.verdict != TerminationVerdict::Unknown {
             break;
         }
         search.run(search_steps, |witnesses| witnesses.iter().any(is_repetition).then_some(0));
@@ -94,6 +99,10 @@ fn is_deliberate(program: &Program, head: Frame) -> bool {
 }
 
 impl Halting {
+    pub fn unknown() -> Halting {
+        Halting { verdict: TerminationVerdict::Unknown, arguments: Vec::new(), finding: None, its: None }
+    }
+
     fn judge(&mut self, program: &Program, system: &System, is_closed: bool) {
         let outcome = termination::prove(&system.its, program.options.budget_percent, program.options.deadline);
         self.arguments.clear();
