@@ -1,5 +1,6 @@
 /* Some calls allocate their result, or do so when they are given no buffer. */
 //@ status in_buffers: proved
+//@ status has_the_stated_room: proved
 #define _GNU_SOURCE
 #include <limits.h>
 #include <stdarg.h>
@@ -13,6 +14,14 @@ void in_buffers(const char *path)
 	if (realpath(path, buffer) && getcwd(buffer, sizeof(buffer)))
 		puts(buffer);
 	free(realpath(path, NULL));
+}
+
+void has_the_stated_room(void)
+{
+	char *directory = getcwd(NULL, 100);
+	if (directory)
+		directory[99] = 0;
+	free(directory);
 }
 
 int resolves(const char *path) { return realpath(path, NULL) != NULL; } /* expect: leak */

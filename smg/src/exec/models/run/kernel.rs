@@ -6,11 +6,8 @@ use super::{Call, Field};
 use crate::exec::EventKind;
 use crate::exec::machine::{Machine, Outcome};
 use crate::graph::{Note, Nullness, Num, Storage, Val, View};
-use crate::ir::{CompareOp, GlobalId, Operand, Scalar};
+use crate::ir::{CompareOp, Operand, Scalar};
 use crate::num::Range;
-
-/// The per-CPU variables of x86 that start with the running task.
-const TASK_VARIABLES: [&str; 3] = ["current_task", "pcpu_hot", "const_pcpu_hot"];
 
 impl Machine<'_> {
     /// `ERR_PTR`. A code that a caller or unknown code chose is taken to be an error or 0, as the convention is.
@@ -45,19 +42,16 @@ impl Machine<'_> {
         Ok([slab, pages].contains(&storage).then_some(storage == pages))
     }
 
-    /// `current`: the same task each time, where the file has a variable for it.
-    pub(super) fn current_task(&mut self, call: &Call) -> Outcome<Val> {
-        let mut globals = self.program.module.globals.iter();
-        let task =
-            match globals.position(|global| TASK_VARIABLES.contains(&global.name.as_str()) && global.init.is_none()) {
-                Some(index) => self.get_field(self.pointer_field(Operand::Global(GlobalId::new(index), 0), None))?,
-                None => self.anything(call),
-            };
-        if let Some(id) = task.target().filter(|&id| !self.graph()[id].exposure.is_address) {
-            let exposure = &mut self.state.graph[id].exposure;
-            (exposure.nullness, exposure.is_address, exposure.is_suspect) = (Nullness::Never, true, false);
-        }
-        Ok(task)
+    /// `current`. An exact path sees the same task each time. For a proof each call is an access path of its own.
+    pub(super) fn current_task(&mut self, call: &Call) -> Val {
+        self.lasting(call, |machine| {
+            let task = machine.anything(call);
+            if let Some(id) = task.target() {
+                let exposure = &mut machine.state.graph[id].exposure;
+                (exposure.nullness, exposure.is_address) = (Nullness::Never, true);
+            }
+            task
+        })
     }
 
     /// The code of a static branch is patched to follow the key's counter, so two branches on one key agree.

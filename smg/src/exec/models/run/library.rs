@@ -4,7 +4,7 @@ use super::allocate::LONGEST_TEXT;
 use super::results::{MAX_ERRNO, number};
 use super::{Call, Field};
 use crate::exec::machine::{Machine, Outcome};
-use crate::graph::{Content, Fill, Nullness, Num, ObjId, Object, Piece, Ptr, Val, View};
+use crate::graph::{Content, Fill, Nullness, Num, Object, Piece, Ptr, Val, View};
 use crate::ir::{Op, Operand};
 use crate::num::{Condition, Range, Term};
 
@@ -103,21 +103,14 @@ impl Machine<'_> {
     }
 
     /// The address of a pointer to a table indexed by characters. With `has_classes`, the ASCII entries are known.
-    /// An exact path keeps the pointer in the function's own object, so that one character has one entry.
     pub(super) fn character_table(&mut self, call: &Call, has_classes: bool) -> Val {
-        let home = call.func.map(ObjId::function).filter(|_| self.tuning.is_exact);
-        if let Some(home) = home.filter(|&home| !self.graph()[home].pieces.is_empty()) {
-            return Val::at(home, 0);
-        }
-        // glibc swaps its masks on little-endian targets, so the bytes are the same on all.
-        let data = || (0..128).flat_map(|character| classes(character).to_be_bytes()).collect();
-        let known =
-            has_classes.then(|| Piece::new(Term::ZERO, Term::int(256), Content::Bytes { data: data(), skip: 0 }));
-        let table = self.library_object(known.into_iter().collect());
-        let pointer = vec![Piece::field(0, self.graph().pointer_bytes(), table)];
-        let Some(home) = home else { return self.library_object(pointer) };
-        self.state.graph[home].pieces = pointer;
-        Val::at(home, 0)
+        self.lasting(call, |machine| {
+            // glibc swaps its masks on little-endian targets, so the bytes are the same on all.
+            let data = || (0..128).flat_map(|character| classes(character).to_be_bytes()).collect();
+            let known = || Piece::new(Term::ZERO, Term::int(256), Content::Bytes { data: data(), skip: 0 });
+            let table = machine.library_object(has_classes.then(known).into_iter().collect());
+            machine.library_object(vec![Piece::field(0, machine.graph().pointer_bytes(), table)])
+        })
     }
 
     pub(super) fn in_class(&mut self, call: &Call, mask: u16, bits: u8) -> Val {

@@ -1,10 +1,10 @@
 //! What a model returns.
 
-use super::super::primitives::{Contents, Effect, Failure, Returns, Special, new};
+use super::super::primitives::{Contents, Effect, Failure, Returns, Size, Special, new};
 use super::Call;
 use crate::exec::machine::{Machine, Outcome};
 use crate::exec::{EventKind, Origin};
-use crate::graph::{Note, Num, Val, View};
+use crate::graph::{Note, Num, ObjId, Piece, Val, View};
 use crate::ir::{Reg, Scalar};
 use crate::num::{Condition, Range, Term};
 
@@ -36,8 +36,13 @@ impl Machine<'_> {
                 let is_string = matches!(block.contents, Contents::String | Contents::Text);
                 number(if is_string { call.len.clone() } else { Term::ZERO }, bits)
             }
-            (Returns::TextIn(arg, _), _) if self.is_absent(call, arg)? => {
-                self.allocate(call, new(Contents::Text).failing(Failure::Excusable))?
+            (Returns::TextIn(arg, size), _) if self.is_absent(call, arg)? => {
+                // A size that the caller states is that of the block.
+                let is_stated = matches!(size, Size::Of(size) if !self.value(call.arg(size), 64).is_null());
+                self.allocate(
+                    call,
+                    new(if is_stated { Contents::Filled(size) } else { Contents::Text }).failing(Failure::Excusable),
+                )?
             }
             (Returns::TextIn(arg, size), _) => {
                 self.write_some_string(call, arg, size)?;
@@ -157,6 +162,19 @@ impl Machine<'_> {
         repeated.unwrap_or_else(|| self.arbitrary(self.state.frame().func, reg, Origin::Result(call.func)))
     }
 
+    /// The pointer that `make` gives. An exact path keeps it in the function's own object, and makes it only once.
+    pub(super) fn lasting(&mut self, call: &Call, make: impl FnOnce(&mut Self) -> Val) -> Val {
+        let Some(home) = call.func.map(ObjId::function).filter(|_| self.tuning.is_exact) else { return make(self) };
+        if let Some(known) = self.graph()[home].field(0) {
+            return known.clone();
+        }
+        let value = make(self);
+        if value.as_ptr().is_some() {
+            self.state.graph[home].pieces = vec![Piece::field(0, self.graph().pointer_bytes(), value.clone())];
+        }
+        value
+    }
+
     /// Adds to an exact path that the environment has chosen `value`.
     pub(super) fn note_input(&mut self, call: &Call, value: Val) -> Val {
         if self.tuning.is_exact {
@@ -187,7 +205,7 @@ impl Machine<'_> {
             Special::IsError => truth(self.is_error(call.arg(0))?),
             Special::IsErrorOrNull => truth(self.is_zero(call.arg(0))? || self.is_error(call.arg(0))?),
             Special::IsVmalloc => self.is_vmalloc(call.arg(0))?.map_or_else(|| self.anything(call), truth),
-            Special::CurrentTask => self.current_task(call)?,
+            Special::CurrentTask => self.current_task(call),
             Special::StaticBranch => truth(self.static_branch(call)?),
             Special::PushChain => truth(self.push_chain(call)?),
             Special::PopNode => self.pop_node(call)?,

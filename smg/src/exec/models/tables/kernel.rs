@@ -36,7 +36,6 @@ const ROWS: &[Row] = &[
     ("scnprintf", &[Format(2), CopyTruncated { to: 0, size: 1 }], Stored),
     ("vscnprintf", &[CheckString(2), WriteString(0, Of(1))], Stored),
     ("strscpy sized_strscpy", &[ReadString(1, Some(2)), CopyTruncated { to: 0, size: 2 }], StoredOr(-E2BIG)),
-    ("__fortify_strlen", &[ReadString(0, None)], Length),
     ("strim strstrip", &[ReadString(0, None), Rewrite], Within),
     ("skip_spaces kbasename", &[ReadString(0, None)], Within),
     ("sysfs_streq", &[CheckString(0), CheckString(1)], Anything),
@@ -91,6 +90,9 @@ pub fn common_name(module: &Module, function: &Function) -> Option<String> {
     let name = function.name.as_str();
     if name.starts_with("trace_") {
         return is_tracepoint(module, function).then(|| "trace/event".into());
+    }
+    if let Some(real) = name.strip_prefix("__real_").or(name.strip_prefix("__underlying_")) {
+        return Some(real.into());
     }
     if name == "kvrealloc" && function.params.len() == 4 {
         return Some("kvrealloc/old_size".into());

@@ -135,13 +135,18 @@ fn applies(module: &Module, function: &Function, scope: Scope) -> bool {
     let is_declared = function.blocks.is_empty();
     // The C library's own inline wrappers give way to the model of what they wrap.
     let is_system = role == Some(FileRole::SystemHeader);
+    // These wrappers take hidden arguments for the sizes of their buffers, and end in a call of the real function.
+    let is_fortified = || {
+        span.is_some_and(|span| module.files[span.file].path.ends_with("linux/fortify-string.h"))
+            && !function.name.starts_with("fortify_")
+    };
     match scope {
         Scope::Always => true,
         Scope::Everywhere => is_system || is_declared || applies(module, function, Scope::Kernel),
         Scope::Library => is_system || is_declared && !is_kernel(module),
         Scope::Posix => is_system || is_declared && role != Some(FileRole::Header) && !is_kernel(module),
         Scope::System => is_system,
-        Scope::Kernel => (is_declared || role == Some(FileRole::Header)) && is_kernel(module),
+        Scope::Kernel => (is_declared || role == Some(FileRole::Header) && !is_fortified()) && is_kernel(module),
     }
 }
 
@@ -155,7 +160,7 @@ fn fits(function: &Function, row: &Row) -> bool {
 pub fn find(program: &Program, function: &Function) -> Option<Model> {
     let module = program.module;
     let alias = kernel::common_name(module, function);
-    let aliased = alias.iter().flat_map(|alias| entries(alias)).filter(|entry| entry.0.scope == Scope::Kernel);
+    let aliased = alias.iter().flat_map(|alias| entries(alias)).filter(|_| is_kernel(module));
     let (table, row) = aliased
         .chain(entries(&function.name))
         .find(|(table, row)| applies(module, function, table.scope) && fits(function, row))?;
