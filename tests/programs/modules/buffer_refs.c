@@ -1,5 +1,5 @@
 /* A cache holds one reference to each buffer, and each user another. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include "klist.h"
 

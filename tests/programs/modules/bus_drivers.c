@@ -1,5 +1,5 @@
 /* Each bus owns a list of drivers. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* CIRCLEQ ends at its head, not at NULL. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <sys/queue.h>
 

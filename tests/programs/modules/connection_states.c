@@ -20,11 +20,9 @@ int connection_new(struct connection **out)
 
 int connection_connect(struct connection *c)
 {
-#ifndef REOPENS
 	if (c->state == OPEN)
 		return -1;
-#endif
-	c->window = malloc(16); /* expect(REOPENS): leak */
+	c->window = malloc(16);
 	if (!c->window)
 		return -1;
 	c->state = OPEN;

@@ -1,5 +1,5 @@
 /* An hlist whose lookup result is used after a call that may free it. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* SLIST removal with a trailing pointer. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <sys/queue.h>
 

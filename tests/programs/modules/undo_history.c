@@ -1,5 +1,5 @@
 /* A hand-written doubly linked list with a current position. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 
 struct edit {

@@ -1,4 +1,4 @@
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <utlist.h>
 
