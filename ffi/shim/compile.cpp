@@ -175,9 +175,33 @@ void confine(CompilerInvocation &invocation) {
   diagnostics.Warnings = {"no-everything"};
 }
 
+/// Clang's <stdatomic.h> defers to any later one, but gcc's uses built-ins in ways that clang rejects.
+struct WithoutGccAtomics : llvm::vfs::ProxyFileSystem {
+  using ProxyFileSystem::ProxyFileSystem;
+
+  static bool isHidden(const Twine &name) {
+    std::string path = name.str();
+    return StringRef(path).ends_with("/include/stdatomic.h") &&
+           (StringRef(path).contains("/lib/gcc/") || StringRef(path).contains("/lib/gcc-cross/"));
+  }
+
+  llvm::ErrorOr<llvm::vfs::Status> status(const Twine &name) override {
+    if (isHidden(name))
+      return std::make_error_code(std::errc::no_such_file_or_directory);
+    return ProxyFileSystem::status(name);
+  }
+
+  llvm::ErrorOr<std::unique_ptr<llvm::vfs::File>> openFileForRead(const Twine &name) override {
+    if (isHidden(name))
+      return std::make_error_code(std::errc::no_such_file_or_directory);
+    return ProxyFileSystem::openFileForRead(name);
+  }
+};
+
 void compile(const SmgRequest *request, std::jmp_buf &escape) {
   Errors errors(*request);
-  IntrusiveRefCntPtr<llvm::vfs::FileSystem> files(llvm::vfs::createPhysicalFileSystem().release());
+  IntrusiveRefCntPtr<llvm::vfs::FileSystem> files(
+      new WithoutGccAtomics(llvm::vfs::createPhysicalFileSystem().release()));
   if (request->directory)
     if (std::error_code error = files->setCurrentWorkingDirectory(request->directory))
       return request->on_error(request->context,

@@ -57,6 +57,14 @@ fn gccs_own_headers_are_found() {
 }
 
 #[test]
+fn atomics_are_read_from_clangs_header() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("bug.c", format!("{BUG}#include <stdatomic.h>\nint get(atomic_int *p) {{ return atomic_load(p); }}\n"));
+    sandbox.run("smgcc -c bug.c").succeeds().finds(1);
+}
+
+#[test]
 fn a_cross_compiler_supplies_target_and_headers() {
     let sandbox = requiring("__aarch64__ && (char)-1 > 0 && sizeof(struct stat) == 128 && INT_MAX");
     // Debian's cross gcc cannot be installed beside gcc-multilib.

@@ -230,6 +230,7 @@ impl<'f> Fixpoint<'f> {
             },
             keeps_flags: (keeps_flags || thresholds.is_none() || self.is_open()) && !is_crowded,
             is_relational,
+            is_entering: false,
             thresholds,
         }
     }
@@ -285,8 +286,14 @@ impl<'f> Fixpoint<'f> {
         let thresholds = self.thresholds(&frames);
         for state in states {
             let count = table.entries.len();
+            // What comes from outside has been widened by the loop around, which knows its own bounds.
+            let is_entering = state.trail.has_entered_loop && !frames.is_empty();
             if let Some(graph) = self.normalised(state, self.depth(count, Depth::Full)) {
-                self.runner.insert(&mut table, graph, Some(self.joining(count, Some(&thresholds))));
+                self.runner.insert(
+                    &mut table,
+                    graph,
+                    Some(Joining { is_entering, ..self.joining(count, Some(&thresholds)) }),
+                );
             }
             if self.is_overwhelmed(&table) {
                 break;

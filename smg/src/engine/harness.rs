@@ -18,7 +18,7 @@ use crate::graph::{Content, Fill, ObjId, ObjSet, RootKey, Storage, Val};
 use crate::ir::{FuncId, RecordId, Type};
 use std::cell::Cell;
 
-const PROOF_STEPS: u64 = 30_000;
+const PROOF_STEPS: u64 = 70_000;
 const SEARCH_STEPS: u64 = 50_000;
 
 /// A client holds this many handles of each type in a search, and one in a proof.

@@ -15,9 +15,9 @@ use crate::report::Kind;
 #[derive(Clone, Copy)]
 struct Allowance(u64, u64);
 
-const PROOF: Allowance = Allowance(6_000, 40);
-const SEARCH: Allowance = Allowance(3_000, 30);
-const SECOND_PROOF: Allowance = Allowance(8_000, 20);
+const PROOF: Allowance = Allowance(10_000, 40);
+const SEARCH: Allowance = Allowance(4_000, 30);
+const SECOND_PROOF: Allowance = Allowance(12_000, 20);
 
 pub fn analyse(program: &Program, contracts: Contracts, func: FuncId) -> Outcome {
     let steps = |Allowance(base, each): Allowance| base + each * program.flow(func).size as u64;

@@ -192,6 +192,7 @@ impl<'r> Runner<'r> {
                 if !self.program.flow(frame.func).is_merge[block.index()] {
                     return Some(state);
                 }
+                state.trail.has_entered_loop = self.program.flow(frame.func).enters_loop(frame.block, block);
                 Arrival::Meeting(state)
             }
             Flow::Call(func, args) => Arrival::Call(state, func, args),

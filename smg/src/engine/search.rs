@@ -217,7 +217,13 @@ impl<'s> Search<'s> {
             state.trail.has_split = false;
             cost += 1;
         }
-        self.runner.budget.spend(2 + state.graph.capacity() + state.graph.store().relations().len());
+        let (store, pieces) =
+            (state.graph.store(), state.graph.objects().map(|entry| entry.1.pieces.len()).sum::<usize>());
+        self.runner.budget.spend(
+            2 + state.graph.capacity()
+                + store.relations().len()
+                + (pieces + store.definitions().len() + store.symbol_count()) / 8,
+        );
         let place = hash_of(&state.frames);
         let history = (
             state.trail.last_pointer_split > 0,

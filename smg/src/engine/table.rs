@@ -24,6 +24,8 @@ pub struct Joining<'a> {
     pub tolerance: Tolerance,
     pub keeps_flags: bool,
     pub is_relational: bool,
+    /// The new state comes into a loop from outside, so it is no round of that loop.
+    pub is_entering: bool,
     /// Absent where no widening is needed, because no cycle passes.
     pub thresholds: Option<&'a [i128]>,
 }
@@ -56,10 +58,11 @@ impl Runner<'_> {
             return None;
         }
         self.adopt_paths(&matching);
-        let round = if joining.thresholds.is_some() { entry.round } else { 0 };
+        let round = if joining.thresholds.is_some() && !joining.is_entering { entry.round } else { 0 };
+        let next_round = if joining.is_entering { (entry.round + 1).min(2) } else { entry.round + 1 };
         let precision =
             Precision { relational: joining.is_relational, round, thresholds: joining.thresholds.unwrap_or_default() };
-        Some(Entry { graph: matching.into_join(&entry.graph, new, precision), round: entry.round + 1, is_new: true })
+        Some(Entry { graph: matching.into_join(&entry.graph, new, precision), round: next_round, is_new: true })
     }
 
     /// Makes `table` include the canonical `graph`. Without `joining`, it only drops what is included anyway.

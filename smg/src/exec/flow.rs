@@ -10,6 +10,8 @@ pub struct FlowInfo {
     /// Each block's turn: a loop's body comes before its head, and the head before what follows the loop.
     pub rank: Vec<u32>,
     pub is_loop_head: BitVec,
+    /// For a loop head, the lowest rank in its loop.
+    first_rank: Vec<u32>,
     pub is_merge: BitVec,
     /// A `return` can be reached from it.
     pub can_return: BitVec,
@@ -45,6 +47,7 @@ impl FlowInfo {
         let mut info = FlowInfo {
             rank: vec![0; blocks],
             is_loop_head: bitvec![0; blocks],
+            first_rank: vec![0; blocks],
             is_merge: bitvec![0; blocks],
             can_return: bitvec![0; blocks],
             live_in: vec![bitvec![0; regs]; blocks],
@@ -72,6 +75,11 @@ impl FlowInfo {
     /// Whether `block` ends a round of a loop, or leads into one.
     pub fn is_before_loop_head(&self, block: &crate::ir::Block) -> bool {
         block.end.successors().iter().any(|target| self.is_loop_head[target.index()])
+    }
+
+    /// Whether a jump from `from` to `to` comes into a loop from outside it.
+    pub fn enters_loop(&self, from: BlockId, to: BlockId) -> bool {
+        self.is_loop_head[to.index()] && self.rank[from.index()] < self.first_rank[to.index()]
     }
 
     /// The blocks of the loop at `head`.
@@ -127,6 +135,7 @@ impl FlowInfo {
             };
             let head = component.iter().filter(is_entered).map(|&node| graph[node]).min().unwrap_or(members[0]);
             self.is_loop_head.set(head, true);
+            self.first_rank[head] = order.len() as u32;
             members.retain(|&block| block != head);
             self.order_blocks(members, successors, order);
             order.push(head);

@@ -39,7 +39,10 @@ impl Machine<'_> {
         let may_be_it = |piece: &Piece| {
             // A ring has a head of its own form, so its links are not written under any other name.
             let is_same = old.as_ref().map_or(!is_ring, |old| piece.content.value() == Some(old));
-            piece.tag.is_pointer.0 && !piece.tag.is_doubtful.0 && is_same
+            let is_sibling = member.zip(piece.tag.member.0).is_some_and(|(one, other)| {
+                one != other && one.record == other.record && !self.program.module.records[one.record].is_union
+            });
+            piece.tag.is_pointer.0 && !piece.tag.is_doubtful.0 && is_same && !is_sibling
         };
         for id in self.graph().ids() {
             let object = &self.graph()[id];

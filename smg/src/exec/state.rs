@@ -109,6 +109,8 @@ pub struct Trail {
     pub has_split: bool,
     /// The last comparison could have gone either way.
     pub is_fresh_decision: bool,
+    /// The last jump came into a loop from outside it.
+    pub has_entered_loop: bool,
     pub has_used_uninit: bool,
     /// Unknown code has been given memory to change.
     pub has_exposed: bool,

@@ -37,7 +37,8 @@ pub fn in_configuration(program: &Program, function: &Function) -> Option<Model>
     for allocator in &program.options.allocators {
         let family = || program.family(&allocator.name, allocator.arena);
         if let Some(known) = allocator.allocate.iter().find(|known| known.name == function.name) {
-            return Some(Model::new(Vec::new(), Returns::New(block(known)), family()));
+            let used = pointer_params(function).filter(|&arg| known.resizes != Some(arg)).map(Effect::Use);
+            return Some(Model::new(used.collect(), Returns::New(block(known)), family()));
         }
         if let Some(&(_, arg)) = allocator.free.iter().find(|known| known.0 == function.name) {
             return Some(Model::new(vec![Effect::Free(arg)], Returns::Anything, family()));
