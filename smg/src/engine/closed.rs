@@ -11,10 +11,12 @@ use crate::report::Kind;
 use std::collections::BTreeSet;
 
 /// Each strategy with its budget. They take turns, since none is the quickest on all programs.
-const PROOFS: [(Strategy, u64); 5] = [
-    (Strategy::CHEAP, 600_000),
+const PROOFS: [(Strategy, u64); 7] = [
+    (Strategy::CHEAP, 1_500_000),
     (Strategy::CAREFUL, 300_000),
+    (Strategy::UNROLLED, 1_000_000),
     (Strategy::RELATIONAL, 500_000),
+    (Strategy::COUNTED, 1_000_000),
     (Strategy::CONTENTS, 400_000),
     (Strategy::CELLS, 100_000),
 ];

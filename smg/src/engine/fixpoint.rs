@@ -91,6 +91,7 @@ impl<'f> Fixpoint<'f> {
             is_relational: strategy.is_relational,
             is_unbounded: false,
             splits_aliases: false,
+            unrolls: strategy.unrolls,
         };
         let entry = Entry { graph: program.initial_graph(tuning.world), round: 0, is_new: false };
         Fixpoint {
@@ -230,6 +231,7 @@ impl<'f> Fixpoint<'f> {
             },
             keeps_flags: (keeps_flags || thresholds.is_none() || self.is_open()) && !is_crowded,
             is_relational,
+            keeps_rounds: self.strategy.unrolls && !is_crowded,
             is_entering: false,
             thresholds,
         }
@@ -301,6 +303,7 @@ impl<'f> Fixpoint<'f> {
         }
         let fresh =
             table.entries.iter_mut().filter_map(|entry| std::mem::take(&mut entry.is_new).then(|| entry.graph.clone()));
+        let fresh = fresh.filter_map(|graph| self.runner.with_bounded_lists(graph));
         let states = fresh.map(|graph| State { frames: frames.clone(), ..State::new(graph) }).collect();
         self.tables.insert((context, frames), table);
         states

@@ -18,7 +18,9 @@ use crate::graph::{Content, Fill, ObjId, ObjSet, RootKey, Storage, Val};
 use crate::ir::{FuncId, RecordId, Type};
 use std::cell::Cell;
 
-const PROOF_STEPS: u64 = 70_000;
+const PROOF_STEPS: u64 = 30_000;
+const DECISIVE_STEPS: u64 = 500_000;
+const MAX_OPEN_ENTRIES: usize = 3;
 const SEARCH_STEPS: u64 = 50_000;
 
 /// A client holds this many handles of each type in a search, and one in a proof.
@@ -183,16 +185,27 @@ impl Harness {
         })
     }
 
-    pub fn analyse(&self, program: &Program) -> Outcome {
+    /// `is_decisive` says that a proof here would prove the whole file, which is worth more steps.
+    pub fn analyse(&self, program: &Program, is_decisive: bool) -> Outcome {
         let mut outcome = Outcome::default();
-        outcome.absorb_proof(Fixpoint::new(program, self, Strategy::CHEAP, PROOF_STEPS).solve());
+        let steps = if is_decisive { DECISIVE_STEPS } else { PROOF_STEPS };
+        outcome.absorb_proof(Fixpoint::new(program, self, Strategy::CHEAP, steps).solve());
         if !outcome.is_proved || !outcome.alarms.is_empty() || !self.handle_types.is_empty() {
             let mut search = Search::new(program, self);
             search.run(SEARCH_STEPS, |witnesses| super::closed::patience(&outcome.alarms, false, witnesses));
             outcome.absorb_search(search);
         }
-        if !outcome.is_proved && !outcome.is_unsafe() && matches!(outcome.reason, Some(Reason::Unconfirmed(_))) {
-            outcome.absorb_proof(Fixpoint::new(program, self, Strategy::RELATIONAL, PROOF_STEPS).solve());
+        let is_numeric = outcome.alarms.iter().any(|alarm| alarm.kind == crate::report::Kind::OutOfBounds);
+        let strategies = if is_numeric {
+            [Strategy::COUNTED, Strategy::UNROLLED, Strategy::RELATIONAL]
+        } else {
+            [Strategy::UNROLLED, Strategy::CAREFUL, Strategy::COUNTED]
+        };
+        for strategy in strategies {
+            if !is_decisive || outcome.is_unsafe() || !matches!(outcome.reason, Some(Reason::Unconfirmed(_))) {
+                break;
+            }
+            outcome.absorb_proof(Fixpoint::new(program, self, strategy, steps).solve());
         }
         // One handle stands for all only if handles cannot affect each other.
         let takes_two = |entry: &EntryPoint| {
@@ -207,6 +220,11 @@ impl Harness {
             outcome.assumptions.insert("Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it after a call that frees it.".into());
         }
         outcome
+    }
+
+    /// Whether its entry points call few functions that have neither a body nor a model.
+    pub fn is_self_contained(&self, program: &Program) -> bool {
+        self.entries.iter().filter(|entry| program.globals_of(entry.func).is_none()).count() <= MAX_OPEN_ENTRIES
     }
 
     pub fn calls(&self, func: FuncId) -> bool {

@@ -182,25 +182,33 @@ impl Collector<'_> {
     /// Analyses the file under any order of calls, and returns why that is not proved.
     fn sequences(&mut self, harness: &Harness) -> Option<Reason> {
         let program = self.program;
-        let (outcome, mut digest) = digest::guarded(program, World::Module, || harness.analyse(program));
+        let is_decisive = self.is_decided_by(harness);
+        let (outcome, mut digest) = digest::guarded(program, World::Module, || harness.analyse(program, is_decisive));
         for func in self.add(&mut digest) {
             self.report(func, Status::Unsafe, None);
         }
-        if outcome.is_proved && !outcome.footprint.bounds_inputs {
-            self.prove_by_invariant(harness);
+        if is_decisive && outcome.is_proved && !outcome.footprint.bounds_inputs {
+            self.prove_by_invariant();
         }
         (!outcome.is_proved).then(|| outcome.reason.unwrap_or(Reason::Budget))
     }
 
-    /// A function that is not safe on every state may be safe on all those that the file can reach.
-    fn prove_by_invariant(&mut self, harness: &Harness) {
+    /// Whether a proof of `harness` would cover all that is not proved yet, and is within reach.
+    fn is_decided_by(&self, harness: &Harness) -> bool {
         let program = self.program;
         let mut unproved = self.functions.iter().filter(|entry| entry.1.status != Status::Proved).peekable();
         let is_covered = |(&func, report): (&FuncId, &FunctionReport)| {
             report.status == Status::Unknown && (harness.calls(func) || !program.is_entry_point(func))
         };
         let is_shared = |global: &crate::ir::Global| global.is_public && global.init.is_some() && !global.is_constant;
-        if unproved.peek().is_none() || !unproved.all(is_covered) || program.module.globals.iter().any(is_shared) {
+        // Each call of unknown code multiplies the states of a harness.
+        harness.is_self_contained(program)
+            && (unproved.peek().is_none() || unproved.all(is_covered) && !program.module.globals.iter().any(is_shared))
+    }
+
+    /// A function that is not safe on every state may be safe on all those that the file can reach.
+    fn prove_by_invariant(&mut self) {
+        if self.functions.values().all(|report| report.status == Status::Proved) {
             return;
         }
         for report in self.functions.values_mut().filter(|report| report.status == Status::Unknown) {

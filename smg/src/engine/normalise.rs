@@ -6,7 +6,7 @@ use crate::abstraction::{fold_arrays, fold_lists, forget_loose_cells, forget_sup
 use crate::exec::State;
 use crate::graph::{Graph, ObjId, ObjSet, Val};
 use crate::ir::Reg;
-use crate::num::{Infeasible, Sym};
+use crate::num::{Condition, Infeasible, Sym, Term};
 
 /// How much to abstract.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,6 +73,18 @@ impl Runner<'_> {
             self.budget.spend(before);
         }
         Ok(())
+    }
+
+    /// Assumes that no segment is so long that a 32-bit count of it wraps. `None` if one must be.
+    pub fn with_bounded_lists(&mut self, mut graph: Graph) -> Option<Graph> {
+        let top_level = graph.objects().filter(|entry| entry.1.owner.is_none() && !self.tuning.is_unbounded);
+        let lengths: Vec<Term> = top_level.filter_map(|entry| entry.1.summary.as_ref()?.len.clone()).collect();
+        let total = lengths.iter().fold(Term::ZERO, |sum, len| &sum + len);
+        if !lengths.is_empty() {
+            self.seen.assumptions.insert("Lists hold fewer than 2^28 nodes in all.".into());
+            graph.store_mut().assume(&Condition::less(&total, &Term::int(1 << 28))).ok()?;
+        }
+        Some(graph)
     }
 
     /// Leaks go to the observations. Returns the former names of the symbols, as [`Graph::canonicalise`] does.

@@ -6,7 +6,7 @@
 
 use super::witness::Witness;
 use crate::exec::naming::{self, is_named};
-use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, ORDINARY, Program, Victim, World};
+use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, ORDINARY, Program, Victim, World, pointed_record};
 use crate::graph::{Moment, Object, Piece, Storage};
 use crate::ir::{Address, BinaryOp, FuncId, Op, Operand, Scalar, Type};
 use crate::num::{Sym, Term};
@@ -353,7 +353,11 @@ impl Case<'_> {
         else {
             return false;
         };
-        address.member.zip(victim.history.record).is_some_and(|(member, (base, _))| {
+        let Operand::Reg(reg) = address.base else { return false };
+        let declared = self.program.function(self.witness.state.frame().func).regs[reg]
+            .ty
+            .and_then(|ty| pointed_record(self.program.module, ty));
+        address.member.zip(victim.history.record.map(|record| record.0).or(declared)).is_some_and(|(member, base)| {
             member.record != base
                 && !self.program.links.is_pure_link(base)
                 && self.program.has_record_at(member.record, 0, base)

@@ -57,6 +57,7 @@ impl<'s> Search<'s> {
             is_relational: false,
             is_unbounded: false,
             splits_aliases: false,
+            unrolls: false,
         };
         let mut search = Search {
             runner: Runner::new(program, tuning, 0),

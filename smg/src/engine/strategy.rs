@@ -14,6 +14,8 @@ pub struct Strategy {
     pub arrays: ArrayDetail,
     /// Reuse the result of a call with a loop wherever the part of the heap that it reaches is the same.
     pub caches_calls: bool,
+    /// Follow short counted loops round by round, and keep the cells of small tables apart.
+    pub unrolls: bool,
 }
 
 impl Strategy {
@@ -25,6 +27,7 @@ impl Strategy {
         lists: ListDetail { lengths: false, spare_named_nodes: false, spare_values: false },
         arrays: ArrayDetail::None,
         caches_calls: true,
+        unrolls: false,
     };
 
     /// The same numbers, but joins only where one shape includes the other.
@@ -42,6 +45,17 @@ impl Strategy {
         arrays: ArrayDetail::Terminators,
         caches_calls: false,
         ..Strategy::CAREFUL
+    };
+
+    /// Cheap shapes, with each cell of a small table.
+    pub const UNROLLED: Strategy = Strategy { unrolls: true, ..Strategy::CHEAP };
+
+    /// Cheap shapes, with list lengths and relations.
+    pub const COUNTED: Strategy = Strategy {
+        is_relational: true,
+        lists: ListDetail { lengths: true, ..Strategy::CHEAP.lists },
+        caches_calls: false,
+        ..Strategy::CHEAP
     };
 
     /// Also the cells of arrays that are in use.

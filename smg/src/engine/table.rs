@@ -23,6 +23,7 @@ pub struct Table {
 pub struct Joining<'a> {
     pub tolerance: Tolerance,
     pub keeps_flags: bool,
+    pub keeps_rounds: bool,
     pub is_relational: bool,
     /// The new state comes into a loop from outside, so it is no round of that loop.
     pub is_entering: bool,
@@ -54,7 +55,7 @@ impl Runner<'_> {
     /// The join of `entry` and `new`, if `joining` allows it.
     pub fn join(&mut self, entry: &Entry, new: &Graph, joining: Joining) -> Option<Entry> {
         let matching = self.matching(&entry.graph, new, joining.tolerance)?;
-        if matching.mixes_flags && joining.keeps_flags {
+        if matching.mixes_flags && joining.keeps_flags || matching.mixes_rounds && joining.keeps_rounds {
             return None;
         }
         self.adopt_paths(&matching);

@@ -4,11 +4,14 @@ use super::machine::{Machine, Outcome};
 use super::{Action, Blame, EventKind, Fault, PathStep, Stop, World};
 use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, Storage, Tag, Val, View};
 use crate::ir::{Address, MemberId, Operand, Reg, Scalar, Type};
-use crate::num::Term;
+use crate::num::{Condition, Term};
 use crate::report::Kind;
 
 /// An address below this is NULL plus the offset of a member.
 const NULL_PAGE: i128 = 1 << 16;
+
+/// The bytes of the largest table whose cells are kept apart.
+const SMALL_TABLE: i128 = 192;
 
 /// A pointer operand, plus bytes.
 #[derive(Clone, Copy)]
@@ -126,7 +129,17 @@ impl Machine<'_> {
         let ptr = self.resolve(Pointer { base: address.base, offset: address.offset }, action)?;
         self.check_not_head(&ptr, address.member, action, address.base)?;
         self.check_bounds(&ptr, &Term::int(bytes.into()), action, address.base)?;
-        let ptr = Ptr { off: self.graph().normal(&ptr.off), ..ptr };
+        let is_table = self.tuning.unrolls
+            && self.graph()[ptr.obj].size.as_ref().and_then(Term::as_int).is_some_and(|size| size <= SMALL_TABLE);
+        let is_table = is_table && bytes == self.graph().pointer_bytes();
+        let mut ptr = Ptr { off: self.graph().normal(&ptr.off), ..ptr };
+        while is_table && !ptr.off.is_int() {
+            let lowest = Term::int(self.graph().store().minimum(&ptr.off));
+            if self.decide(&Condition::at_most(&ptr.off, &lowest))? {
+                self.assume(&Condition::Zero(&ptr.off - &lowest))?;
+                ptr.off = lowest;
+            }
+        }
         self.note_access(&ptr, Some(bytes), address.member, action, address.base);
         let mut is_member = false;
         if let (Some(id), Some(offset)) = (address.member, ptr.off.as_int()) {
@@ -141,7 +154,7 @@ impl Machine<'_> {
             .as_ref()
             .and_then(Term::as_int)
             .is_some_and(|size| size <= 4 * i128::from(bytes));
-        let is_element = !ptr.off.is_int() || is_indexed && !is_member && !is_small;
+        let is_element = !ptr.off.is_int() || is_indexed && !is_member && !is_small && !is_table;
         Ok((ptr, Tag { member: Note(address.member), is_element, ..Tag::default() }))
     }
 
@@ -290,6 +303,13 @@ impl Machine<'_> {
         let bytes = self.bytes_of(scalar);
         let (ptr, mut tag) = self.prepare(to, bytes, Action::Write)?;
         let mut value = self.assigned(value, scalar);
+        if let Val::Num(num) = &value
+            && !self.tuning.is_exact
+            && !num.is_uninit
+            && self.program.tallies().has(to)
+        {
+            value = Val::Num(Num { is_computed: Note(true), ..self.state.graph.fresh_num(num.bits, true, false) });
+        }
         if let Val::Ptr(stored) = &mut value {
             stored.is_head = Note(false);
         }

@@ -21,6 +21,8 @@ pub struct Tuning {
     pub is_unbounded: bool,
     /// Reading a link of a supplied list also tries the cases in which it leads to a node already seen.
     pub splits_aliases: bool,
+    /// Split on which cell of a small table an index picks, so that the table is a record in all but name.
+    pub unrolls: bool,
 }
 
 /// Where control goes after an instruction.

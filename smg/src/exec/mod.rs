@@ -21,6 +21,7 @@ mod program;
 mod state;
 mod strings;
 mod supply;
+mod tallies;
 
 pub use bounds::ORDINARY;
 pub use fault::{Action, Blame, Fault, Reason, Stop, Victim};

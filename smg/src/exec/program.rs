@@ -1,6 +1,7 @@
 //! A module with what is worked out about it once.
 
 use super::models::{self, Model};
+use super::tallies::Tallies;
 use super::{FlowInfo, Frame, LinkTable, naming};
 use crate::graph::{Family, Graph, Statics};
 use crate::ir::RecordId;
@@ -42,6 +43,7 @@ pub struct Program<'a> {
     pub is_mutable: Vec<bool>,
     /// For a function-pointer member, the allocator function that its initialisers name.
     default_hooks: OnceCell<FxHashMap<MemberId, FuncId>>,
+    tallies: OnceCell<Tallies>,
     globals_used: Vec<OnceCell<Option<Vec<GlobalId>>>>,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Program<'a> {
                 .map(|global| !global.is_constant && (global.is_public || global.init.is_none()))
                 .collect(),
             default_hooks: OnceCell::new(),
+            tallies: OnceCell::new(),
             globals_used: std::iter::repeat_with(OnceCell::new).take(count).collect(),
         };
         program.scan();
@@ -241,6 +244,10 @@ impl<'a> Program<'a> {
                     && function.returns.is_empty()
         };
         (0..self.module.functions.len()).map(FuncId::new).filter(is_defined).any(|id| sets_up(self.function(id)))
+    }
+
+    pub(super) fn tallies(&self) -> &Tallies {
+        self.tallies.get_or_init(|| Tallies::new(self.module))
     }
 
     pub fn flow(&self, id: FuncId) -> &FlowInfo {

@@ -42,6 +42,9 @@ pub(super) struct Item {
 
 type Addressed = (ObjId, Option<Ptr>);
 
+/// A loop with no more rounds than this is short.
+const FEW_ROUNDS: i128 = 8;
+
 pub(super) struct Matcher<'a> {
     pub graphs: [&'a Graph; 2],
     pub tolerance: Tolerance,
@@ -54,6 +57,7 @@ pub(super) struct Matcher<'a> {
     /// Whether each side still includes the other.
     pub covers: [bool; 2],
     pub mixes_flags: bool,
+    pub mixes_rounds: bool,
     pub drops_values: bool,
     pub hazards: [Vec<Hazard>; 2],
     pub same_paths: Vec<(PathId, PathId)>,
@@ -79,6 +83,7 @@ impl<'a> Matcher<'a> {
             slots: Vec::new(),
             covers: [true; 2],
             mixes_flags: false,
+            mixes_rounds: false,
             drops_values: false,
             hazards: [Vec::new(), Vec::new()],
             same_paths: Vec::new(),
@@ -196,6 +201,9 @@ impl<'a> Matcher<'a> {
     pub fn pair_values(&mut self, place: Place, values: [&Val; 2], scope: &Scope) -> Option<()> {
         match values {
             [Val::Num(left), Val::Num(right)] => {
+                let is_round = |num: &Num| num.term.as_int().is_some_and(|value| (-1..=FEW_ROUNDS).contains(&value));
+                self.mixes_rounds |=
+                    matches!(place, Place::Root(..)) && is_round(left) && is_round(right) && left.term != right.term;
                 let value = self.pair_numbers([left, right], scope)?;
                 self.put(place, value);
             }
@@ -313,6 +321,7 @@ impl<'a> Matcher<'a> {
             status: self.status(),
             slots: self.slots,
             mixes_flags: self.mixes_flags,
+            mixes_rounds: self.mixes_rounds,
             drops_values: self.drops_values,
             same_paths: self.same_paths,
         })

@@ -44,6 +44,8 @@ pub struct Matching {
     pub status: Status,
     /// It pairs constants that are not counters, or a number with none: joining would lose what they decide.
     pub mixes_flags: bool,
+    /// It pairs small constants in a variable, which may count the rounds of a short loop.
+    pub mixes_rounds: bool,
     /// It pairs a value with none.
     pub drops_values: bool,
     /// Access paths that the match treats as one.

@@ -70,7 +70,15 @@ impl Matcher<'_> {
                 return self.point_to_pair(&item, node, [left, right]);
             }
         }
-        let moves = self.moves([left, right], nodes);
+        let mut moves = self.moves([left, right], nodes);
+        let is_container = |holder: &Object| holder.is_heap() || !holder.is_outside() && holder.pieces.len() > 2;
+        if let (true, Place::Piece { node, .. }) = (moves.is_empty(), item.place)
+            && is_container(&self.nodes[node].object)
+        {
+            moves.extend(
+                (0..2).find(|&side| self.is_optional_buffer(side, [left, right])).map(|side| Move::Insert(side, None)),
+            );
+        }
         match moves.get(usize::from(self.choose(moves.len() as u8)))? {
             Move::Pair => {
                 let ptrs = [ptrs[0]?, ptrs[1]?];
@@ -86,6 +94,19 @@ impl Matcher<'_> {
                 self.pass_through(&item, side, node, ptrs[side]?)
             }
         }
+    }
+
+    /// Whether `side` has a plain buffer where the other has NULL. Nodes would differ in every mix of the two.
+    fn is_optional_buffer(&self, side: usize, values: [&Val; 2]) -> bool {
+        let is_buffer = |ptr: &Ptr| {
+            let object = &self.graphs[side][ptr.obj];
+            let is_plain =
+                object.history.0.record.is_none() && object.summary.is_none() && object.targets().next().is_none();
+            is_plain && object.is_heap() && object.is_alive && ptr.off.is_zero() && self.mapped(side, ptr.obj).is_none()
+        };
+        self.tolerance >= Tolerance::Incomparable
+            && values[1 - side].is_null()
+            && values[side].as_ptr().is_some_and(is_buffer)
     }
 
     /// Whether both parts may keep pointing to this one object.
@@ -135,7 +156,7 @@ impl Matcher<'_> {
             [Some((_, left)), Some((_, right))] => left != right,
             _ => true,
         };
-        differ && !is_skippable(0) && !is_skippable(1)
+        differ && !(0..2).any(|side| is_skippable(side) || self.is_optional_buffer(side, values))
     }
 
     fn can_pair(&self, ptrs: [&Ptr; 2]) -> bool {
@@ -366,17 +387,17 @@ impl Matcher<'_> {
             Some(node) => Some(node),
             None if ptr.obj.as_dynamic().is_none() => None,
             None if target.owner.is_some() => {
-                Some(self.copy_object(side, ptr.obj, self.owner_of(side, ptr.obj)?, None)?)
+                // A block that has become optional takes with it those that only it holds.
+                let source = self.nodes[holder].sources[side].map(|id| &graph[id]);
+                let is_beside = source.is_some_and(|source| source.summary.is_none() && source.owner == target.owner);
+                let is_taken =
+                    is_beside && self.nodes[holder].object.summary.is_some() && self.is_exclusive(side, ptr.obj);
+                let owner = if is_taken { Some(holder) } else { self.owner_of(side, ptr.obj)? };
+                Some(self.copy_object(side, ptr.obj, owner, None)?)
             }
             None => {
                 // Below a block that has become optional, a block of its own is nested too.
-                let is_own = |other: ObjId| {
-                    other == ptr.obj
-                        || self.mapped(side, other).is_some()
-                        || graph[other].is_heap() && graph[ptr.obj].targets().any(|t| t == other)
-                };
-                let is_exclusive = graph.root_targets().all(|id| id != ptr.obj)
-                    && graph.objects().all(|(id, object)| is_own(id) || object.targets().all(|id| id != ptr.obj));
+                let is_exclusive = self.is_exclusive(side, ptr.obj);
                 let is_concrete = self.is_single_on(side, holder);
                 match is_exclusive && is_concrete && target.storage != crate::graph::Storage::Stack {
                     true => Some(self.copy_object(side, ptr.obj, self.holder_scope(holder, &item.scope), None)?),
@@ -404,5 +425,17 @@ impl Matcher<'_> {
         }
         self.point(&item, node.map_or(ptr.obj, |node| self.nodes[node].id), end, offsets);
         Some(())
+    }
+
+    /// Whether nothing points to `id` but what is matched already, and the blocks that it points to itself.
+    fn is_exclusive(&self, side: usize, id: ObjId) -> bool {
+        let graph = self.graphs[side];
+        let is_own = |other: ObjId| {
+            other == id
+                || self.mapped(side, other).is_some()
+                || graph[other].is_heap() && graph[id].targets().any(|target| target == other)
+        };
+        graph.root_targets().all(|root| root != id)
+            && graph.objects().all(|(other, object)| is_own(other) || object.targets().all(|target| target != id))
     }
 }
