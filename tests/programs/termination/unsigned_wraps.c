@@ -10,7 +10,7 @@ int main(void)
 {
 	unsigned limit = any_uint();
 
-#if   defined NARROW
+#ifdef NARROW
 	for (unsigned char i = 0; i < limit; i++) /* expect(NARROW): non-termination */
 #else
 	for (unsigned i = 0; i < limit; i++)
