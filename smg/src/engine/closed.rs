@@ -97,6 +97,7 @@ pub fn analyse(program: &Program, client: &ClosedProgram) -> Outcome {
             }
             portfolio.is_complete = fixpoint.gave_up.is_none();
             portfolio.outcome.absorb_proof(fixpoint);
+            running.retain(|other| !other.strategy.unrolls || portfolio.outcome.can_unroll);
             if portfolio.search(STEPS_AFTER_FINDING) {
                 break 'turns;
             }

@@ -231,7 +231,7 @@ impl<'f> Fixpoint<'f> {
             },
             keeps_flags: (keeps_flags || thresholds.is_none() || self.is_open()) && !is_crowded,
             is_relational,
-            keeps_rounds: self.strategy.unrolls && !is_crowded,
+            keeps_rounds: false,
             is_entering: false,
             thresholds,
         }
@@ -283,9 +283,20 @@ impl<'f> Fixpoint<'f> {
         flows.flat_map(|flow| flow.thresholds.iter().copied()).collect()
     }
 
+    /// Whether the loop at `head` indexes a table whose cells are kept apart, so that its rounds should be too.
+    fn walks_table(&self, head: Frame) -> bool {
+        let flow = self.runner.program.flow(head.func);
+        self.runner
+            .seen
+            .table_accesses
+            .iter()
+            .any(|&(func, block)| func == head.func && flow.is_in_loop(block, head.block))
+    }
+
     fn meet_at_loop(&mut self, context: usize, frames: Frames, states: Vec<State>) -> Vec<State> {
         let mut table = self.tables.remove(&(context, frames.clone())).unwrap_or_default();
-        let thresholds = self.thresholds(&frames);
+        let (thresholds, walks_table) =
+            (self.thresholds(&frames), frames.last().is_some_and(|&head| self.walks_table(head)));
         for state in states {
             let count = table.entries.len();
             // What comes from outside has been widened by the loop around, which knows its own bounds.
@@ -294,7 +305,11 @@ impl<'f> Fixpoint<'f> {
                 self.runner.insert(
                     &mut table,
                     graph,
-                    Some(Joining { is_entering, ..self.joining(count, Some(&thresholds)) }),
+                    Some(Joining {
+                        is_entering,
+                        keeps_rounds: walks_table && count <= 6 * CROWD,
+                        ..self.joining(count, Some(&thresholds))
+                    }),
                 );
             }
             if self.is_overwhelmed(&table) {

@@ -21,6 +21,13 @@ use std::cell::Cell;
 const PROOF_STEPS: u64 = 30_000;
 const DECISIVE_STEPS: u64 = 500_000;
 const MAX_OPEN_ENTRIES: usize = 3;
+/// What to try when the first proof leaves an alarm that no path confirms.
+const RETRIES: [(Strategy, u64); 4] = [
+    (Strategy::UNROLLED, 400_000),
+    (Strategy::CAREFUL, 150_000),
+    (Strategy::RELATIONAL, 100_000),
+    (Strategy::COUNTED, 500_000),
+];
 const SEARCH_STEPS: u64 = 50_000;
 
 /// A client holds this many handles of each type in a search, and one in a proof.
@@ -196,14 +203,14 @@ impl Harness {
             outcome.absorb_search(search);
         }
         let is_numeric = outcome.alarms.iter().any(|alarm| alarm.kind == crate::report::Kind::OutOfBounds);
-        let strategies = if is_numeric {
-            [Strategy::COUNTED, Strategy::UNROLLED, Strategy::RELATIONAL]
-        } else {
-            [Strategy::UNROLLED, Strategy::CAREFUL, Strategy::COUNTED]
-        };
-        for strategy in strategies {
-            if !is_decisive || outcome.is_unsafe() || !matches!(outcome.reason, Some(Reason::Unconfirmed(_))) {
-                break;
+        for (strategy, steps) in RETRIES {
+            let can_help = if strategy.unrolls { outcome.can_unroll } else { strategy.is_relational || !is_numeric };
+            if !is_decisive
+                || !can_help
+                || outcome.is_unsafe()
+                || !matches!(outcome.reason, Some(Reason::Unconfirmed(_)))
+            {
+                continue;
             }
             outcome.absorb_proof(Fixpoint::new(program, self, strategy, steps).solve());
         }

@@ -18,6 +18,8 @@ pub struct Outcome {
     pub effects: super::summary::Effects,
     /// The steps of that fixpoint.
     pub cost: u64,
+    /// Some fixpoint met a table that unrolling may help with.
+    pub can_unroll: bool,
     pub plots: Vec<(String, State)>,
     /// The states at loop heads, when pictures are wanted.
     pub invariants: Vec<(Frame, State)>,
@@ -26,6 +28,7 @@ pub struct Outcome {
 impl Outcome {
     pub fn absorb_proof(&mut self, fixpoint: Fixpoint) {
         self.is_proved = fixpoint.is_proof();
+        self.can_unroll |= fixpoint.runner.seen.can_unroll;
         let first_alarm =
             fixpoint.alarms.iter().find(|alarm| alarm.blocks_proof()).map(|alarm| Reason::Unconfirmed(alarm.kind));
         let is_better = self.is_proved

@@ -10,8 +10,9 @@ use crate::report::Kind;
 /// An address below this is NULL plus the offset of a member.
 const NULL_PAGE: i128 = 1 << 16;
 
-/// The bytes of the largest table whose cells are kept apart.
-const SMALL_TABLE: i128 = 192;
+/// The most pointers in a table whose cells are kept apart: always, and by the strategy that unrolls.
+const TINY_TABLE: i128 = 4;
+const SMALL_TABLE: i128 = 24;
 
 /// A pointer operand, plus bytes.
 #[derive(Clone, Copy)]
@@ -125,29 +126,21 @@ impl Machine<'_> {
         }
     }
 
-    fn prepare(&mut self, address: &Address, bytes: u32, action: Action) -> Outcome<(Ptr, Tag)> {
+    fn prepare(&mut self, address: &Address, scalar: Scalar, action: Action) -> Outcome<(Ptr, Tag)> {
+        let (bytes, is_pointer) = (self.bytes_of(scalar), scalar == Scalar::Ptr);
         let ptr = self.resolve(Pointer { base: address.base, offset: address.offset }, action)?;
         self.check_not_head(&ptr, address.member, action, address.base)?;
         self.check_bounds(&ptr, &Term::int(bytes.into()), action, address.base)?;
-        let is_table = self.tuning.unrolls
-            && self.graph()[ptr.obj].size.as_ref().and_then(Term::as_int).is_some_and(|size| size <= SMALL_TABLE);
-        let is_table = is_table && bytes == self.graph().pointer_bytes();
+        let flow = self.program.flow(self.state.frame().func);
+        let is_indexed = matches!(address.base, Operand::Reg(reg) if flow.is_indexed[reg.index()]);
         let mut ptr = Ptr { off: self.graph().normal(&ptr.off), ..ptr };
-        while is_table && !ptr.off.is_int() {
-            let lowest = Term::int(self.graph().store().minimum(&ptr.off));
-            if self.decide(&Condition::at_most(&ptr.off, &lowest))? {
-                self.assume(&Condition::Zero(&ptr.off - &lowest))?;
-                ptr.off = lowest;
-            }
-        }
+        let is_table = is_pointer && (is_indexed || !ptr.off.is_int()) && self.pick_cell(&mut ptr)?;
         self.note_access(&ptr, Some(bytes), address.member, action, address.base);
         let mut is_member = false;
         if let (Some(id), Some(offset)) = (address.member, ptr.off.as_int()) {
             is_member = !matches!(self.program.module.types[self.program.member(id).ty], Type::Array { .. });
             self.note_record(ptr.obj, id, offset as i64);
         }
-        let flow = self.program.flow(self.state.frame().func);
-        let is_indexed = matches!(address.base, Operand::Reg(reg) if flow.is_indexed[reg.index()]);
         // An array of a few cells is a record in all but name.
         let is_small = self.graph()[ptr.obj]
             .size
@@ -156,6 +149,30 @@ impl Machine<'_> {
             .is_some_and(|size| size <= 4 * i128::from(bytes));
         let is_element = !ptr.off.is_int() || is_indexed && !is_member && !is_small && !is_table;
         Ok((ptr, Tag { member: Note(address.member), is_element, ..Tag::default() }))
+    }
+
+    /// In a proof, splits on which cell of a small table of pointers `ptr` leads to. Says whether it is one.
+    fn pick_cell(&mut self, ptr: &mut Ptr) -> Outcome<bool> {
+        let object = &self.graph()[ptr.obj];
+        let size = object
+            .size
+            .as_ref()
+            .and_then(Term::as_int)
+            .filter(|_| !self.tuning.is_exact && object.fill != Fill::Supplied);
+        let cells = size.map_or(i128::MAX, |size| size / i128::from(self.graph().pointer_bytes()));
+        self.seen.can_unroll |= (TINY_TABLE + 1..=SMALL_TABLE).contains(&cells);
+        if cells > if self.tuning.unrolls { SMALL_TABLE } else { TINY_TABLE } {
+            return Ok(false);
+        }
+        self.seen.table_accesses.extend(self.state.frames.iter().map(|frame| (frame.func, frame.block)));
+        while !ptr.off.is_int() {
+            let lowest = Term::int(self.graph().store().minimum(&ptr.off));
+            if self.decide(&Condition::at_most(&ptr.off, &lowest))? {
+                self.assume(&Condition::Zero(&ptr.off - &lowest))?;
+                ptr.off = lowest;
+            }
+        }
+        Ok(true)
     }
 
     /// Estimates the type of a block from the widest record that it is accessed as.
@@ -188,7 +205,7 @@ impl Machine<'_> {
     pub(super) fn load(&mut self, dst: Reg, from: &Address, is_volatile: bool) -> Outcome<Val> {
         let scalar = self.function().regs[dst].scalar;
         let (bytes, bits) = (self.bytes_of(scalar), self.bits(scalar));
-        let (ptr, mut tag) = self.prepare(from, bytes, Action::Read)?;
+        let (ptr, mut tag) = self.prepare(from, scalar, Action::Read)?;
         tag.is_pointer = Note(scalar == Scalar::Ptr);
         if bytes > 8 {
             return Ok(Val::Num(self.opaque(bits, true)));
@@ -301,7 +318,7 @@ impl Machine<'_> {
 
     pub(super) fn store(&mut self, to: &Address, value: Operand, scalar: Scalar) -> Outcome<()> {
         let bytes = self.bytes_of(scalar);
-        let (ptr, mut tag) = self.prepare(to, bytes, Action::Write)?;
+        let (ptr, mut tag) = self.prepare(to, scalar, Action::Write)?;
         let mut value = self.assigned(value, scalar);
         if let Val::Num(num) = &value
             && !self.tuning.is_exact

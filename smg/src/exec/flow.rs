@@ -82,6 +82,10 @@ impl FlowInfo {
         self.is_loop_head[to.index()] && self.rank[from.index()] < self.first_rank[to.index()]
     }
 
+    pub fn is_in_loop(&self, block: BlockId, head: BlockId) -> bool {
+        (self.first_rank[head.index()]..=self.rank[head.index()]).contains(&self.rank[block.index()])
+    }
+
     /// The blocks of the loop at `head`.
     pub fn loop_blocks(&self, function: &Function, head: BlockId) -> Vec<usize> {
         let mut blocks = vec![head.index()];

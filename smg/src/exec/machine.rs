@@ -39,6 +39,10 @@ pub enum Flow {
 /// What running code shows beyond its states.
 #[derive(Default)]
 pub struct Observations {
+    /// The blocks that index a table whose cells are kept apart, or call code that does.
+    pub table_accesses: std::collections::BTreeSet<(FuncId, BlockId)>,
+    /// There is a table that only the strategy that unrolls would treat so.
+    pub can_unroll: bool,
     /// A function of a closed program that a library has been given.
     pub callback: Option<FuncId>,
     pub footprint: Footprint,
