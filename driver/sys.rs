@@ -1,4 +1,4 @@
-//! The system calls that the standard library does not offer. All of the driver's `unsafe` is here.
+//! The system calls that the standard library does not offer. All of the library's `unsafe` is here.
 
 use libc::c_int;
 use std::io::Write;

@@ -41,6 +41,13 @@ fn running_out_of_memory_costs_one_note() {
 }
 
 #[test]
+fn a_small_file_fits_a_small_memory_limit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("small.c", CLEAN);
+    sandbox.run("smgcheck --max-memory=100 --require-proof small.c").succeeds();
+}
+
+#[test]
 fn what_only_gcc_accepts_costs_one_note() {
     let sandbox = Sandbox::new();
     sandbox.write("nested.c", "int outer(void)\n{\n    int inner(void) { return 1; }\n    return inner();\n}\n");
