@@ -1,4 +1,4 @@
-//! The report formats, on analyses that are built by hand.
+//! The report formats, on analyses that are built by hand and on real ones.
 
 mod adoption;
 mod browser;
@@ -8,5 +8,6 @@ mod page;
 mod pictures;
 mod reproducer;
 mod text;
+mod traces;
 mod warnings;
 mod whole_build;

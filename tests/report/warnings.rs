@@ -73,7 +73,6 @@ fn reported_kinds(example: &str, options: &[&str]) -> Vec<Kind> {
 }
 
 #[test]
-#[ignore = "the engine reports no findings yet"]
 fn each_faulty_example_gives_its_warning_and_each_fixed_one_none() {
     let mut wrong = Vec::new();
     for warning in Kind::ALL.map(warnings::of) {

@@ -59,6 +59,23 @@ pub fn callee_at(program: &Program, frame: Frame) -> Option<String> {
     }
 }
 
+/// What the member that the innermost instruction reads or writes does in a list.
+pub fn accessed_role(program: &Program, frames: &[Frame]) -> Option<LinkRole> {
+    match program.op(*frames.last()?)? {
+        Op::Load { from: address, .. } | Op::Store { to: address, .. } => program.links.role(address.member),
+        _ => None,
+    }
+}
+
+/// The expression that the innermost instruction reads, if the user's code holds it.
+pub fn loaded_name(names: Names, frames: &[Frame]) -> Option<String> {
+    let frame = *frames.last().filter(|frame| names.program.is_users(frame.func))?;
+    let Op::Load { dst, .. } = *names.program.op(frame)? else { return None };
+    // A variable that receives the value is not what is read, and a call's text stands for a macro.
+    let is_temporary = !names.program.function(frame.func).regs[dst].is_variable;
+    names.operand(frame, Operand::Reg(dst)).filter(|text| is_temporary && !text.ends_with(')'))
+}
+
 /// What the user's code calls the pointer that `event` frees.
 pub fn freed_name(names: Names, event: &Event) -> Option<String> {
     let EventKind::Freed(Some(operand)) = event.kind else { return None };
@@ -122,13 +139,15 @@ impl Speaker<'_> {
         }
     }
 
-    /// Such as "read here", or "'list_del' writes through it here".
+    /// Such as "'job->cost' is read here", or "'list_del' writes to it here".
     fn used_here(&self) -> String {
         match (&self.callee, self.witness.fault.action) {
+            (Some(callee), Action::Write) => format!("'{callee}' writes to it here"),
             (Some(callee), _) => format!("'{callee}' {}s it here", self.verb()),
             (None, Action::Write) => "written here".into(),
             (None, Action::Call) => "called here".into(),
-            (None, _) => "read here".into(),
+            (None, _) => loaded_name(self.names, &self.witness.state.frames)
+                .map_or("read here".into(), |name| format!("'{name}' is read here")),
         }
     }
 
@@ -169,11 +188,7 @@ impl Speaker<'_> {
                 self.used_here(),
                 Some("test the result for NULL before using it"),
             ),
-            Kind::UseAfterFree => (
-                format!("use of {} after it was freed", quoted(&self.subject, &self.victim())),
-                self.used_here(),
-                self.stale_help(),
-            ),
+            Kind::UseAfterFree => return self.use_after_free(),
             Kind::UseAfterScope => (format!("use of {} after its scope ended", self.victim()), self.used_here(), None),
             Kind::DoubleFree => {
                 (format!("{} is freed twice", quoted(&self.subject, &self.victim())), "freed again here".into(), None)
@@ -257,13 +272,30 @@ impl Speaker<'_> {
     }
 
     fn accessed_role(&self) -> Option<LinkRole> {
-        let frame = *self.witness.state.frames.last()?;
-        match self.names.program.op(frame)? {
-            Op::Load { from: address, .. } | Op::Store { to: address, .. } => {
-                self.names.program.links.role(address.member)
-            }
-            _ => None,
-        }
+        accessed_role(self.names.program, &self.witness.state.frames)
+    }
+
+    /// The subject, if it points to a field of the node at fault and not to the node.
+    fn interior_pointer(&self) -> Option<&str> {
+        let (program, state) = (self.names.program, &self.witness.state);
+        let record = self.witness.fault.victim.as_ref()?.history.record?.0;
+        let regs = &program.function(state.frames[program.users_frame(&state.frames)].func).regs;
+        let variable = regs.iter().find(|reg| reg.is_variable && Some(&reg.text) == self.subject.as_ref())?;
+        let Type::Pointer { to, .. } = program.module.types[variable.ty?] else { return None };
+        let is_interior = match program.module.types[to] {
+            Type::Record(own) => own != record && program.links.is_pure_link(own),
+            Type::Pointer { .. } => true,
+            _ => false,
+        };
+        is_interior.then_some(variable.text.as_str())
+    }
+
+    fn use_after_free(&self) -> Wording {
+        let message = match self.interior_pointer() {
+            Some(name) => format!("use of '{name}', which points into {} that was freed", self.victim()),
+            None => format!("use of {} after it was freed", quoted(&self.subject, &self.victim())),
+        };
+        Wording { message, label: self.used_here(), help: self.stale_help().map(String::from) }
     }
 
     fn is_through_link(&self) -> bool {
@@ -303,8 +335,7 @@ impl Speaker<'_> {
             (None, None, _) => ("is not an address".into(), None),
             (Some(_), Some(family), _) => (format!("comes from another allocator, '{family}'"), None),
             (Some(_), None, Some((offset, _))) => {
-                let help =
-                    "free the address that the allocator returned; for an embedded link, that is 'container_of' it";
+                let help = "free the address that the allocator returned; 'container_of' gives it for an embedded link";
                 (format!("points {} into {}", bytes(self.value(offset)), self.victim()), Some(help.into()))
             }
             (Some(_), None, None) => (format!("points to {} and not to the heap", self.victim()), None),
@@ -334,7 +365,14 @@ impl Speaker<'_> {
         let object = if victim.history.name.is_some() {
             self.victim()
         } else {
-            quoted(&self.subject.clone().filter(|name| !name.starts_with('&')), &self.victim())
+            // The address of an element, `&t->sums[i]`, names its array.
+            let array = |name: &str| match name.strip_prefix('&') {
+                Some(element) => {
+                    Some(element.strip_suffix(']')?.split_once('[').filter(|it| !it.1.contains(']'))?.0.to_owned())
+                }
+                None => Some(name.to_owned()),
+            };
+            quoted(&self.subject.as_deref().and_then(array), &self.victim())
         };
         let message = match &fault.detail {
             Some(_) => format!("the string in {object} has no terminator"),
@@ -344,7 +382,7 @@ impl Speaker<'_> {
         };
         Wording {
             message,
-            label: format!("{}s {} at offset {offset} of {}", self.verb(), bytes(len), bytes(size)),
+            label: format!("{}s {} at offset {offset}, but its size is {}", self.verb(), bytes(len), bytes(size)),
             help: None,
         }
     }

@@ -1,6 +1,8 @@
 //! Turning witnesses and heaps into reports, in C's own terms.
 
+mod branch;
 mod message;
+mod notes;
 mod replay;
 mod trace;
 
@@ -40,7 +42,7 @@ pub fn definite(program: &Program, witness: &Witness, world: World) -> Finding {
         place: place(program, witness.span),
         trace: trace::steps(program, witness, world, wording.label),
         message: wording.message,
-        notes: trace::notes(program, witness),
+        notes: notes::notes(program, witness),
         help: wording.help,
         replay: replay::replay(program, witness, world),
     }
@@ -51,7 +53,7 @@ pub fn possible(program: &Program, alarm: &Alarm) -> Finding {
     Finding {
         kind: alarm.kind,
         certainty: Certainty::Possible,
-        message: format!("possible {}", message::noun(alarm.kind)),
+        message: message::noun(alarm.kind).into(),
         function: program.function(alarm.func).name.clone(),
         trace: vec![Step {
             place: place.clone(),

@@ -1,41 +1,15 @@
 //! The few steps of a path that explain a fault.
 
-use super::message::{callee_at, freed_name};
-use super::{Names, picture, place};
+use super::message::{accessed_role, callee_at, freed_name, loaded_name};
+use super::{Names, branch, picture, place};
 use crate::engine::witness::{Witness, event_place};
-use crate::exec::{Action, Event, EventKind, Program, World};
-use crate::graph::{Moment, Val};
-use crate::ir::{Op, SpanId, Terminator};
+use crate::exec::{Action, Event, EventKind, LinkRole, Program, World};
+use crate::graph::Moment;
+use crate::ir::{Op, SpanId};
 use crate::report::{Kind, Role, Step};
 
 const MAX_BRANCHES: usize = 3;
 const MAX_STEPS: usize = 8;
-
-fn branch_message(names: Names, event: &Event, condition: crate::ir::Operand, taken: bool) -> String {
-    let frame = event.frames[event.frames.len() - 1];
-    let (block, flow) = (names.program.block(frame), names.program.flow(frame.func));
-    match &block.end {
-        Terminator::Switch { .. } if names.program.op(frame).is_none() => {
-            if taken { "one of the cases is taken" } else { "no case matches" }.into()
-        }
-        Terminator::Branch { then, otherwise, .. }
-            if flow.is_loop_head[frame.block.index()] && names.operand(frame, condition).is_none() =>
-        {
-            // Blocks in a loop's body take their turn before its head.
-            let target = if taken { then } else { otherwise };
-            if flow.rank[target.index()] <= flow.rank[frame.block.index()] {
-                "the loop body runs"
-            } else {
-                "the loop ends"
-            }
-            .into()
-        }
-        _ => match names.operand(frame, condition).filter(|text| text.len() <= 40) {
-            Some(text) => format!("'{text}' is {taken}"),
-            None => format!("the {taken} branch is taken"),
-        },
-    }
-}
 
 /// What an event contributes to the trace of `witness`, if anything.
 fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, String)> {
@@ -67,13 +41,17 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
             (Role::Cause, format!("{} here{by}", if is_returned { "NULL is returned" } else { "set to NULL" }))
         }
         EventKind::Assigned { is_null: false } if is_cause => {
-            (Role::Cause, format!("set to a value that is no address here{by}"))
+            let is_link = matches!(accessed_role(program, &event.frames), Some(LinkRole::Double { .. }));
+            let what =
+                if is_link { "the node is removed and its links are poisoned" } else { "set to an invalid address" };
+            (Role::Cause, format!("{what} here{by}"))
         }
         EventKind::ReadNull { is_unset: true } if is_cause => {
             (Role::Cause, format!("the link is read here{by}, but the head was never initialised"))
         }
         EventKind::ReadNull { is_unset: false } if is_cause && event_place(program, event)?.1 != witness.span => {
-            (Role::Cause, "this link is NULL: the list ends here".into())
+            let name = loaded_name(names, &event.frames).map_or("this link".into(), |name| format!("'{name}'"));
+            (Role::Cause, format!("{name} is NULL: the list ends here"))
         }
         EventKind::TestedNull(operand) if is_cause => {
             let name = names.operand(event.frames[depth], *operand).filter(|_| helper.is_none());
@@ -129,16 +107,24 @@ pub fn steps(program: &Program, witness: &Witness, world: World, label: String) 
             )));
         }
     }
-    if fault.action == Action::Relink {
-        let first = events.iter().rfind(|event| matches!(event.kind, EventKind::Linked) && event.moment < fault.cause);
-        chosen.extend(first.and_then(|event| {
-            Some((event.moment, event_place(program, event)?.1, Role::Cause, "the list is last changed here".into()))
-        }));
-    }
+    // What put a node on its list before it is added again, or took a block of an earlier call off it before it is lost.
+    let changes = match fault.kind {
+        _ if fault.action == Action::Relink => 0..fault.cause,
+        Kind::Leak if fault.cause <= entered => entered..end,
+        _ => 0..0,
+    };
+    let change =
+        events.iter().rfind(|event| matches!(event.kind, EventKind::Linked) && changes.contains(&event.moment));
+    chosen.extend(change.and_then(|event| {
+        let (_, span) = event_place(program, event).filter(|at| fault.kind != Kind::Leak || at.1 != witness.span)?;
+        Some((event.moment, span, Role::Cause, "the list is last changed here".into()))
+    }));
 
     // The calls that lead to the release and to the fault.
     let last_frames = state.trail.event(end).map_or(&state.frames, |event| &event.frames);
-    let release = state.trail.event(fault.cause).filter(|event| matches!(event.kind, EventKind::Freed(_)));
+    let is_release =
+        |event: &&Event| matches!(event.kind, EventKind::Freed(_) | EventKind::Assigned { is_null: false });
+    let release = state.trail.event(fault.cause).filter(is_release);
     for (frames, before) in release.map(|event| (&event.frames, event.moment)).into_iter().chain([(last_frames, end)]) {
         for depth in (0..program.users_frame(frames)).rev().take(2) {
             let is_this_call = |event: &&&Event| {
@@ -174,10 +160,11 @@ pub fn steps(program: &Program, witness: &Witness, world: World, label: String) 
             && is_open
             && !is_shown
             && !is_select
+            && !branch::is_inside_macro(program, event)
             && branches < MAX_BRANCHES
             && chosen.len() + 1 < MAX_STEPS
         {
-            chosen.push((event.moment, event.span, Role::Branch, branch_message(names, event, condition, taken)));
+            chosen.push((event.moment, event.span, Role::Branch, branch::message(names, event, condition, taken)));
             branches += 1;
         }
     }
@@ -200,66 +187,4 @@ pub fn steps(program: &Program, witness: &Witness, world: World, label: String) 
     });
     steps.push(Step { place: place(program, witness.span), role: Role::Fault, message: label, picture: last });
     steps
-}
-
-/// The values that trigger a fault, and how long its list must be.
-pub fn notes(program: &Program, witness: &Witness) -> Vec<String> {
-    let (state, Some(model)) = (&witness.state, &witness.model) else { return Vec::new() };
-    let store = state.graph.store();
-    let mut values: Vec<String> = Vec::new();
-    let mut events: Vec<&Event> = state.trail.events().filter(|event| event.moment >= state.trail.entered).collect();
-    events.reverse();
-    let is_numeric = match witness.fault.kind {
-        Kind::OutOfBounds | Kind::Overlap | Kind::Assertion | Kind::NonTermination => true,
-        Kind::NullDeref => program.options.entry.is_some(),
-        _ => false,
-    };
-    let is_narrowed = |term: &crate::num::Term| {
-        // Where zero and not zero is all that was asked, the branches say as much.
-        let is_flag = |sym| {
-            store.symbol(sym).range == store.symbol(sym).declared
-                && store.relations().iter().all(|relation| relation.coefficient(sym) == 0)
-        };
-        term.syms().any(|sym| !is_flag(sym) || store.normal(&sym.into()) != sym.into())
-    };
-    for event in events.iter().filter(|_| is_numeric) {
-        match &event.kind {
-            EventKind::Entry { func, args } => {
-                let function = program.function(*func);
-                let numbers = function.params.iter().zip(args).filter_map(|(param, arg)| {
-                    Some((&function.regs[param.reg].text, &arg.as_ref().ok()?.as_num()?.term))
-                });
-                values.extend(
-                    numbers
-                        .filter(|entry| is_narrowed(entry.1) && !entry.0.is_empty())
-                        .map(|(name, term)| format!("'{name}' is {}", model.value(term))),
-                );
-            }
-            EventKind::Input { func: Some(func), result: Some(Val::Num(num)), .. } if is_narrowed(&num.term) => {
-                let line = event_place(program, event).map_or(0, |at| place(program, at.1).line);
-                values.push(format!(
-                    "'{}' returns {} on line {line}",
-                    program.function(*func).name,
-                    model.value(&num.term)
-                ));
-            }
-            _ => {}
-        }
-    }
-    let mut notes = Vec::new();
-    if !values.is_empty() {
-        let more = if values.len() > 4 { ", and so on" } else { "" };
-        notes.push(format!("this happens when {}{more}", values[..values.len().min(4)].join(", ")));
-    }
-    let record = witness.fault.victim.as_ref().and_then(|victim| victim.history.record).map(|record| record.0);
-    let is_node = |object: &crate::graph::Object| {
-        object.history.0.record.map(|own| own.0) == record && (object.is_heap() || object.is_outside())
-    };
-    let nodes = state.graph.objects().filter(|entry| record.is_some() && is_node(entry.1)).count();
-    if nodes > 1 && witness.fault.kind != Kind::Leak {
-        notes.extend(
-            record.map(|record| format!("this path has {nodes} nodes of '{}'", Names { program }.record(record))),
-        );
-    }
-    notes
 }
