@@ -47,6 +47,14 @@ impl Digest {
         }
     }
 
+    /// Removes the memory faults that need supplied memory to have some shape.
+    pub fn take_suspects(&mut self) -> Vec<(Signature, Finding)> {
+        let suspects: Vec<_> =
+            self.definite.extract_if(.., |entry| entry.0.assumes_shape && entry.0.kind.is_memory()).collect();
+        self.reason = suspects.first().map(|entry| Reason::Unconfirmed(entry.0.kind)).or(self.reason.take());
+        suspects
+    }
+
     /// The functions that hold its memory faults.
     pub fn culprits(&self) -> impl Iterator<Item = FuncId> {
         self.definite.iter().filter(|entry| entry.0.kind.is_memory()).map(|entry| entry.0.func)

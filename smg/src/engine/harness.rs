@@ -29,6 +29,7 @@ const RETRIES: [(Strategy, u64); 4] = [
     (Strategy::COUNTED, 500_000),
 ];
 const SEARCH_STEPS: u64 = 50_000;
+const MAX_JUDGING_ENTRIES: usize = 10;
 
 /// A client holds this many handles of each type in a search, and one in a proof.
 const HANDLES_PER_TYPE: u32 = 2;
@@ -193,13 +194,16 @@ impl Harness {
     }
 
     /// `is_decisive` says that a proof here would prove the whole file, which is worth more steps.
-    pub fn analyse(&self, program: &Program, is_decisive: bool) -> Outcome {
+    /// `has_suspects` says that there are findings for it to confirm, which is worth a longer search.
+    pub fn analyse(&self, program: &Program, is_decisive: bool, has_suspects: bool) -> Outcome {
         let mut outcome = Outcome::default();
         let steps = if is_decisive { DECISIVE_STEPS } else { PROOF_STEPS };
         outcome.absorb_proof(Fixpoint::new(program, self, Strategy::CHEAP, steps).solve());
         if !outcome.is_proved || !outcome.alarms.is_empty() || !self.handle_types.is_empty() {
             let mut search = Search::new(program, self);
-            search.run(SEARCH_STEPS, |witnesses| super::closed::patience(&outcome.alarms, false, witnesses));
+            search.run(if has_suspects && !outcome.is_proved { 5 * SEARCH_STEPS } else { SEARCH_STEPS }, |witnesses| {
+                super::closed::patience(&outcome.alarms, false, witnesses)
+            });
             outcome.absorb_search(search);
         }
         let is_numeric = outcome.alarms.iter().any(|alarm| alarm.kind == crate::report::Kind::OutOfBounds);
@@ -232,6 +236,15 @@ impl Harness {
     /// Whether its entry points call few functions that have neither a body nor a model.
     pub fn is_self_contained(&self, program: &Program) -> bool {
         self.entries.iter().filter(|entry| program.globals_of(entry.func).is_none()).count() <= MAX_OPEN_ENTRIES
+    }
+
+    /// Whether its search is thorough enough to find what a function alone shows, if that can really happen.
+    pub fn can_judge(&self, program: &Program, func: FuncId) -> bool {
+        let reaches =
+            |entry: &EntryPoint| !program.is_entry_point(func) && program.reachable_from(entry.func).contains(&func);
+        self.entries.len() <= MAX_JUDGING_ENTRIES
+            && self.is_self_contained(program)
+            && (self.calls(func) || self.entries.iter().any(reaches))
     }
 
     pub fn calls(&self, func: FuncId) -> bool {

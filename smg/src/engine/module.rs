@@ -10,7 +10,9 @@ use super::{closed, explain};
 use crate::exec::{Frame, Program, Reason, World};
 use crate::ir::{FuncId, Module};
 use crate::options::Options;
-use crate::report::{Analysis, FunctionReport, Kind, LoopReport, MemoryVerdict, Picture, Status, TerminationVerdict};
+use crate::report::{
+    Analysis, Finding, FunctionReport, Kind, LoopReport, MemoryVerdict, Picture, Status, TerminationVerdict,
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_INVARIANT_PICTURES: usize = 6;
@@ -154,16 +156,25 @@ impl Collector<'_> {
     fn open(&mut self) {
         let program = self.program;
         let schedule = Schedule::new(program, |func| self.is_wanted(func));
-        let verdicts: Vec<_> = schedule.run(program).into_iter().filter_map(|done| self.add_function(done)).collect();
-        let known = schedule.contracts();
+        let (mut results, known) = (schedule.run(program), schedule.contracts());
+        let functions: Vec<_> = known.iter().map(|(&func, contract)| (func, &contract.footprint)).collect();
+        let allocates = |func: FuncId| known.get(&func).is_some_and(|contract| contract.footprint.allocates);
+        let harness = Harness::new(program, &functions, allocates);
+        let mut suspects = Vec::new();
+        for result in &mut results {
+            if !result.digest.definite.is_empty()
+                && harness.as_ref().is_some_and(|harness| harness.can_judge(program, result.func))
+            {
+                suspects.extend(result.digest.take_suspects());
+            }
+        }
+        let verdicts: Vec<_> = results.into_iter().filter_map(|done| self.add_function(done)).collect();
         let worst = [TerminationVerdict::Diverges, TerminationVerdict::Unknown]
             .into_iter()
             .find(|verdict| verdicts.contains(verdict));
         self.analysis.termination =
             program.options.termination.then(|| worst.unwrap_or(TerminationVerdict::Terminates));
-        let functions: Vec<_> = known.iter().map(|(&func, contract)| (func, &contract.footprint)).collect();
-        let allocates = |func: FuncId| known.get(&func).is_some_and(|contract| contract.footprint.allocates);
-        let for_sequences = Harness::new(program, &functions, allocates).and_then(|harness| self.sequences(&harness));
+        let for_sequences = harness.and_then(|harness| self.sequences(&harness, suspects));
         let unproved = self.functions.values().find(|report| report.status != Status::Proved);
         // A contract that bounds an index proves the function, but not that the file is safe for all reasonable callers.
         let trusting = known
@@ -175,15 +186,21 @@ impl Collector<'_> {
                 format!("a function trusts an index or length that it is given: {}", program.function(*func).name)
             }))
             .or(for_sequences.map(|reason| reason.to_string()));
+        self.drop_leaks_of_corruption();
         self.assumptions.insert("Each function's arguments meet one of its contracts, and different access paths from them lead to different memory unless it compares them.".into());
         self.conclude(reason.is_none(), reason);
     }
 
     /// Analyses the file under any order of calls, and returns why that is not proved.
-    fn sequences(&mut self, harness: &Harness) -> Option<Reason> {
+    /// `suspects` are findings in single functions. They are reported only if the file can really go wrong.
+    fn sequences(&mut self, harness: &Harness, suspects: Vec<(Signature, Finding)>) -> Option<Reason> {
         let program = self.program;
         let is_decisive = self.is_decided_by(harness);
-        let (outcome, mut digest) = digest::guarded(program, World::Module, || harness.analyse(program, is_decisive));
+        let (outcome, mut digest) =
+            digest::guarded(program, World::Module, || harness.analyse(program, is_decisive, !suspects.is_empty()));
+        if !digest.definite.is_empty() {
+            digest.definite.splice(..0, suspects);
+        }
         for func in self.add(&mut digest) {
             self.report(func, Status::Unsafe, None);
         }
@@ -219,6 +236,22 @@ impl Collector<'_> {
             "A function without a contract is proved for the states that calls of this file's functions can reach."
                 .into(),
         );
+    }
+
+    /// A node that is freed while linked takes with it the way to the rest of its list. That leak needs no warning.
+    fn drop_leaks_of_corruption(&mut self) {
+        let findings = &mut self.analysis.findings;
+        let place = |finding: &Finding| (finding.place.file.clone(), finding.place.line);
+        let is_definite = |finding: &&Finding| finding.certainty == crate::report::Certainty::Definite;
+        let corrupt: Vec<_> = findings
+            .iter()
+            .filter(is_definite)
+            .filter(|finding| finding.kind == Kind::ListCorruption)
+            .map(place)
+            .collect();
+        if findings.iter().filter(is_definite).any(|finding| finding.kind.is_memory() && finding.kind != Kind::Leak) {
+            findings.retain(|finding| finding.kind != Kind::Leak || !corrupt.contains(&place(finding)));
+        }
     }
 
     fn conclude(&mut self, is_proved: bool, reason: Option<String>) {

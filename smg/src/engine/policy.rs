@@ -7,8 +7,8 @@
 use super::witness::Witness;
 use crate::exec::naming::{self, is_named};
 use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, ORDINARY, Program, Victim, World, pointed_record};
-use crate::graph::{Moment, Object, Piece, Storage};
-use crate::ir::{Address, BinaryOp, FuncId, Op, Operand, Scalar, Type};
+use crate::graph::{Fill, Moment, Object, Piece, Storage};
+use crate::ir::{Address, BinaryOp, Block, FuncId, Op, Operand, Scalar, SpanId, Type};
 use crate::num::{Sym, Term};
 use crate::report::Kind;
 
@@ -164,6 +164,15 @@ impl Case<'_> {
         let Some((cause, &EventKind::TestedNull(tested))) = self.cause().map(|cause| (cause, &cause.kind)) else {
             return false;
         };
+        // A comparison with a value that happens to be NULL is no such test.
+        let is_with_value = matches!(
+            self.program.op(top(cause)),
+            Some(Op::Compare { left: Operand::Reg(_), right: Operand::Reg(_), .. })
+        );
+        let is_same_call = frames.get(cause.frames.len() - 1).is_some_and(|frame| frame.func == top(cause).func);
+        if is_with_value || !is_same_call || !self.is_cause_in_open_frame() {
+            return false;
+        }
         // It must be the same expression: a test of a cursor or of a result says nothing about where that came from.
         let name = names.operand(top(cause), tested);
         let is_based_on_it = |text: String| {
@@ -181,7 +190,7 @@ impl Case<'_> {
                         && names.operand(top(cause), operand).is_none_or(is_based_on_it)
             });
         }
-        is_used && self.is_cause_in_open_frame() && frames.len() <= cause.frames.len() + 2
+        is_used && frames.len() <= cause.frames.len() + 2
     }
 
     /// Whether a callee made the bad value to say that it failed, for a reason that its caller may have ruled out.
@@ -212,7 +221,30 @@ impl Case<'_> {
                     .record
                     .is_some_and(|record| self.program.links.is_node(self.program.module, record.0))
         });
-        !self.has_choice_since(cause) && (cause == 0 || self.is_in_this_call(cause) || is_link || is_private)
+        (!self.has_choice_since(cause) || self.is_missing_else(cause))
+            && (cause == 0 || self.is_in_this_call(cause) || is_link || is_private)
+    }
+
+    /// Whether the only choice since `declared` is one `if` on an argument of a public function. Both arms are meant to run.
+    fn is_missing_else(&self, declared: Moment) -> bool {
+        let (state, store) = (&self.witness.state, self.witness.state.graph.store());
+        let since: Vec<&Event> = self.this_call().take_while(|event| event.moment > declared).collect();
+        let is_argument = |term: &Term| term.syms().all(|sym| store.symbol(sym).source == crate::num::Source::Argument);
+        let splits = since
+            .iter()
+            .filter_map(|event| if let EventKind::InputSplit(term) = &event.kind { Some(term) } else { None });
+        let branches = since
+            .iter()
+            .filter(|event| matches!(event.kind, EventKind::Branch { .. }) && top(event).block != state.frame().block);
+        self.witness.fault.kind == Kind::Uninit
+            && state.frames.len() == 1
+            && state.trail.last_pointer_split <= declared
+            && !self.is_in_loop(&state.frames)
+            && self.entry().is_some_and(|entry| self.program.function(entry).is_public)
+            && !since.iter().any(|event| matches!(event.kind, EventKind::Input { .. }))
+            && branches.count() == 1
+            && splits.clone().count() <= 2
+            && splits.clone().all(is_argument)
     }
 
     fn is_null_own_fault(&self) -> bool {
@@ -232,12 +264,14 @@ impl Case<'_> {
     /// Whether the NULL is one arm of a macro's test of what the caller supplied.
     fn is_checked_cast(&self) -> bool {
         let Some(cause) = self.cause() else { return false };
-        let branch = self
-            .this_call()
-            .find(|event| event.moment < cause.moment && matches!(event.kind, EventKind::Branch { .. }));
-        let span = |event: &Event| self.program.module.spans.get(event.span.index()).map(|span| (span.file, span.line));
+        let line = |span: SpanId| self.program.module.spans.get(span.index()).map(|span| (span.file, span.line));
+        let leads_to_it = |block: &Block| {
+            let successors = block.end.successors();
+            successors.len() > 1 && successors.contains(&top(cause).block) && line(block.end_span) == line(cause.span)
+        };
+        let is_select = matches!(self.program.op(top(cause)), Some(Op::Select { .. }));
         self.world == World::Function
-            && branch.is_some_and(|branch| span(branch) == span(cause) && branch.frames.len() == cause.frames.len())
+            && (is_select || self.program.function(top(cause).func).blocks.iter().any(leads_to_it))
     }
 
     /// Whether the NULL is what a callee gives for an argument that it rejects, and not for a key that it cannot find.
@@ -246,7 +280,17 @@ impl Case<'_> {
         let call =
             self.this_call().find(|event| event.moment < cause.moment && event.frames.len() < cause.frames.len());
         let has_chosen = call.is_some_and(|call| self.has_choice_since(call.moment));
-        has_chosen && !self.program.flow(top(cause).func).has_loop()
+        // A table that is still empty may be one that callers must fill first.
+        let has_compared = call.is_some_and(|call| {
+            self.this_call().any(|event| {
+                (call.moment..cause.moment).contains(&event.moment) && matches!(event.kind, EventKind::Branch { .. })
+            })
+        });
+        if self.program.flow(top(cause).func).has_loop() {
+            !has_compared && self.program.has_setup()
+        } else {
+            has_chosen
+        }
     }
 
     /// Whether this call has seen a pointer equal to the victim, as a loop does that ends at the head of a list.
@@ -315,7 +359,17 @@ impl Case<'_> {
                 && !self.is_untested_empty_list(victim);
         }
         if store.has_input(offset) || store.has_input(len) {
-            return true;
+            // A whole word that is added to an address leads to another object, as with per-CPU data.
+            let is_word = |sym: Sym| {
+                store.symbol(sym).declared.hi > u32::MAX.into()
+                    && store.symbol(sym).source == crate::num::Source::Memory
+            };
+            let is_relocated = store.normal(offset).parts().iter().any(|&(sym, factor)| factor == 1 && is_word(sym));
+            let is_foreign = victim
+                .id
+                .and_then(|id| id.as_global())
+                .is_some_and(|id| self.program.module.globals[id].init.is_none());
+            return self.world != World::Function || !is_relocated && !is_foreign;
         }
         // With a size of the caller's choosing, the loop must run on that same number. Another input may be tied to it.
         match victim.size.as_ref().filter(|size| store.has_input(size)) {
@@ -410,9 +464,12 @@ impl Case<'_> {
         };
         let mut round = state.trail.events().take_while(|event| event.moment > self.witness.fault.cause);
         let asks_unknown = round.any(|event| matches!(event.kind, EventKind::Input { func, .. } if is_unknown(func)));
+        let is_own_ring = state.graph.objects().all(|entry| !entry.1.is_outside() && entry.1.fill != Fill::Supplied)
+            && state.graph.objects().any(|entry| entry.1.pieces.iter().any(|piece| self.role(piece).is_some()));
         !is_waiting
             && !asks_unknown
             && (self.world == World::Closed
+                || is_own_ring
                 || !self.this_call().any(|event| matches!(event.kind, EventKind::InputSplit(_))))
     }
 
@@ -421,12 +478,17 @@ impl Case<'_> {
         if born != 0 && !self.is_in_this_call(born) {
             return !self.is_repeated_setup();
         }
+        // Two indices of the caller's choosing may be known to differ.
+        let is_indexed = self.world == World::Function
+            && matches!(self.program.op(state.frame()), Some(Op::Store { to, .. }) if matches!(to.base, Operand::Reg(reg) if state.graph.root(state.key(reg)).is_none_or(|base| base.as_ptr().is_some_and(|ptr| !ptr.off.is_int()))) && to.member.is_none());
         // The same place allocates again, because a flag of the caller's says that it has not yet.
         let is_at_birthplace = self.cause().is_some_and(|birth| {
             self.this_call().any(|event| {
                 event.moment > born
                     && event.span == birth.span
-                    && (event.frames != birth.frames && event.frames.len() > 1 || self.is_selected_by_data(event))
+                    && (event.frames != birth.frames && event.frames.len() > 1
+                        || self.is_selected_by_data(event)
+                        || is_indexed)
             })
         });
         let is_store = matches!(self.program.op(state.frame()), Some(Op::Store { .. }));
@@ -480,7 +542,13 @@ impl Case<'_> {
             .victim
             .as_ref()
             .is_some_and(|victim| self.witness.state.pins().any(|pin| pin.target() == victim.id));
-        self.is_in_this_call(self.witness.fault.cause) && !(self.world == World::Module && is_argument)
+        // These helpers leave the old node's links as they were, by design.
+        let is_replaced = self.cause().is_some_and(|cause| {
+            cause.frames.iter().any(|frame| {
+                self.program.is_link_helper(frame.func) && is_named(self.program.function(frame.func), naming::REPLACE)
+            })
+        });
+        self.is_in_this_call(self.witness.fault.cause) && !is_replaced && !(self.world == World::Module && is_argument)
     }
 
     fn role(&self, piece: &Piece) -> Option<LinkRole> {
@@ -502,8 +570,10 @@ impl Case<'_> {
         };
         let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
         if victim.storage != Storage::Outside {
-            // It linked the node itself. A local in a single link may be a frame that callers pop themselves.
-            return victim.storage != Storage::Stack || is_double || links().any(|link| link.0.as_global().is_some());
+            // It linked the node itself. A local in a single link may be a frame that callers pop themselves,
+            // and one that unknown code has waited on may have been unlinked by another thread.
+            let is_listed = is_double || links().any(|link| link.0.as_global().is_some());
+            return victim.storage != Storage::Stack || is_listed && !victim.history.is_lent;
         }
         // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
         let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };

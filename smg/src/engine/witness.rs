@@ -1,6 +1,6 @@
 //! A fault with the path that reaches it.
 
-use crate::exec::{Action, Event, Fault, Frame, Program, State};
+use crate::exec::{Action, Event, EventKind, Fault, Frame, Program, State};
 use crate::ir::{FileId, FuncId, RecordId, SpanId};
 use crate::num::Model;
 use crate::report::Kind;
@@ -11,6 +11,8 @@ type Line = (FileId, u32);
 pub struct Signature {
     pub kind: Kind,
     pub func: FuncId,
+    /// Its path has chosen a shape for supplied memory, which the file's own state may never take.
+    pub assumes_shape: bool,
     line: Line,
     cause_line: Option<Line>,
     /// It is the leak of a block from an earlier call, which many later calls could lose.
@@ -45,6 +47,7 @@ pub struct Witness {
     /// The line of what caused it, where several faults can share one cause.
     cause_line: Option<Line>,
     line: Line,
+    assumes_shape: bool,
     /// Values that make the path run.
     pub model: Option<Model>,
 }
@@ -60,6 +63,19 @@ pub fn event_place(program: &Program, event: &Event) -> Option<(FuncId, SpanId)>
     users_place(program, &event.frames, event.span)
 }
 
+/// Whether the fault may depend on how supplied nodes are linked. A use straight after a free does not.
+fn assumes_shape(program: &Program, state: &State, fault: &Fault) -> bool {
+    let mut supplied = state.graph.objects().flat_map(|entry| &entry.1.history.0.entry);
+    let reads_links = supplied.any(|piece| program.links.role(piece.tag.member.0).is_some());
+    let has_choice = state.trail.events().any(|event| match event.kind {
+        EventKind::Branch { .. } => event.moment > fault.cause,
+        EventKind::TestedEqual(_) => true,
+        _ => false,
+    });
+    let is_immediate = matches!(fault.kind, Kind::UseAfterFree | Kind::DoubleFree) && !has_choice;
+    (reads_links || state.trail.last_pointer_split > 0) && !is_immediate && fault.kind != Kind::Leak
+}
+
 impl Witness {
     pub fn new(program: &Program, state: State, fault: Fault, span: SpanId) -> Witness {
         let cause = state.trail.event(fault.cause).and_then(|event| event_place(program, event));
@@ -69,7 +85,8 @@ impl Witness {
             program.module.spans.get(span.index()).map_or(Default::default(), |span| (span.file, span.line))
         };
         let cause_line = cause.map(|cause| line_of(cause.1));
-        Witness { state, fault, span, func, cause_line, line: line_of(span), model: None }
+        let assumes_shape = assumes_shape(program, &state, &fault);
+        Witness { state, fault, span, func, cause_line, assumes_shape, line: line_of(span), model: None }
     }
 
     pub fn signature(&self) -> Signature {
@@ -80,6 +97,7 @@ impl Witness {
             line: self.line,
             cause_line: self.cause_line,
             is_older_leak: self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered,
+            assumes_shape: self.assumes_shape,
             relinked: (self.fault.action == Action::Relink).then_some(record.map(|record| record.0)),
         }
     }

@@ -174,6 +174,11 @@ impl Machine<'_> {
         for &id in writable.iter().chain(&readable) {
             self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
         }
+        for &id in writable.iter().filter(|_| self.tuning.is_exact) {
+            if self.state.graph[id].storage == Storage::Stack {
+                self.state.graph[id].history.0.is_lent = true;
+            }
+        }
         // `const` is shallow.
         writable.extend(readable.iter().flat_map(|&id| self.graph()[id].targets()));
         let is_shared = |id: ObjId, object: &Object| {

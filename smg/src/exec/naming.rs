@@ -16,6 +16,7 @@ pub const TEARDOWN: &[&str] = &[
 /// It leaves its data fit for use.
 pub const REUSE: &[&str] = &["clear", "reset", "flush", "purge", "drain", "empty", "pop", "remove", "drop", "expire"];
 pub const RELEASE: &[&str] = &["free", "release", "delete"];
+pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 
 /// Whether a word of its name, in snake or camel case, starts with one of `stems`.

@@ -179,6 +179,8 @@ pub struct History {
     pub died: Moment,
     /// Bytes that were written may read as never written.
     pub is_blurred: bool,
+    /// It has been an argument of unknown code that may change it.
+    pub is_lent: bool,
     /// The variable that it is, if any.
     pub name: Option<Rc<str>>,
     pub ty: Option<TypeId>,
