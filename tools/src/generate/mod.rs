@@ -89,7 +89,11 @@ impl Program {
         let client = match self.form {
             Form::Closed => "$main();\n".to_owned(),
             Form::Static => format!("{calls}$shutdown_all();\n"),
-            Form::Handle => format!("void *handle = $create();\nif (!handle) return;\n{calls}$destroy(handle);\n"),
+            // The client goes on holding its handle, so a module that leaves that to be freed has lost nothing.
+            Form::Handle => format!(
+                "static void *handle;\nreset(&handle, sizeof handle);\nif (!(handle = $create())) return;\n\
+                 {calls}$destroy(handle);\n"
+            ),
         };
         let resets: String = self.globals.iter().map(|name| format!("reset(&{name}, sizeof {name});\n")).collect();
         format!("{}static void run_{seed}(void)\n{{\n{resets}{client}}}\n", self.definitions)
