@@ -173,7 +173,17 @@ fn generalise(graph: &mut Graph, id: ObjId, index: usize) {
             let part = Part { id, payload: &cell, address: Some(Ptr { off: piece.start.clone(), ..Ptr::to(id, 0) }) };
             let Some(merge) = match_parts(graph, &part, None).filter(|_| !is_named) else { return };
             let is_still_shared = merge.replaced[0].is_empty() && graph[ptr.obj].is_heap() && !is_buffer;
-            if is_still_shared || !is_private(graph, id, &[index], &merge.replaced[0]) {
+            // The rest of its list must come with it, or every cell of the run would share that.
+            let leaves_rest = |&node: &ObjId| {
+                let mut links = graph[node].pieces.iter().filter(|piece| piece.tag.is_self_link.0);
+                links.any(|link| {
+                    link.target().is_some_and(|next| graph[next].is_heap() && !merge.replaced[0].contains(&next))
+                })
+            };
+            if is_still_shared
+                || merge.replaced[0].iter().any(leaves_rest)
+                || !is_private(graph, id, &[index], &merge.replaced[0])
+            {
                 return;
             }
             Content::Run {

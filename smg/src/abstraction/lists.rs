@@ -42,8 +42,17 @@ struct Candidate {
 
 /// Folds until nothing more can be, and returns the access paths that were merged on the way.
 pub fn fold_lists(graph: &mut Graph, detail: ListDetail) -> Vec<(PathId, PathId)> {
+    fold(graph, detail, false)
+}
+
+/// Like [`fold_lists`], but two nodes are enough however much they differ.
+pub(super) fn fold_lists_eagerly(graph: &mut Graph, detail: ListDetail) -> Vec<(PathId, PathId)> {
+    fold(graph, detail, true)
+}
+
+fn fold(graph: &mut Graph, detail: ListDetail, is_eager: bool) -> Vec<(PathId, PathId)> {
     let mut same_paths = Vec::new();
-    while let Some(candidate) = Folder::new(graph, detail).and_then(|folder| folder.best()) {
+    while let Some(candidate) = Folder::new(graph, detail).and_then(|folder| folder.best(is_eager)) {
         same_paths.extend(&candidate.merge.same_paths);
         let mut folded = graph.clone();
         candidate.apply(&mut folded, detail);
@@ -83,12 +92,12 @@ impl<'a> Folder<'a> {
     }
 
     /// The cheapest merge that its chain is long enough to justify.
-    fn best(&self) -> Option<Candidate> {
+    fn best(&self, is_eager: bool) -> Option<Candidate> {
         let mut found: Vec<Candidate> = Vec::new();
         for (id, object) in self.graph.objects().filter(|entry| is_node(entry.1)) {
             for (next, links) in object.pieces.iter().filter_map(|piece| self.link_from(id, piece)) {
                 match self.candidate([id, next], links) {
-                    Some(candidate) if candidate.cost == 0 => return Some(candidate),
+                    Some(candidate) if candidate.cost == 0 || is_eager => return Some(candidate),
                     candidate => found.extend(candidate),
                 }
             }

@@ -127,6 +127,9 @@ impl Collector<'_> {
         }
         self.add_invariants(outcome.invariants);
         self.analysis.termination = self.add_termination(entry, digest::halting(program, &client));
+        if self.analysis.termination == Some(TerminationVerdict::Terminates) {
+            self.functions.values_mut().for_each(|report| report.termination = self.analysis.termination);
+        }
         self.conclude(outcome.is_proved, outcome.reason.map(|reason| reason.to_string()));
     }
 

@@ -2,7 +2,7 @@
 
 use super::runner::Runner;
 use super::strategy::Strategy;
-use crate::abstraction::{fold_arrays, fold_lists, forget_loose_cells, forget_supplied};
+use crate::abstraction::{fold_arrays, fold_buckets, fold_lists, forget_loose_cells, forget_supplied};
 use crate::exec::State;
 use crate::graph::{Graph, ObjId, ObjSet, Val};
 use crate::ir::Reg;
@@ -68,6 +68,7 @@ impl Runner<'_> {
             }
             let before = graph.capacity();
             let mut same_paths = fold_lists(graph, strategy.lists);
+            same_paths.extend(fold_buckets(graph));
             fold_arrays(graph, strategy.arrays);
             same_paths.drain(..).for_each(|(first, second)| self.seen.footprint.unify(first, second));
             self.budget.spend(before);

@@ -7,7 +7,7 @@
 use super::witness::Witness;
 use crate::exec::naming::{self, is_named};
 use crate::exec::{Action, Blame, Event, EventKind, Frame, LinkRole, ORDINARY, Program, Victim, World, pointed_record};
-use crate::graph::{Fill, Moment, Object, Piece, Storage};
+use crate::graph::{Moment, Object, Piece, Storage};
 use crate::ir::{Address, BinaryOp, Block, FuncId, Op, Operand, Scalar, SpanId, Type};
 use crate::num::{Sym, Term};
 use crate::report::Kind;
@@ -453,23 +453,24 @@ impl Case<'_> {
         let waits = |op: &Op| {
             matches!(op, Op::Foreign { .. } | Op::Load { is_volatile: true, from: Address { member: None, .. }, .. })
         };
-        let is_waiting = self
-            .program
-            .flow(head.func)
-            .loop_blocks(function, head.block)
-            .iter()
-            .any(|&block| function.blocks[block].instrs.iter().any(|instr| waits(&instr.op)));
+        let body = self.program.flow(head.func).loop_blocks(function, head.block);
+        let has_op = |is_wanted: &dyn Fn(&Op) -> bool| {
+            body.iter().flat_map(|&block| &function.blocks[block].instrs).any(|instr| is_wanted(&instr.op))
+        };
+        let is_waiting = has_op(&waits);
         let is_unknown = |func: Option<FuncId>| {
             self.world != World::Closed || func.is_none_or(|func| !self.program.is_modelled(func))
         };
         let mut round = state.trail.events().take_while(|event| event.moment > self.witness.fault.cause);
         let asks_unknown = round.any(|event| matches!(event.kind, EventKind::Input { func, .. } if is_unknown(func)));
-        let is_own_ring = state.graph.objects().all(|entry| !entry.1.is_outside() && entry.1.fill != Fill::Supplied)
-            && state.graph.objects().any(|entry| entry.1.pieces.iter().any(|piece| self.role(piece).is_some()));
+        // A walk along a list that has a way round without a step, or whose own nodes form a ring.
+        let follows_link = |op: &Op| matches!(op, Op::Load { from, is_volatile: false, .. } if self.program.links.role(from.member).is_some());
+        let is_walk =
+            has_op(&follows_link) && !self.this_call().any(|event| matches!(event.kind, EventKind::TestedEqual(_)));
         !is_waiting
             && !asks_unknown
             && (self.world == World::Closed
-                || is_own_ring
+                || is_walk
                 || !self.this_call().any(|event| matches!(event.kind, EventKind::InputSplit(_))))
     }
 

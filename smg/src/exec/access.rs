@@ -148,7 +148,11 @@ impl Machine<'_> {
             .and_then(Term::as_int)
             .is_some_and(|size| size <= 4 * i128::from(bytes));
         let is_element = !ptr.off.is_int() || is_indexed && !is_member && !is_small && !is_table;
-        Ok((ptr, Tag { member: Note(address.member), is_element, ..Tag::default() }))
+        let is_self_link = is_pointer
+            && address.member.is_some_and(|id| {
+                super::pointed_record(self.program.module, self.program.member(id).ty) == Some(id.record)
+            });
+        Ok((ptr, Tag { member: Note(address.member), is_element, is_self_link: Note(is_self_link), ..Tag::default() }))
     }
 
     /// In a proof, splits on which cell of a small table of pointers `ptr` leads to. Says whether it is one.

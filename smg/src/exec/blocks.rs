@@ -144,6 +144,28 @@ impl Machine<'_> {
     }
 
     pub(super) fn copy_struct(&mut self, to: Operand, from: Operand, bytes: u64) -> Outcome<()> {
-        self.copy_bytes(to, from, &Term::int(bytes.into()), Some(true))
+        self.copy_bytes(to, from, &Term::int(bytes.into()), Some(true))?;
+        let is_scratch =
+            matches!(from, Operand::Reg(reg) if self.program.flow(self.state.frame().func).is_scratch[reg.index()]);
+        if let Some(id) = self.value(from, 64).target().filter(|_| is_scratch) {
+            self.state.graph[id].pieces.clear();
+            self.mark_self_links(to);
+        }
+        Ok(())
+    }
+
+    /// A compound literal is filled without the names of its members. The variable that it is copied through has them.
+    fn mark_self_links(&mut self, to: Operand) -> Option<()> {
+        let (module, Operand::Reg(reg)) = (self.program.module, to) else { return None };
+        let record = super::pointed_record(module, self.function().regs[reg].ty?)?;
+        let ptr = self.value(to, 64).as_ptr().cloned()?;
+        let (base, members) = (ptr.off.as_int()?, &module.records[record].members);
+        for piece in self.state.graph[ptr.obj].pieces.iter_mut().filter(|piece| piece.tag.is_pointer.0) {
+            let is_at = |member: &crate::ir::Member| piece.start.as_int() == Some(base + i128::from(member.offset));
+            let index = members.iter().position(is_at);
+            piece.tag.is_self_link.0 |=
+                index.is_some_and(|index| super::pointed_record(module, members[index].ty) == Some(record));
+        }
+        Some(())
     }
 }

@@ -23,6 +23,8 @@ pub struct FlowInfo {
     pub is_local: BitVec,
     /// Registers that hold an address computed from a varying index, or that step through memory.
     pub is_indexed: BitVec,
+    /// Locals that one block fills and then copies from, as with a compound literal. They are dead after the copy.
+    pub is_scratch: BitVec,
     /// Registers whose value is used as unsigned.
     pub is_unsigned: BitVec,
     /// The constants that it compares with, and their neighbours, ascending.
@@ -40,6 +42,34 @@ fn step_back(op: &Op, live: &mut BitVec) {
     op.for_each_operand(|operand| reg_of(operand).into_iter().for_each(|reg| live.set(reg.index(), true)));
 }
 
+fn find_scratch(function: &Function) -> BitVec {
+    let regs = function.regs.len();
+    let (mut is_temporary, mut is_copied, mut is_used_otherwise) =
+        (bitvec![0; regs], bitvec![0; regs], bitvec![0; regs]);
+    for block in &function.blocks {
+        let mut filled: SmallVec<[Reg; 4]> = SmallVec::new();
+        let mut spoil =
+            |operand: Operand| reg_of(operand).into_iter().for_each(|reg| is_used_otherwise.set(reg.index(), true));
+        for instr in &block.instrs {
+            match instr.op {
+                Op::Local { dst, ref name, .. } => is_temporary.set(dst.index(), name.is_empty()),
+                Op::Store { to, value, .. } => {
+                    filled.extend(reg_of(to.base).filter(|reg| !filled.contains(reg)));
+                    spoil(value);
+                }
+                Op::Copy { to, from: Operand::Reg(from), .. } if filled.contains(&from) && !is_copied[from.index()] => {
+                    filled.retain(|reg| *reg != from);
+                    is_copied.set(from.index(), true);
+                    spoil(to);
+                }
+                ref op => op.for_each_operand(&mut spoil),
+            }
+        }
+        filled.into_iter().map(Operand::Reg).chain(block.end.operands().iter().copied()).for_each(spoil);
+    }
+    is_temporary & is_copied & !is_used_otherwise
+}
+
 impl FlowInfo {
     pub fn new(function: &Function) -> FlowInfo {
         let (blocks, regs) = (function.blocks.len(), function.regs.len());
@@ -55,6 +85,7 @@ impl FlowInfo {
             dying: Vec::new(),
             is_local: bitvec![0; regs],
             is_indexed: bitvec![0; regs],
+            is_scratch: find_scratch(function),
             is_unsigned: bitvec![0; regs],
             thresholds: Vec::new(),
             size: function.blocks.iter().map(|block| block.instrs.len() + 1).sum(),

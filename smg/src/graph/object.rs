@@ -100,6 +100,8 @@ pub struct Tag {
     pub member: Note<Option<MemberId>>,
     /// As a pointer.
     pub is_pointer: Note<bool>,
+    /// It points to the struct that it is a member of.
+    pub is_self_link: Note<bool>,
     /// The statement that wrote it, if it is a link of a list.
     pub linked_at: Note<Moment>,
     /// A store through another supplied pointer may have changed it.

@@ -90,6 +90,7 @@ impl Matcher<'_> {
         self.nodes[node].object.fill = self.generalise(fills, fill)?;
         for Aligned { pieces, is_present } in align(self.graphs, objects)? {
             let tag = Tag {
+                is_self_link: crate::graph::Note(pieces.iter().any(|piece| piece.tag.is_self_link.0)),
                 member: Note(pieces[0].tag.member.0.or(pieces[1].tag.member.0)),
                 is_pointer: Note(pieces.iter().any(|piece| piece.tag.is_pointer.0)),
                 linked_at: Note(0),

@@ -99,8 +99,17 @@ fn expression(term: &Term, names: &[String]) -> String {
     })
 }
 
+/// The `x` of `(x + 2)`, which decreases whenever that does.
+fn unshifted(name: &str) -> Option<&str> {
+    let (rest, shift) = name.strip_prefix('(')?.strip_suffix(')')?.rsplit_once(' ')?;
+    shift.parse::<u64>().ok().and(rest.strip_suffix(" +").or(rest.strip_suffix(" -")))
+}
+
 /// `term` as a quoted C expression, or in words if some variable is a phrase.
 fn quantity(term: &Term, names: &[String]) -> String {
+    if let Some(variable) = term.as_sym().and_then(|sym| unshifted(&names[sym.index()])) {
+        return format!("`{variable}`");
+    }
     if !has_phrase(term, names) {
         return format!("`{}`", expression(term, names));
     }

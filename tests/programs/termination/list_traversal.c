@@ -1,6 +1,8 @@
 //@ options: --entry=main
 //@ memory: safe
 //@ termination: terminates
+//@ loop length: number of nodes
+//@ loop main: `left` decreases
 //@(NO_STEP) memory: safe
 //@(NO_STEP) termination: diverges
 #include "harness.h"

@@ -4,6 +4,8 @@
 //@ termination count_jobs: terminates
 //@ termination clear: terminates
 //@ loop sum: number of nodes
+//@(SKIPS_STEP) memory: safe
+//@(SKIPS_STEP) termination sum: diverges
 #include <stdlib.h>
 #include "klist.h"
 
@@ -16,7 +18,11 @@ int sum(const struct node *p)
 {
 	int total = 0;
 
-	while (p) {
+	while (p) { /* expect(SKIPS_STEP): non-termination */
+#ifdef SKIPS_STEP
+		if (p->value < 0)
+			continue;
+#endif
 		total += p->value;
 		p = p->next;
 	}

@@ -2,6 +2,7 @@
 //@ options: --entry=main
 //@ memory: safe
 //@ termination: terminates
+//@ loop linear: decreases
 #include "harness.h"
 
 static void linear(int i, int limit)
