@@ -14,6 +14,8 @@ pub enum Size {
     /// The size of the type that this pointer parameter is declared to point to.
     Pointee(Arg),
     Bytes(u32),
+    /// The size of a pointer.
+    Word,
     Unknown,
 }
 
@@ -187,6 +189,11 @@ pub enum Returns {
     /// From an error code of the kernel to an argument.
     UpToOrError(Arg),
     AtLeast(Arg),
+    /// The number of a bit from `start` on, or `size` if there is none.
+    NextBit {
+        start: Arg,
+        size: Arg,
+    },
     Arg(Arg),
     ArgOrNull(Arg),
     /// The length of the string last read.

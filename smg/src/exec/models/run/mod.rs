@@ -179,6 +179,7 @@ impl Machine<'_> {
                 bytes.map(|bytes| Term::int(bytes.into()))
             }
             Size::Bytes(bytes) => Some(Term::int(bytes.into())),
+            Size::Word => Some(Term::int(self.graph().pointer_bytes().into())),
             Size::Unknown => None,
         })
     }

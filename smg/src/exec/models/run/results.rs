@@ -120,6 +120,16 @@ impl Machine<'_> {
                 self.assume(&Condition::at_most(&least, &term))?;
                 term
             }
+            Returns::NextBit { start, size } => {
+                let (start, size) = (self.count(call, start)?, self.count(call, size)?);
+                let term = self.chosen_up_to(0, &size)?;
+                // A warning must not rest on a loop meeting one bit twice. A proof does without the case split.
+                if self.tuning.is_exact {
+                    let least = if self.decide(&Condition::at_most(&start, &size))? { start } else { size };
+                    self.assume(&Condition::at_most(&least, &term))?;
+                }
+                term
+            }
             Returns::Prefix => self.chosen_up_to(0, &call.len)?,
             Returns::Within => return Ok(self.within_text(call, true)?.unwrap_or(Val::Uninit)),
             Returns::ArgOrNull(arg) if self.flip() => return Ok(self.value(call.arg(arg), bits)),

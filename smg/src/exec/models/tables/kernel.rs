@@ -66,12 +66,15 @@ const ROWS: &[Row] = &[
         &[],
         Anything,
     ),
-    (
-        "_find_first_bit _find_next_bit _find_first_zero_bit _find_next_zero_bit _find_last_bit __bitmap_weight",
-        &[Use(0)],
-        UpTo(1),
-    ),
-    ("_find_first_and_bit _find_next_and_bit", &[Use(0), Use(1)], UpTo(2)),
+    ("_find_first_bit _find_first_zero_bit _find_last_bit __bitmap_weight", &[Use(0)], UpTo(1)),
+    ("_find_next_bit _find_next_zero_bit", &[Use(0)], NextBit { start: 2, size: 1 }),
+    ("_find_first_and_bit", &[Use(0), Use(1)], UpTo(2)),
+    ("_find_next_and_bit", &[Use(0), Use(1)], NextBit { start: 3, size: 2 }),
+    // A mask is as long as the machine needs, which only the boot code knows. Its first word stands for all of it.
+    ("cpumask_clear cpumask_setall", &[Write(0, Word)], Anything),
+    ("cpumask_copy", &[Touch(1), Write(0, Word)], Anything),
+    ("cpumask_and cpumask_andnot cpumask_or cpumask_xor", &[Touch(1), Touch(2), Write(0, Word)], Anything),
+    ("cpumask_set_cpu cpumask_clear_cpu __cpumask_set_cpu __cpumask_clear_cpu", &[Write(1, Word)], Anything),
 ];
 
 /// Whether `function` is the call of a tracepoint, which only observes.
