@@ -251,6 +251,7 @@ impl Case<'_> {
         let fault = &self.witness.fault;
         let is_inevitable = !self.has_choice_since(fault.cause);
         match (self.world, fault.blame, self.cause().map(|cause| &cause.kind)) {
+            (World::Module, Blame::Shared, _) if self.trusts_counter() => !self.has_choice_since(0),
             (_, Blame::Caller | Blame::Shared, _) => is_inevitable && self.is_tested_by_user(),
             (_, _, Some(EventKind::ReadNull { is_unset: true })) => true,
             (_, _, Some(EventKind::Assigned { .. })) if self.is_checked_cast() => false,
@@ -259,6 +260,17 @@ impl Case<'_> {
             (World::Module, ..) => is_inevitable && !self.is_rejection() || self.is_tested_by_user(),
             _ => is_inevitable && (self.is_cause_in_open_frame() || !self.has_choice_since(0)),
         }
+    }
+
+    /// Whether the code takes a node from an empty list although it has tested a count of them. That count is wrong.
+    fn trusts_counter(&self) -> bool {
+        let (program, state) = (self.program, &self.witness.state);
+        let Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) = program.op(state.frame()) else {
+            return false;
+        };
+        address.member.is_some_and(|member| program.links.is_node(program.module, member.record))
+            && !self.is_in_this_call(self.witness.fault.cause)
+            && state.frames.iter().any(|frame| program.tallies().is_tested_in(program.function(frame.func)))
     }
 
     /// Whether the NULL is one arm of a macro's test of what the caller supplied.

@@ -246,7 +246,7 @@ impl<'a> Program<'a> {
         (0..self.module.functions.len()).map(FuncId::new).filter(is_defined).any(|id| sets_up(self.function(id)))
     }
 
-    pub(super) fn tallies(&self) -> &Tallies {
+    pub fn tallies(&self) -> &Tallies {
         self.tallies.get_or_init(|| Tallies::new(self.module))
     }
 

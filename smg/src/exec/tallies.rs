@@ -65,11 +65,16 @@ fn needs(function: &Function) -> Vec<Need> {
     needs
 }
 
-pub struct Tallies(FxHashSet<Cell>);
+pub struct Tallies {
+    untested: FxHashSet<Cell>,
+    /// The cells that are stepped from their own value, whatever else is done with them.
+    counters: FxHashSet<Cell>,
+}
 
 impl Tallies {
     pub fn new(module: &Module) -> Tallies {
         let mut is_tally: FxHashMap<Cell, bool> = FxHashMap::default();
+        let mut counters = FxHashSet::default();
         for function in &module.functions {
             let needs = needs(function);
             let is_number = |reg: Reg| matches!(function.regs[reg].scalar, Scalar::Int(_));
@@ -77,15 +82,30 @@ impl Tallies {
                 if let Op::Load { dst, from, .. } = &instr.op
                     && let Some(cell) = cell_at(from)
                 {
-                    *is_tally.entry(cell).or_insert(true) &=
-                        is_number(*dst) && needs[dst.index()] == Need::StoredIn(cell);
+                    let is_stepped = is_number(*dst) && needs[dst.index()] == Need::StoredIn(cell);
+                    *is_tally.entry(cell).or_insert(true) &= is_stepped;
+                    counters.extend(is_stepped.then_some(cell));
                 }
             }
         }
-        Tallies(is_tally.into_iter().filter_map(|(cell, is_tally)| is_tally.then_some(cell)).collect())
+        Tallies {
+            untested: is_tally.into_iter().filter_map(|(cell, is_tally)| is_tally.then_some(cell)).collect(),
+            counters,
+        }
     }
 
     pub fn has(&self, address: &Address) -> bool {
-        !self.0.is_empty() && cell_at(address).is_some_and(|cell| self.0.contains(&cell))
+        !self.untested.is_empty() && cell_at(address).is_some_and(|cell| self.untested.contains(&cell))
+    }
+
+    /// Whether `function` compares a counter with 0, as code does to see that a list is not empty.
+    pub fn is_tested_in(&self, function: &Function) -> bool {
+        let mut pairs = function.blocks.iter().flat_map(|block| block.instrs.windows(2));
+        pairs.any(|pair| match (&pair[0].op, &pair[1].op) {
+            (Op::Load { dst, from, .. }, Op::Compare { left, right: Operand::Int(0), .. }) => {
+                *left == Operand::Reg(*dst) && cell_at(from).is_some_and(|cell| self.counters.contains(&cell))
+            }
+            _ => false,
+        })
     }
 }
