@@ -47,6 +47,10 @@ impl Machine<'_> {
         let is_argument = matches!(callers[..], [sym] if store.symbol(sym).source == Source::Argument);
         let is_near = worst >= -NEAR_MISS * margin.stride();
         let is_guarded = match chosen.syms().any(|sym| self.is_callers(sym)) {
+            // The code's own mask or remainder picks the bucket of one of its tables.
+            true if self.tuning.world == World::Module && is_near && worst == untested => {
+                margin.stride() >= self.graph().pointer_bytes().into()
+            }
             true => {
                 worst > untested / 2 && (is_near || is_argument && worst > -ORDINARY && store.range(&margin).hi >= 0)
             }

@@ -29,5 +29,6 @@ pub use flow::FlowInfo;
 pub use footprint::{Footprint, Origin, PathStep, Usage};
 pub use links::{LinkRole, LinkTable, pointed_record};
 pub use machine::{Flow, Machine, Observations, Tuning};
+pub use models::is_kernel;
 pub use program::{Program, World};
 pub use state::{Event, EventKind, Frame, State, Trail};

@@ -82,7 +82,9 @@ impl Machine<'_> {
         let parent = self.path_of(at.obj).unwrap_or_default();
         let path =
             self.seen.footprint.child(parent, PathStep { offset: at.off.as_int().map(|offset| offset as i64), member });
-        let has = |danger: Danger| self.graph().is_hazardous(danger, member);
+        // A hazard only says what may be, which is no ground for a warning.
+        self.state.trail.is_partial |= !self.graph().hazards.is_empty();
+        let has = |danger: Danger| !self.tuning.is_exact && self.graph().is_hazardous(danger, member);
         let nullness = if has(Danger::Null) {
             Nullness::Possible
         } else if has(Danger::TestedNull) {

@@ -10,6 +10,8 @@ use crate::graph::Family;
 use crate::ir::Function;
 use primitives::{Effect, Returns};
 
+pub use tables::is_kernel;
+
 /// What a function does, as effects in order and then a result.
 #[derive(Clone, Debug)]
 pub struct Model {

@@ -124,7 +124,7 @@ fn entries(name: &str) -> impl Iterator<Item = Entry> {
 }
 
 /// Whether `module` is compiled for Linux: against its headers, and against no C library.
-fn is_kernel(module: &Module) -> bool {
+pub fn is_kernel(module: &Module) -> bool {
     module.files.iter().all(|file| file.role != FileRole::SystemHeader)
         && module.files.iter().any(|file| file.role == FileRole::Header && file.path.contains("include/linux/"))
 }
