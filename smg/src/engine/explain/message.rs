@@ -114,11 +114,27 @@ fn allocated_name(names: Names, event: &Event) -> Option<String> {
     receiver.or(names.operand(frame, Operand::Reg(result)).filter(|_| regs[result].is_variable))
 }
 
+/// What `condition` compares with a constant, as `done` in `if (done)`.
+fn tested_name(names: Names, frame: Frame, condition: Operand) -> Option<String> {
+    match names.program.block(frame).instrs.last()?.op {
+        Op::Compare { dst, left: tested, right: Operand::Int(_), .. }
+        | Op::Compare { dst, left: Operand::Int(_), right: tested, .. }
+            if condition == Operand::Reg(dst) =>
+        {
+            names.operand(frame, tested)
+        }
+        _ => None,
+    }
+}
+
 pub fn describe(program: &Program, witness: &Witness) -> Wording {
     let (names, state, fault) = (Names { program }, &witness.state, &witness.fault);
     let depth = program.users_frame(&state.frames);
     let is_own_line = depth + 1 == state.frames.len();
-    let own = fault.subject.filter(|_| is_own_line).and_then(|subject| names.operand(state.frames[depth], subject));
+    let own = fault.subject.filter(|_| is_own_line).and_then(|subject| {
+        let frame = state.frames[depth];
+        names.operand(frame, subject).or_else(|| tested_name(names, frame, subject))
+    });
     let holder = fault.victim.as_ref().and_then(|victim| names.pointer_to(&state.graph, &state.frames, victim.id?));
     let is_plain = |name: &String| name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     let subject = if own.as_ref().is_some_and(is_plain) || fault.action == Action::Free {
