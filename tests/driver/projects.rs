@@ -84,6 +84,22 @@ fn a_database_cannot_run_a_program_of_its_own() {
 }
 
 #[test]
+fn one_file_gives_the_same_output_at_any_thread_count() {
+    let function = |index: usize| {
+        let callee = if index < 2 { "0".into() } else { format!("sum{}(n)", index / 2) };
+        let body = format!("int total = {callee}; for (; n; n = n->next) total += n->value; return total;");
+        format!("int sum{index}(struct node *n) {{ {body} }}\n")
+    };
+    let functions: String = (0..200).map(function).collect();
+    let sandbox = Sandbox::new();
+    sandbox.write("many.c", format!("{BUG}struct node {{ struct node *next; int value; }};\n{functions}"));
+    let run = |jobs: u32| sandbox.run(&format!("smgcheck --format=json --contracts -j{jobs} many.c")).stdout;
+    let serial = run(1);
+    assert!(serial.contains("double-free") && serial.contains("sum199"));
+    assert_eq!(run(4), serial);
+}
+
+#[test]
 fn output_is_the_same_at_any_thread_count() {
     let sandbox = Sandbox::new();
     for index in 0..6 {

@@ -277,7 +277,19 @@ impl Harness {
             };
             choices = choices.iter().flat_map(extend).collect();
         }
+        // Callers know which container a node is in.
+        choices.retain(|chosen| chosen.len() < 2 || !runner.tuning.is_exact || chosen.iter().all(|choice| Self::is_at_home(state, choice.1, chosen)));
         choices
+    }
+
+    /// Whether the handle at `slot` is in no container, or in one that the call is given too or that is static.
+    fn is_at_home(state: &State, slot: u32, chosen: &[(usize, u32)]) -> bool {
+        let graph = &state.graph;
+        let target = |slot: u32| graph.root(pin(slot)).and_then(Val::target);
+        let others = chosen.iter().filter(|choice| choice.1 != slot).filter_map(|choice| target(choice.1));
+        let mut seen = ObjSet::default();
+        graph.reach(&mut seen, others.chain(graph.changed_statics()));
+        graph.root(pin(slot + 2)).is_none() || target(slot).is_none_or(|id| seen.contains(id))
     }
 
     /// Whether anything but the pin at `slot` keeps `id` reachable.

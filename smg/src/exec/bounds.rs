@@ -82,6 +82,7 @@ impl Machine<'_> {
                 (blame == Blame::Shared).then(|| Fault { blame, ..fault(self) }).into_iter().collect::<Vec<_>>(),
             );
             (self.state.trail.is_partial, self.seen.footprint.bounds_inputs) = (true, true);
+            self.state.trail.concessions += 1;
             return Ok(self.state.graph.store_mut().concede(&condition)?);
         }
         if self.forks.decide(&mut self.state.graph, &condition)? {
@@ -118,7 +119,12 @@ impl Machine<'_> {
             let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &machine.graph()[ptr.obj]);
             Fault { extent: Some((ptr.off.clone(), bytes.clone())), ..fault }
         };
+        let concessions = self.state.trail.concessions;
         self.require(&ptr.off, Some(&ptr.off), fault)?;
-        self.require(&(&size - &end), Some(&end), fault)
+        self.require(&(&size - &end), Some(&end), fault)?;
+        if self.tuning.is_exact && self.state.trail.concessions > concessions {
+            self.state.graph[ptr.obj].history.0.has_trusted_index = true;
+        }
+        Ok(())
     }
 }

@@ -111,6 +111,8 @@ pub struct Trail {
     pub is_fresh_decision: bool,
     /// The last jump came into a loop from outside it.
     pub has_entered_loop: bool,
+    /// How often a bound has been left to the caller.
+    pub concessions: u32,
     pub has_used_uninit: bool,
     /// Unknown code has been given memory to change.
     pub has_exposed: bool,

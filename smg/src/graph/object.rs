@@ -181,6 +181,8 @@ pub struct History {
     pub died: Moment,
     /// Bytes that were written may read as never written.
     pub is_blurred: bool,
+    /// A caller's index was assumed to fit it. What that says of the index is no test by the code.
+    pub has_trusted_index: bool,
     /// It has been an argument of unknown code that may change it.
     pub is_lent: bool,
     /// The variable that it is, if any.

@@ -59,6 +59,11 @@ impl Case<'_> {
                 .any(|event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. }));
         }
         let Some((offset, len)) = &fault.extent else { return false };
+        // A capacity of 0 that a caller supplies is no state of a live container.
+        let is_empty = victim.size.as_ref().is_some_and(|size| store.range(size).hi == 0);
+        if victim.history.has_trusted_index || is_empty && self.world == World::Function && self.has_choice_since(0) {
+            return false;
+        }
         if self.world == World::Module && !self.is_in_this_call(victim.history.born) {
             // Taking from an empty container is the caller's mistake.
             let is_before_buffer = store.range(offset).hi < 0 && victim.history.record.is_none();
