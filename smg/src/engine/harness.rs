@@ -278,7 +278,11 @@ impl Harness {
             choices = choices.iter().flat_map(extend).collect();
         }
         // Callers know which container a node is in.
-        choices.retain(|chosen| chosen.len() < 2 || !runner.tuning.is_exact || chosen.iter().all(|choice| Self::is_at_home(state, choice.1, chosen)));
+        choices.retain(|chosen| {
+            chosen.len() < 2
+                || !runner.tuning.is_exact
+                || chosen.iter().all(|choice| Self::is_at_home(state, choice.1, chosen))
+        });
         choices
     }
 

@@ -122,7 +122,12 @@ impl Machine<'_> {
         let concessions = self.state.trail.concessions;
         self.require(&ptr.off, Some(&ptr.off), fault)?;
         self.require(&(&size - &end), Some(&end), fault)?;
-        if self.tuning.is_exact && self.state.trail.concessions > concessions {
+        let is_unrelated = ptr.off.syms().any(|sym| size.coefficient(sym) == 0);
+        if self.tuning.is_exact
+            && self.state.trail.concessions > concessions
+            && is_unrelated
+            && self.graph()[ptr.obj].is_heap()
+        {
             self.state.graph[ptr.obj].history.0.has_trusted_index = true;
         }
         Ok(())

@@ -210,6 +210,8 @@ impl Machine<'_> {
         let new = self.new_block(family, Some(size), fill)?;
         self.state.graph[new].pieces =
             pieces.into_iter().filter(|piece| piece.content != Content::Blank(fill)).collect();
+        // How its old size relates to the numbers beside it is known to callers alone.
+        self.state.graph[new].history.0.has_trusted_index = source.size.is_none();
         self.state.graph[new].history.0.record = source.history.0.record.filter(|_| source.is_heap());
         for id in self.graph().ids().into_iter().filter(|&id| self.graph()[id].owner == Some(old)).collect::<Vec<_>>() {
             self.state.graph[id].owner = Some(new);

@@ -81,6 +81,15 @@ impl LinkTable {
         self.pure.contains(&record)
     }
 
+    /// Whether it has several links to its like that are not the two halves of one.
+    pub fn is_tree(&self, module: &Module, record: RecordId) -> bool {
+        let is_branch = |(index, member): &(usize, &crate::ir::Member)| {
+            pointed_record(module, member.ty) == Some(record)
+                && self.role(Some(MemberId { record, index: *index as u32 })) == Some(LinkRole::Single)
+        };
+        module.records[record].members.iter().enumerate().filter(is_branch).count() > 1
+    }
+
     /// Whether objects of this record can be chained to one another.
     pub fn is_node(&self, module: &Module, record: RecordId) -> bool {
         let mut members = Vec::new();

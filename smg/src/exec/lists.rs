@@ -90,7 +90,8 @@ impl Machine<'_> {
                 let is_handle = self.state.pins().any(|pin| pin.target() == Some(at.obj));
                 let is_in_node = self.program.links.role(tag.member.0.or(member)).is_some()
                     && at.obj.as_dynamic().is_some()
-                    && !is_handle;
+                    && !is_handle
+                    && !member.is_some_and(|member| self.program.links.is_tree(self.program.module, member.record));
                 let is_unset = (is_ring || self.program.links.role(member) == Some(LinkRole::Tail))
                     && num.origin.0 == 0
                     && (at.obj.as_dynamic().is_some() || !self.program.has_setup());

@@ -2,7 +2,7 @@
 
 use super::{Case, top};
 use crate::exec::{Event, EventKind, ORDINARY, Victim, World, pointed_record};
-use crate::graph::{Piece, Storage};
+use crate::graph::{Moment, Piece, Storage};
 use crate::ir::{BinaryOp, FuncId, Op, Operand, Scalar, Type};
 use crate::num::Sym;
 
@@ -44,7 +44,7 @@ impl Case<'_> {
         let (fault, store) = (&self.witness.fault, self.witness.state.graph.store());
         let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
         if self.has_met(victim) {
-            return true;
+            return self.world != World::Function || !self.asks_memory_after_meeting(victim);
         }
         if fault.detail.as_deref() == Some("head") || victim.history.ty.is_some_and(is_link) {
             // A list that other branches fill may be known not to be empty here.
@@ -60,8 +60,17 @@ impl Case<'_> {
         }
         let Some((offset, len)) = &fault.extent else { return false };
         // A capacity of 0 that a caller supplies is no state of a live container.
-        let is_empty = victim.size.as_ref().is_some_and(|size| store.range(size).hi == 0);
-        if victim.history.has_trusted_index || is_empty && self.world == World::Function && self.has_choice_since(0) {
+        let is_empty = victim.size.as_ref().is_some_and(|size| store.range(size).hi <= 1)
+            && offset.is_zero()
+            && len.as_int().is_some_and(|len| len > 1);
+        let is_chosen = |event: &Event| matches!(event.kind, EventKind::InputSplit(_));
+        let is_asked_for = victim.size.as_ref().is_some_and(|size| !size.is_int())
+            || self.witness.state.trail.events().any(is_chosen)
+            || self.has_choice_since(0);
+        // Unknown code that has had the container is taken to have kept its count and capacity right.
+        let is_overwritten =
+            self.world == World::Module && self.witness.state.trail.has_exposed && self.asks_memory_since(0);
+        if victim.history.has_trusted_index || is_empty && is_asked_for || is_overwritten {
             return false;
         }
         if self.world == World::Module && !self.is_in_this_call(victim.history.born) {
@@ -103,7 +112,14 @@ impl Case<'_> {
     /// Whether the call indexes an array and has no test of a number that could be meant as the bound.
     fn is_unchecked_accessor(&self) -> bool {
         let (state, program) = (&self.witness.state, self.program);
-        let is_indexed = matches!(program.op(state.frame()), Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) if address.member.is_none());
+        let is_array = |member| matches!(program.module.types[program.member(member).ty], Type::Array { .. });
+        let is_indexed = match program.op(state.frame()) {
+            Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_none_or(is_array),
+            op => {
+                matches!(op, Some(Op::Copy { .. }))
+                    && self.witness.fault.extent.as_ref().is_some_and(|extent| !extent.0.is_zero())
+            }
+        };
         let is_bound = |op: &Op| {
             matches!(op, Op::Compare { operands: Scalar::Int(_), .. })
                 || matches!(op, Op::Binary { op: BinaryOp::URem | BinaryOp::SRem | BinaryOp::And, right, .. } if *right != Operand::Int(1))
@@ -132,6 +148,22 @@ impl Case<'_> {
                 && !self.program.links.is_pure_link(base)
                 && self.program.has_record_at(member.record, 0, base)
         })
+    }
+
+    /// Whether the path has found the end of a list, and then let other supplied data say that there is an entry.
+    fn asks_memory_after_meeting(&self, victim: &Victim) -> bool {
+        let trail = &self.witness.state.trail;
+        let meetings = self
+            .this_call()
+            .filter(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target() == victim.id));
+        let met = meetings.last().map_or(0, |event| event.moment);
+        trail.last_pointer_split > met + 1 || self.asks_memory_since(met)
+    }
+
+    fn asks_memory_since(&self, moment: Moment) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_on_memory = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if term.syms().any(|sym| store.symbol(sym).source == crate::num::Source::Memory));
+        self.this_call().take_while(|event| event.moment > moment).any(is_on_memory)
     }
 
     /// Whether the list was to be filled by a loop, which may well run without adding anything.

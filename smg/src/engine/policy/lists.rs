@@ -43,6 +43,10 @@ impl Case<'_> {
             let is_listed = is_double || links().any(|link| link.0.as_global().is_some());
             return victim.storage != Storage::Stack || is_listed && !victim.history.is_lent;
         }
+        // Which child of its parent a supplied node of a tree is, only callers know.
+        if victim.history.record.is_some_and(|record| self.program.links.is_tree(self.program.module, record.0)) {
+            return false;
+        }
         // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
         let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };
         let is_chosen = self.this_call().any(|event| {

@@ -94,6 +94,10 @@ impl Machine<'_> {
             None => false,
         };
         if is_empty {
+            // A capacity of 0 that a caller has chosen is no ground for a warning.
+            let is_chosen =
+                self.state.trail.events().any(|event| matches!(event.kind, crate::exec::EventKind::InputSplit(_)));
+            self.state.graph.is_inexact |= is_chosen && self.is_open() && block.if_empty.is_none();
             old.into_iter().for_each(|(old, subject)| self.release(old, Some(subject)));
             return Ok(Val::int(block.if_empty.unwrap_or(0).into(), self.graph().pointer_bits()));
         }

@@ -73,7 +73,11 @@ impl Machine<'_> {
                 let term = if self.decide(&Condition::NonNegative(term.clone()))? { term } else { -&term };
                 Val::Num(num.restated(term, View::Signed))
             }
-            (Returns::Order(left, right), _) if call.bytes.is_some() && self.literal(call.arg(left)).is_some() => {
+            (Returns::Order(left, right), _)
+                if call.model.effects.contains(&Effect::ReadString(0, None))
+                    && call.bytes.is_some()
+                    && self.literal(call.arg(left)).is_some() =>
+            {
                 Val::int(self.literal(call.arg(left)).cmp(&self.literal(call.arg(right))) as i128, bits)
             }
             (Returns::Before, Some(change)) => Val::Num(change.before),
@@ -146,7 +150,13 @@ impl Machine<'_> {
             Returns::Element(size) if call.text.is_some() && self.flip() => return self.element(call, size),
             Returns::Inside | Returns::ArgOrNull(_) | Returns::Element(_) => return Ok(self.excusable_null()),
             _ => {
-                self.state.graph.is_inexact |= !self.is_open() && matches!(call.model.result, Returns::Order(..));
+                // The order of two buffers is an input only if one of them is.
+                if let Returns::Order(left, right) = call.model.result {
+                    let targets = [left, right].map(|arg| self.value(call.arg(arg), bits).target());
+                    let is_input = targets.into_iter().flatten().any(|id| self.is_supplied(id))
+                        || !matches!(call.model.effects.first(), Some(Effect::Read(..)));
+                    self.state.graph.is_inexact |= !(self.is_open() && is_input);
+                }
                 return Ok(self.anything(call));
             }
         };

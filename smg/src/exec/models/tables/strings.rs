@@ -12,7 +12,7 @@ const ROWS: &[Row] = &[
     ("mempcpy", &[Copy { to: 0, from: 1, len: 2, may_overlap: false }], End),
     ("memmove", &[Copy { to: 0, from: 1, len: 2, may_overlap: true }], Arg(0)),
     ("bcopy", &[Copy { to: 1, from: 0, len: 2, may_overlap: true }], Anything),
-    ("memcmp bcmp", &[Read(0, Of(2)), Read(1, Of(2))], Anything),
+    ("memcmp bcmp", &[Read(0, Of(2)), Read(1, Of(2))], Order(0, 1)),
     ("memchr memrchr", &[Read(0, Of(2))], Inside),
     ("strlen", &[ReadString(0, None)], Length),
     ("strnlen", &[ReadString(0, Some(1))], Length),
