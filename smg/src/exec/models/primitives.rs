@@ -85,6 +85,8 @@ pub enum Effect {
     Keep(Arg),
     /// Does with the argument whatever unknown code may.
     Expose(Arg),
+    /// Lets other threads run, which may change the file's globals and what those reach.
+    Sleep,
     /// Uses a handle such as a `FILE`, which must not have been closed.
     Use(Arg),
     /// Frees a handle, unless it is one that the library owns, such as `stdout`.

@@ -254,6 +254,11 @@ impl Machine<'_> {
                     _ => self.expose(target, Vec::new()),
                 }
             }
+            Effect::Sleep => {
+                let globals = self.graph().changed_statics().filter(|id| id.as_global().is_some()).collect();
+                self.note_assumption("Other threads leave only valid pointers in what they change during a sleep.");
+                self.expose(globals, Vec::new());
+            }
             Effect::Update(arg, update) => call.counter = Some(self.update(call, arg, update, false)?),
             Effect::Count(arg, update) => call.counter = Some(self.update(call, arg, update, true)?),
             Effect::Bit(change) => call.counter = self.access_bit(call, change)?,

@@ -28,6 +28,8 @@ const LOCKS: &[Row] = &[
         &[Touch(0)],
         Anything,
     ),
+    ("wait_for_completion wait_for_completion_*", &[Expose(0), Sleep], Anything),
+    ("schedule schedule_timeout schedule_timeout_* io_schedule", &[Sleep], Anything),
     ("spinlock_check", &[], Arg(0)),
     (
         "rcu_read_lock rcu_read_unlock rcu_read_lock_bh rcu_read_unlock_bh rcu_read_lock_sched rcu_read_unlock_sched \
