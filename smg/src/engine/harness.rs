@@ -358,11 +358,13 @@ impl Harness {
                 .any(|event| matches!(event.kind, EventKind::AllocationFailed));
         for slot in (0..self.handle_types.len()).flat_map(|handle| self.slots(runner, handle)) {
             let Some(value) = state.graph.root(pin(slot)).cloned() else { continue };
+            let param = args.iter().position(|arg| arg.as_ref() == Some(&value)).map(|index| entry.params[index]);
             let Some(id) = value.target().filter(|&id| state.graph[id].is_alive) else {
+                // Callers cannot know that a call which only borrows a handle has freed it.
+                self.has_excluded.set(self.has_excluded.get() || matches!(param, Some(Use::Borrows(_))));
                 Self::drop_handle(state, slot);
                 continue;
             };
-            let param = args.iter().position(|arg| arg.as_ref() == Some(&value)).map(|index| entry.params[index]);
             let is_emptied = param.is_some()
                 && state.graph[id].targets().any(|target| !state.graph[target].is_alive)
                 && is_teardown(

@@ -122,6 +122,8 @@ impl<'a> Matcher<'a> {
         let sources = [Some(first.id), second.map(|part| part.id)];
         let mut object = first.payload.clone();
         object.pieces.clear();
+        object.loose.clear();
+        second.is_none_or(|second| second.payload.size.is_some() == object.size.is_some()).then_some(())?;
         self.nodes.push(Node { id: first.id, sources, owner: None, object, stand_ins: [None, None] });
         match second {
             Some(second) => self.pair_contents(0, [first.payload, second.payload])?,

@@ -47,6 +47,21 @@ impl Case<'_> {
         if victim.history.record.is_some_and(|record| self.program.links.is_tree(self.program.module, record.0)) {
             return false;
         }
+        // The last node has no successor, so a path that gave it one cannot run.
+        let is_tail = |piece: &Piece| {
+            piece.tag.member.0.is_some_and(|member| {
+                ["last", "tail"].iter().any(|word| self.program.member(member).name.contains(word))
+            })
+        };
+        let is_successor = |piece: &Piece| {
+            matches!(self.role(piece), Some(LinkRole::Double { is_forward: true, .. }))
+                && piece.target().is_some_and(|next| {
+                    graph.contains(next) && graph[next].exposure.nullness == crate::graph::Nullness::Never
+                })
+        };
+        if links().all(|link| is_tail(link.1)) && victim.history.entry.iter().any(is_successor) {
+            return false;
+        }
         // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
         let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };
         let is_chosen = self.this_call().any(|event| {
