@@ -15,7 +15,11 @@ impl Case<'_> {
                 // A callee cannot tell that it was given the head, and its caller may know that the list has entries.
                 self.witness.state.frames.iter().filter(|frame| self.program.is_users(frame.func)).count() > 1
             }
-            (Kind::OutOfBounds, Some(victim)) => !self.is_local_overrun(victim),
+            (Kind::OutOfBounds, Some(victim)) => self.world == World::Module || !self.is_local_overrun(victim),
+            // The block holds the head of the list, and the nodes are other threads' to unlink.
+            (Kind::ListCorruption, Some(victim)) => {
+                victim.storage == Storage::Outside && self.has_met(victim) && !victim.history.is_ring_node
+            }
             // A lookup in a table that the boot code fills.
             (Kind::NullDeref, _) => {
                 self.world == World::Module
@@ -28,7 +32,7 @@ impl Case<'_> {
                 address.is_some_and(|address| (0..4096).contains(&address)) && self.has_choice_since(0)
             }
             // Which entry points run in which order is decided in other files, so only one call's own leaks count.
-            (Kind::Leak, _) => !self.is_in_this_call(fault.cause) || self.is_lost_between_rounds(),
+            (Kind::Leak, _) => self.world == World::Module || self.is_lost_between_rounds(),
             _ => false,
         }
     }
@@ -42,6 +46,14 @@ impl Case<'_> {
     fn is_local_overrun(&self, victim: &Victim) -> bool {
         let state = &self.witness.state;
         let terms = self.witness.fault.extent.iter().flat_map(|extent| [&extent.0, &extent.1]);
+        if victim
+            .size
+            .iter()
+            .flat_map(|size| size.syms())
+            .any(|sym| state.graph.store().symbol(sym).source == Source::Memory)
+        {
+            return false;
+        }
         let sources: Vec<Source> =
             terms.flat_map(|term| term.syms()).map(|sym| state.graph.store().symbol(sym).source).collect();
         if !self.is_in_this_call(victim.history.born) {

@@ -3,7 +3,7 @@
 use super::{Case, is_teardown};
 use crate::exec::naming::{self, is_named};
 use crate::exec::{Event, EventKind, LinkRole, Victim, World};
-use crate::graph::{Object, Piece, Storage};
+use crate::graph::{ObjId, Object, Piece, Storage};
 use crate::ir::Type;
 
 impl Case<'_> {
@@ -59,7 +59,17 @@ impl Case<'_> {
                     graph.contains(next) && graph[next].exposure.nullness == crate::graph::Nullness::Never
                 })
         };
-        if links().all(|link| is_tail(link.1)) && victim.history.entry.iter().any(is_successor) {
+        // Nor can one on which the node was reached from behind, and yet has another successor.
+        let is_from_behind = |holder: ObjId, piece: &Piece| {
+            let is_other = |own: &Piece| {
+                matches!(self.role(own), Some(LinkRole::Double { is_forward: true, .. }))
+                    && own.target() != Some(holder)
+            };
+            matches!(self.role(piece), Some(LinkRole::Double { is_forward: false, .. }))
+                && victim.history.entry.iter().any(is_other)
+        };
+        let has_successor = victim.history.entry.iter().any(is_successor);
+        if links().all(|link| is_tail(link.1) && has_successor || is_from_behind(link.0, link.1)) {
             return false;
         }
         // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
