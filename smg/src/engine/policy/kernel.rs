@@ -56,6 +56,9 @@ impl Case<'_> {
         }
         let sources: Vec<Source> =
             terms.flat_map(|term| term.syms()).map(|sym| state.graph.store().symbol(sym).source).collect();
+        if sources.contains(&Source::Memory) {
+            return false;
+        }
         if !self.is_in_this_call(victim.history.born) {
             return self.world == World::Function && sources.is_empty() && !self.has_choice_since(0);
         }
