@@ -7,7 +7,7 @@ use super::outcome::Outcome;
 use super::witness::Signature;
 use crate::exec::{Frame, Program, Reason, World};
 use crate::ir::FuncId;
-use crate::report::{Finding, Picture};
+use crate::report::{Finding, Kind, Picture};
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -47,10 +47,14 @@ impl Digest {
         }
     }
 
-    /// Removes the memory faults that need supplied memory to have some shape.
+    /// Removes the faults that need supplied memory to have some shape.
     pub fn take_suspects(&mut self) -> Vec<(Signature, Finding)> {
-        let suspects: Vec<_> =
-            self.definite.extract_if(.., |entry| entry.0.assumes_shape && entry.0.kind.is_memory()).collect();
+        let suspects: Vec<_> = self
+            .definite
+            .extract_if(.., |entry| {
+                entry.0.assumes_shape && (entry.0.kind.is_memory() || entry.0.kind == Kind::ListCorruption)
+            })
+            .collect();
         self.reason = suspects.first().map(|entry| Reason::Unconfirmed(entry.0.kind)).or(self.reason.take());
         suspects
     }

@@ -392,7 +392,8 @@ impl Harness {
             };
             let is_orphan =
                 param.is_none() && entry.params.iter().any(is_on_other) && state.graph[id].pieces.iter().any(dangles);
-            self.has_excluded.set(self.has_excluded.get() || is_orphan);
+            // Callers may go on using a handle that a call which can free it has left alive.
+            self.has_excluded.set(self.has_excluded.get() || is_orphan || matches!(param, Some(Use::Consumes(_))));
             if matches!(param, Some(Use::Consumes(_))) || is_emptied || is_orphan {
                 Self::drop_handle(state, slot);
             } else if !Self::is_held_elsewhere(state, id, Some(slot)) {
