@@ -97,7 +97,7 @@ impl Machine<'_> {
                     && (at.obj.as_dynamic().is_some() || !self.program.has_setup());
                 if !(is_in_node || is_unset) {
                     num.is_supplied = true;
-                } else if num.term.is_zero() {
+                } else if num.term.is_zero() && (!num.is_supplied || tag.linked_at.0 <= self.state.trail.entered) {
                     num.is_supplied = false;
                     num.origin = Note(self.record(|| EventKind::ReadNull { is_unset }));
                 }
