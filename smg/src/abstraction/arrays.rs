@@ -145,7 +145,7 @@ fn is_private(graph: &Graph, id: ObjId, holders: &[usize], nested: &[ObjId]) -> 
         .filter(|entry| !holders.contains(&entry.0))
         .filter_map(|entry| entry.1.target());
     let outside =
-        graph.objects().filter(|entry| entry.0 != id && !is_nested(entry.0)).flat_map(|entry| entry.1.targets());
+        graph.objects().filter(|&(other, _)| other != id && !is_nested(other)).flat_map(|(_, object)| object.targets());
     !graph.root_targets().chain(others).chain(outside).any(is_nested)
 }
 
@@ -163,11 +163,11 @@ fn generalise(graph: &mut Graph, id: ObjId, index: usize) {
             Content::Run {
                 stride,
                 each: Val::Num(num.restated(each, num.view)),
-                ceiling: (stride > 1 && num.is_computed.0).then(|| term.into()),
+                ceiling: (stride > 1 && num.is_computed.get()).then(|| term.into()),
             }
         }
         Val::Ptr(ptr) => {
-            let is_buffer = graph[ptr.obj].history.0.record.is_none()
+            let is_buffer = graph[ptr.obj].history.record.is_none()
                 && graph[ptr.obj].pieces.iter().all(|piece| is_foldable(piece) || piece.width() == Some(1));
             let is_named = graph.root_targets().any(|target| target == ptr.obj) && !is_buffer;
             let part = Part { id, payload: &cell, address: Some(Ptr { off: piece.start.clone(), ..Ptr::to(id, 0) }) };
@@ -175,7 +175,7 @@ fn generalise(graph: &mut Graph, id: ObjId, index: usize) {
             let is_still_shared = merge.replaced[0].is_empty() && graph[ptr.obj].is_heap() && !is_buffer;
             // The rest of its list must come with it, or every cell of the run would share that.
             let leaves_rest = |&node: &ObjId| {
-                let mut links = graph[node].pieces.iter().filter(|piece| piece.tag.is_self_link.0);
+                let mut links = graph[node].pieces.iter().filter(|piece| piece.tag.is_self_link.get());
                 links.any(|link| {
                     link.target().is_some_and(|next| graph[next].is_heap() && !merge.replaced[0].contains(&next))
                 })

@@ -8,14 +8,14 @@ use crate::join::{Part, match_parts};
 fn bucket_links(graph: &Graph, cell: &Piece) -> Option<(ObjId, Links)> {
     let ptr = cell.content.value()?.as_ptr().filter(|ptr| cell.tag.is_element && ptr.end == End::First)?;
     let node = Some(&graph[ptr.obj]).filter(|node| node.is_heap() && node.is_alive && node.owner.is_none())?;
-    let mut links = node.pieces.iter().filter(|piece| piece.tag.is_self_link.0);
+    let mut links = node.pieces.iter().filter(|piece| piece.tag.is_self_link.get());
     let link = links.next().filter(|_| links.next().is_none())?;
     let next = Link { field: link.start.as_int()? as i64, target: ptr.off.as_int()? as i64 };
     Some((ptr.obj, Links { next, prev: None }))
 }
 
 fn buckets(graph: &Graph) -> Vec<(ObjId, Links)> {
-    let cells = graph.objects().filter(|entry| entry.1.size.is_some()).flat_map(|entry| &entry.1.pieces);
+    let cells = graph.objects().filter(|(_, object)| object.size.is_some()).flat_map(|(_, object)| &object.pieces);
     cells.filter_map(|cell| bucket_links(graph, cell)).collect()
 }
 
@@ -39,7 +39,7 @@ fn widen_lone_node(graph: &mut Graph, id: ObjId, links: Links) -> Option<()> {
     let holders = |graph: &Graph, id: ObjId| {
         graph
             .root_targets()
-            .chain(graph.objects().flat_map(|entry| entry.1.targets()))
+            .chain(graph.objects().flat_map(|(_, object)| object.targets()))
             .filter(|&target| target == id)
             .count()
     };

@@ -1,6 +1,8 @@
 //! Folding chains of similar blocks into list segments.
 
-use crate::graph::{Content, End, Fill, Graph, Link, Links, Num, ObjId, Object, PathId, Piece, Ptr, Summary, Val};
+use crate::graph::{
+    Content, End, Fill, Graph, Link, Links, Note, Num, ObjId, Object, PathId, Piece, Ptr, Summary, Val,
+};
 use crate::join::{Merge, Part, Status, match_parts};
 use crate::num::{Condition, Range, Term};
 use smallvec::SmallVec;
@@ -70,7 +72,7 @@ fn is_node(object: &Object) -> bool {
 
 impl<'a> Folder<'a> {
     fn new(graph: &'a Graph, detail: ListDetail) -> Option<Self> {
-        let nodes = || graph.objects().filter(|entry| is_node(entry.1));
+        let nodes = || graph.objects().filter(|(_, object)| is_node(object));
         nodes().find(|(id, object)| object.targets().any(|target| target != *id && is_node(&graph[target])))?;
         let mut incoming = vec![SmallVec::new(); graph.capacity()];
         let mut note = |holder, value: &Val| {
@@ -94,7 +96,7 @@ impl<'a> Folder<'a> {
     /// The cheapest merge that its chain is long enough to justify.
     fn best(&self, is_eager: bool) -> Option<Candidate> {
         let mut found: Vec<Candidate> = Vec::new();
-        for (id, object) in self.graph.objects().filter(|entry| is_node(entry.1)) {
+        for (id, object) in self.graph.objects().filter(|(_, object)| is_node(object)) {
             for (next, links) in object.pieces.iter().filter_map(|piece| self.link_from(id, piece)) {
                 match self.candidate([id, next], links) {
                     Some(candidate) if candidate.cost == 0 || is_eager => return Some(candidate),
@@ -126,11 +128,11 @@ impl<'a> Folder<'a> {
     fn link_from(&self, id: ObjId, piece: &Piece) -> Option<(ObjId, Links)> {
         let Content::Value(Val::Ptr(ptr)) = &piece.content else { return None };
         let (first, second) = (&self.graph[id], &self.graph[ptr.obj]);
-        let records = [first, second].map(|object| object.history.0.record);
+        let records = [first, second].map(|object| object.history.record);
         let sizes = [first, second].map(|object| object.size.as_ref().and_then(Term::as_int));
         let is_same_record = records[0].is_some() && records[0] == records[1];
         let is_alike = first.storage == second.storage
-            && (records.contains(&None) || is_same_record || records.iter().flatten().any(|record| record.1 != 0))
+            && (records.contains(&None) || is_same_record || records.iter().flatten().any(|at| at.offset != 0))
             && (sizes.contains(&None) || sizes[0] == sizes[1] || is_same_record);
         if ptr.obj == id || ptr.end != End::First || !is_node(second) || !is_alike {
             return None;
@@ -211,7 +213,7 @@ impl<'a> Folder<'a> {
                 (Some(a), Some(b)) => a.filter(|_| a == b),
             }?;
             let len = first.summary.as_ref().map_or(Some(Term::int(1)), |summary| summary.len.clone())?;
-            let is_counter = from.is_computed.0 || to.is_computed.0;
+            let is_counter = from.is_computed.get() || to.is_computed.get();
             (is_counter && self.graph.store().proves(&Condition::Zero(distance.add_scaled(&len, -step))))
                 .then_some((field, step))
         };
@@ -298,7 +300,7 @@ impl<'a> Folder<'a> {
         let shares = |value: &Val| {
             value.term().is_some_and(|other| self.graph.normal(other).syms().any(|sym| term.coefficient(sym) != 0))
         };
-        self.graph.roots.iter().any(|entry| shares(&entry.1))
+        self.graph.roots.iter().any(|(_, value)| shares(value))
     }
 }
 
@@ -315,7 +317,7 @@ impl Candidate {
         whole.extend(steps.iter().map(|step| outer(first, step.0)));
         for piece in &mut whole {
             if let Content::Value(Val::Num(num)) = &piece.content {
-                piece.content = Content::Value(Val::Num(Num { is_computed: crate::graph::Note(true), ..num.clone() }));
+                piece.content = Content::Value(Val::Num(Num { is_computed: Note(true), ..num.clone() }));
             }
         }
         let min = (graph[first].min_len() + graph[second].min_len()).min(if detail.spare_named_nodes { 4 } else { 2 });

@@ -19,7 +19,7 @@ pub fn forget_field(graph: &mut Graph, piece: &Piece, is_named: impl Fn(ObjId) -
     }
     if is_named(target) {
         graph[target].exposure.is_shadowed = true;
-        graph.add_hazard(Hazard { danger: Danger::Alias, member: piece.tag.member.0 });
+        graph.add_hazard(Hazard { danger: Danger::Alias, member: piece.tag.member.get() });
     }
 }
 
@@ -32,17 +32,17 @@ pub fn forget_loose_cells(graph: &mut Graph) {
     }
 }
 
-/// Empties the supplied objects that are not among `variables`, the targets of the variables. With `thoroughly`, also cuts off the blocks of the
-/// code's own that only supplied memory holds.
+/// Empties the supplied objects that are not among `variables`, the targets of the variables.
+/// With `thoroughly`, also cuts off the blocks of the code's own that only supplied memory holds.
 pub fn forget_supplied(graph: &mut Graph, variables: &[ObjId], thoroughly: bool) {
     let is_supplied = |object: &Object| {
         object.is_outside()
             || object.fill == Fill::Supplied
                 && object.summary.is_none()
                 && object.owner.is_none()
-                && (object.storage != Storage::Static || object.history.0.name.is_some())
+                && (object.storage != Storage::Static || object.history.name.is_some())
     };
-    if !graph.objects().any(|entry| is_supplied(entry.1)) {
+    if !graph.objects().any(|(_, object)| is_supplied(object)) {
         return;
     }
     let mut named = ObjSet::default();

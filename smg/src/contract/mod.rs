@@ -1,11 +1,14 @@
-//! Contracts in the words of a C programmer: what a function needs, ensures and frees.
-//!
-//! A function without loops has one contract for each way in which its arguments can be linked and aliased,
-//! read off its exact paths. Any other has one, read off the access paths that its fixpoint abduced.
+//! What a function needs and does, as callers apply it and as readers see it.
 
-mod cases;
-mod general;
-mod phrases;
+mod summary;
+mod words;
 
-pub use cases::exact_contracts;
-pub use general::general_contract;
+pub use summary::{Contract, Effects};
+pub use words::{exact_contracts, general_contract};
+
+use crate::ir::FuncId;
+
+/// The contracts that an analysis may apply in place of running a callee.
+pub trait Contracts {
+    fn get(&self, func: FuncId) -> Option<&Contract>;
+}

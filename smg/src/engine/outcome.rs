@@ -1,9 +1,9 @@
 //! What the stages of one analysis have established together.
 
-use super::fixpoint::{Alarm, Fixpoint};
-use super::search::Search;
-use super::witness::Witness;
-use crate::exec::{Footprint, Frame, Reason, State};
+use crate::contract::Effects;
+use crate::exec::{Footprint, Reason, State};
+use crate::prove::{Alarm, Fixpoint};
+use crate::search::Witness;
 use std::collections::BTreeSet;
 
 #[derive(Default)]
@@ -15,53 +15,70 @@ pub struct Outcome {
     pub witnesses: Vec<Witness>,
     pub assumptions: BTreeSet<String>,
     pub footprint: Footprint,
-    pub effects: super::summary::Effects,
+    pub effects: Effects,
     /// The steps of that fixpoint.
     pub cost: u64,
     /// Some fixpoint met a table that unrolling may help with.
     pub can_unroll: bool,
     pub plots: Vec<(String, State)>,
     /// The states at loop heads, when pictures are wanted.
-    pub invariants: Vec<(Frame, State)>,
+    pub invariants: Vec<State>,
+}
+
+/// Why `fixpoint` is no proof.
+fn reason_of(fixpoint: &Fixpoint) -> Option<Reason> {
+    let first_alarm = fixpoint.alarms.iter().find(|alarm| alarm.blocks_proof());
+    match (fixpoint.skipped, &fixpoint.gave_up, first_alarm) {
+        (Some(callee), ..) => Some(Reason::Callee(fixpoint.runner.program.function(callee).name.clone())),
+        (None, Some(Reason::Timeout), _) | (None, _, None) => fixpoint.gave_up.clone(),
+        (None, _, Some(alarm)) => Some(Reason::Unconfirmed(alarm.kind)),
+    }
+}
+
+fn loop_states(fixpoint: &Fixpoint) -> Vec<State> {
+    let loops = fixpoint.tables.iter().filter(|(head, _)| !head.frames.is_empty());
+    loops
+        .flat_map(|(head, table)| table.entries.iter().map(|entry| State::at(head.frames.clone(), entry.graph.clone())))
+        .collect()
 }
 
 impl Outcome {
+    /// Takes the result of `fixpoint`, unless an earlier one says more.
     pub fn absorb_proof(&mut self, fixpoint: Fixpoint) {
         self.is_proved = fixpoint.is_proof();
         self.can_unroll |= fixpoint.runner.seen.can_unroll;
-        let first_alarm =
-            fixpoint.alarms.iter().find(|alarm| alarm.blocks_proof()).map(|alarm| Reason::Unconfirmed(alarm.kind));
-        let is_better = self.is_proved
-            || self.reason.is_none()
-            || fixpoint.gave_up.is_none() && fixpoint.skipped.is_none()
-            || fixpoint.gave_up == Some(Reason::Timeout);
-        if !is_better {
+        let saw_everything = fixpoint.gave_up.is_none() && fixpoint.skipped.is_none();
+        if self.reason.is_some() && !saw_everything && fixpoint.gave_up != Some(Reason::Timeout) {
             return;
         }
-        self.reason =
-            fixpoint.gave_up.clone().filter(|reason| *reason == Reason::Timeout).or(first_alarm).or(fixpoint.gave_up);
-        if let Some(callee) = fixpoint.skipped {
-            self.reason = Some(Reason::Callee(fixpoint.runner.program.function(callee).name.clone()));
-        }
+        self.reason = reason_of(&fixpoint);
         self.cost = fixpoint.runner.budget.used();
         if fixpoint.runner.program.options.pictures {
-            let states = fixpoint.tables.iter().flat_map(|((_, frames), table)| {
-                table.entries.iter().filter_map(move |entry| {
-                    Some((*frames.last()?, State { frames: frames.clone(), ..State::new(entry.graph.clone()) }))
-                })
-            });
-            self.invariants = states.collect();
+            self.invariants = loop_states(&fixpoint);
         }
         (self.alarms, self.plots) = (fixpoint.alarms, fixpoint.runner.plots);
         (self.assumptions, self.footprint) = (fixpoint.runner.seen.assumptions, fixpoint.runner.seen.footprint);
     }
 
-    pub fn absorb_search(&mut self, search: Search) {
-        if search.is_exhaustive() {
-            self.assumptions.extend(search.runner.seen.assumptions);
+    /// Takes back a proof.
+    pub fn withdraw(&mut self, reason: Reason) {
+        if self.is_proved {
+            (self.is_proved, self.reason) = (false, Some(reason));
         }
-        self.witnesses = search.witnesses;
-        self.is_proved &= !self.is_unsafe();
+    }
+
+    pub fn has_blocking_alarm(&self) -> bool {
+        self.alarms.iter().any(Alarm::blocks_proof)
+    }
+
+    /// Whether an alarm is what stands in the way, which more precision may remove.
+    pub fn is_unconfirmed(&self) -> bool {
+        matches!(self.reason, Some(Reason::Unconfirmed(_)))
+    }
+
+    /// Whether a search could still find a fault.
+    pub fn leaves_doubt(&self) -> bool {
+        !self.is_proved || !self.alarms.is_empty()
     }
 
     pub fn is_unsafe(&self) -> bool {

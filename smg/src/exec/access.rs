@@ -1,11 +1,13 @@
 //! Loads and stores, and the checks on every access to memory.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Blame, EventKind, Fault, PathStep, Stop, World};
-use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, Storage, Tag, Val, View};
+use super::{Action, Blame, EventKind, Fault, PathStep, Stop};
+use crate::facts::pointed_record;
+use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, RecordAt, Storage, Tag, Val, View};
 use crate::ir::{Address, MemberId, Operand, Reg, Scalar, Type};
 use crate::num::{Condition, Term};
 use crate::report::Kind;
+use std::rc::Rc;
 
 /// An address below this is NULL plus the offset of a member.
 const NULL_PAGE: i128 = 1 << 16;
@@ -16,7 +18,7 @@ const SMALL_TABLE: i128 = 24;
 
 /// A pointer operand, plus bytes.
 #[derive(Clone, Copy)]
-pub(super) struct Pointer {
+pub(crate) struct Pointer {
     pub base: Operand,
     pub offset: i64,
 }
@@ -29,7 +31,7 @@ impl From<Operand> for Pointer {
 
 impl Machine<'_> {
     /// The value of a pointer operand once it is no longer in a summary.
-    pub(super) fn concrete(&mut self, base: Operand) -> Outcome<Val> {
+    pub(crate) fn concrete(&mut self, base: Operand) -> Outcome<Val> {
         let bits = self.graph().pointer_bits();
         loop {
             let value = self.defined(base, bits);
@@ -44,10 +46,10 @@ impl Machine<'_> {
     pub(super) fn wild_pointer(&mut self, num: &Num, action: Action, subject: Operand) -> Stop {
         let term = self.graph().normal(&num.term);
         let range = self.graph().store().rough_range(&term);
-        let origin = self.state.trail.event(num.origin.0).map(|event| &event.kind);
+        let origin = self.state.trail.event(num.origin.get()).map(|event| &event.kind);
         let is_null = !num.is_uninit
             && term.constant().abs() < NULL_PAGE
-            && (term.is_int() || num.origin.0 != 0 && range.hi >= 0);
+            && (term.is_int() || num.origin.get() != 0 && range.hi >= 0);
         let kind = match origin {
             _ if action == Action::Free => Kind::InvalidFree,
             Some(EventKind::AllocationFailed) => Kind::UncheckedAlloc,
@@ -57,17 +59,13 @@ impl Machine<'_> {
         };
         self.state.graph.is_inexact |= !is_null && self.graph().store().has_opaque(&term);
         let blame = if num.is_supplied { Blame::Shared } else { Blame::Code };
-        let fault = Fault {
-            blame,
-            cause: num.origin.0,
-            extent: Some((term, Term::ZERO)),
-            ..Fault::new(kind, action, Some(subject))
-        };
+        let fault = Fault { blame, cause: num.origin.get(), ..Fault::new(kind, action, Some(subject)) }
+            .covering(term, Term::ZERO);
         if num.is_uninit { fault.saying("uninitialised") } else { fault }.into()
     }
 
     /// The live region that a pointer leads to, or the fault of using it.
-    pub(super) fn resolve(&mut self, pointer: Pointer, action: Action) -> Outcome<Ptr> {
+    pub(crate) fn resolve(&mut self, pointer: Pointer, action: Action) -> Outcome<Ptr> {
         let ptr = match self.concrete(pointer.base)? {
             Val::Ptr(ptr) => ptr,
             Val::Num(num) if self.is_open() && !num.is_supplied && !num.is_uninit && self.is_chosen_address(&num) => {
@@ -94,7 +92,7 @@ impl Machine<'_> {
                 Nullness::Expected => Some(Fault { blame: Blame::Shared, ..fault(Kind::NullDeref) }),
                 Nullness::IfSupplied | Nullness::Never => None,
             };
-            self.seen.footprint.usage_mut(object.history.0.path).needs_non_null |= exposure.nullness != Nullness::Never;
+            self.seen.footprint.usage_mut(object.history.path).needs_non_null |= exposure.nullness != Nullness::Never;
             self.seen.faults.extend(doubt);
             let exposure = &mut self.state.graph[ptr.obj].exposure;
             (exposure.nullness, exposure.is_suspect, exposure.is_address) = (Nullness::Never, false, true);
@@ -104,11 +102,11 @@ impl Machine<'_> {
 
     fn is_chosen_address(&self, num: &Num) -> bool {
         let term = self.graph().normal(&num.term);
-        num.origin.0 == 0 && self.graph().store().has_input(&term)
+        num.origin.get() == 0 && self.graph().store().has_input(&term)
     }
 
     /// Adds an access to supplied memory to the precondition.
-    pub(super) fn note_access(
+    pub(crate) fn note_access(
         &mut self,
         ptr: &Ptr,
         bytes: Option<u32>,
@@ -149,20 +147,17 @@ impl Machine<'_> {
             .is_some_and(|size| size <= 4 * i128::from(bytes));
         let is_element = !ptr.off.is_int() || is_indexed && !is_member && !is_small && !is_table;
         let is_self_link = is_pointer
-            && address.member.is_some_and(|id| {
-                super::pointed_record(self.program.module, self.program.member(id).ty) == Some(id.record)
-            });
+            && address
+                .member
+                .is_some_and(|id| pointed_record(self.program.module, self.program.member(id).ty) == Some(id.record));
         Ok((ptr, Tag { member: Note(address.member), is_element, is_self_link: Note(is_self_link), ..Tag::default() }))
     }
 
     /// In a proof, splits on which cell of a small table of pointers `ptr` leads to. Says whether it is one.
     fn pick_cell(&mut self, ptr: &mut Ptr) -> Outcome<bool> {
         let object = &self.graph()[ptr.obj];
-        let size = object
-            .size
-            .as_ref()
-            .and_then(Term::as_int)
-            .filter(|_| !self.tuning.is_exact && object.fill != Fill::Supplied);
+        let size =
+            object.size.as_ref().and_then(Term::as_int).filter(|_| self.will_join() && object.fill != Fill::Supplied);
         let cells = size.map_or(i128::MAX, |size| size / i128::from(self.graph().pointer_bytes()));
         self.seen.can_unroll |= (TINY_TABLE + 1..=SMALL_TABLE).contains(&cells);
         if cells > if self.tuning.unrolls { SMALL_TABLE } else { TINY_TABLE } {
@@ -183,13 +178,13 @@ impl Machine<'_> {
     fn note_record(&mut self, id: ObjId, member: MemberId, offset: i64) {
         let records = &self.program.module.records;
         let is_array = matches!(self.program.module.types[self.program.member(member).ty], Type::Array { .. });
-        let known = self.graph()[id].history.0.record;
+        let known = self.graph()[id].history.record;
         if id.as_dynamic().is_some()
             && !is_array
-            && known.is_none_or(|known| records[known.0].bytes < records[member.record].bytes)
+            && known.is_none_or(|known| records[known.record].bytes < records[member.record].bytes)
         {
-            self.state.graph[id].history.0.record =
-                Some((member.record, offset - self.program.member(member).offset as i64));
+            self.state.graph[id].history.record =
+                Some(RecordAt { record: member.record, offset: offset - self.program.member(member).offset as i64 });
         }
     }
 
@@ -230,7 +225,7 @@ impl Machine<'_> {
     }
 
     /// Reads a scalar within the bounds of a region.
-    pub(super) fn read_scalar(&mut self, ptr: &Ptr, bytes: u32, tag: Tag, signed: bool) -> Outcome<Val> {
+    pub(crate) fn read_scalar(&mut self, ptr: &Ptr, bytes: u32, tag: Tag, signed: bool) -> Outcome<Val> {
         let (end, bits) = (&ptr.off + i128::from(bytes), bytes as u8 * 8);
         let object = &self.graph()[ptr.obj];
         let is_loose = self.is_loose(ptr);
@@ -260,13 +255,13 @@ impl Machine<'_> {
             if !torn.is_empty() {
                 self.unmodelled(&torn, bits);
             }
-            if tag.is_pointer.0 && parts.iter().any(|part| part.content == Content::Blank(Fill::Uninit)) {
+            if tag.is_pointer.get() && parts.iter().any(|part| part.content == Content::Blank(Fill::Uninit)) {
                 found = Read::Mixed(Fill::Uninit);
             }
         }
         let holder = &self.graph()[ptr.obj];
-        let (is_constant, born) = (holder.storage == Storage::Constant, holder.history.0.born);
-        self.state.graph.is_inexact |= holder.history.0.is_blurred && matches!(found, Read::Blank(_) | Read::Mixed(_));
+        let (is_constant, born) = (holder.storage == Storage::Constant, holder.history.born);
+        self.state.graph.is_inexact |= holder.history.is_blurred && matches!(found, Read::Blank(_) | Read::Mixed(_));
         let (value, is_recorded) = match found {
             Read::Value(Val::Uninit) => (self.uninit_value(bits, signed, born), true),
             Read::Value(value) => (value, false),
@@ -282,7 +277,7 @@ impl Machine<'_> {
                     Fill::Uninit => self.uninit_value(bits, signed, born),
                     Fill::Zero => Val::int(0, bits),
                     Fill::Supplied => self.supply(ptr, bits, tag, signed)?,
-                    Fill::Unknown if is_constant && tag.is_pointer.0 && self.is_open() => {
+                    Fill::Unknown if is_constant && tag.is_pointer.get() && self.is_open() => {
                         self.supply(ptr, bits, tag, signed)?
                     }
                     Fill::Unknown => Val::Num(self.opaque(bits, signed)),
@@ -317,15 +312,15 @@ impl Machine<'_> {
         let is_supplied_global = object.fill == Fill::Supplied
             && matches!(object.storage, Storage::Static | Storage::Constant)
             && ptr.obj.as_global().is_some();
-        !ptr.off.is_int() && (object.size.is_none() || is_supplied_global && self.tuning.world != World::Closed)
+        !ptr.off.is_int() && (object.size.is_none() || is_supplied_global && self.is_open())
     }
 
-    pub(super) fn store(&mut self, to: &Address, value: Operand, scalar: Scalar) -> Outcome<()> {
+    pub(crate) fn store(&mut self, to: &Address, value: Operand, scalar: Scalar) -> Outcome<()> {
         let bytes = self.bytes_of(scalar);
         let (ptr, mut tag) = self.prepare(to, scalar, Action::Write)?;
         let mut value = self.assigned(value, scalar);
         if let Val::Num(num) = &value
-            && !self.tuning.is_exact
+            && self.will_join()
             && !num.is_uninit
             && self.program.tallies().has(to)
         {
@@ -338,11 +333,11 @@ impl Machine<'_> {
         if scalar == Scalar::Ptr {
             self.doubt_aliases(&ptr, to.member);
         }
-        if self.tuning.is_exact && self.program.links.role(to.member).is_some() {
+        if self.keeps_history() && self.program.links.role(to.member).is_some() {
             tag.linked_at = Note(self.link_statement());
         }
-        let is_this = |bundle: &&(Term, std::rc::Rc<[Piece]>)| {
-            value.term() == Some(&bundle.0) && bundle.1.last().is_some_and(|last| last.end.constant() == bytes.into())
+        let is_this = |(term, parts): &&(Term, Rc<[Piece]>)| {
+            value.term() == Some(term) && parts.last().is_some_and(|last| last.end.constant() == bytes.into())
         };
         if let Some((_, parts)) = self.graph().bundles.iter().rfind(is_this).filter(|_| value.as_num().is_some()) {
             let parts = parts.iter().map(|part| part.moved(&ptr.off)).collect();
@@ -360,7 +355,7 @@ impl Machine<'_> {
     }
 
     /// Writes one piece within the bounds of the region of `ptr`.
-    pub(super) fn write_piece(&mut self, ptr: &Ptr, mut piece: Piece) -> Outcome<()> {
+    pub(crate) fn write_piece(&mut self, ptr: &Ptr, mut piece: Piece) -> Outcome<()> {
         let object = &self.graph()[ptr.obj];
         let (fill, is_escaped) = (object.fill, object.exposure.is_escaped);
         piece.tag.is_written = fill == Fill::Supplied;
@@ -382,7 +377,7 @@ impl Machine<'_> {
                 );
             }
         } else {
-            if !self.graph()[ptr.obj].loose.is_empty() && piece.tag.member.0.is_none() {
+            if !self.graph()[ptr.obj].loose.is_empty() && piece.tag.member.is_none() {
                 self.forget_loose(ptr.obj);
             }
             self.state.graph.write(self.forks, ptr.obj, piece)?;

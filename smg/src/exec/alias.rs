@@ -5,7 +5,7 @@
 use super::Stop;
 use super::machine::{Machine, Outcome};
 use crate::abstraction::forget_field;
-use crate::graph::{Content, Fill, Nullness, Num, ObjId, Piece, Ptr, Storage, Val, View};
+use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Object, Piece, Ptr, RootKey, Storage, Val, View};
 use crate::num::{Condition, Range, Term};
 
 impl Machine<'_> {
@@ -17,8 +17,8 @@ impl Machine<'_> {
             Storage::Heap(_) | Storage::Stack => target.exposure.is_escaped,
         };
         let base = other.moved(&-&ptr.off);
-        let is_excluded = object.history.0.distinct_from.contains(&base)
-            || target.history.0.distinct_from.contains(&ptr.moved(&-&other.off));
+        let is_excluded = object.history.distinct_from.contains(&base)
+            || target.history.distinct_from.contains(&ptr.moved(&-&other.off));
         object.is_outside() && object.is_alive && target.is_alive && is_known_outside && !is_excluded
     }
 
@@ -26,7 +26,8 @@ impl Machine<'_> {
     pub(super) fn are_aliases(&mut self, left: &Ptr, right: &Ptr) -> Outcome<bool> {
         // The newer object gives way, so that parameters keep their identity.
         let (newer, older) = if left.obj.raw() > right.obj.raw() { (left, right) } else { (right, left) };
-        let Some((ptr, other)) = [(newer, older), (older, newer)].into_iter().find(|pair| self.can_be(pair.0, pair.1))
+        let Some((ptr, other)) =
+            [(newer, older), (older, newer)].into_iter().find(|(ptr, other)| self.can_be(ptr, other))
         else {
             return Ok(false);
         };
@@ -34,12 +35,12 @@ impl Machine<'_> {
         self.forks.is_on_input = true;
         self.state.trail.last_pointer_split = self.state.trail.now() + 1;
         if !is_equal {
-            self.state.graph[ptr.obj].history.0.distinct_from.push(other.moved(&-&ptr.off));
+            self.state.graph[ptr.obj].history.distinct_from.push(other.moved(&-&ptr.off));
             return Ok(false);
         }
         if self.graph()[other.obj].summary.is_some() {
             // One of its nodes is meant. The pointer stays a stranger, which over-approximates.
-            return if self.tuning.is_exact { Err(Stop::Infeasible) } else { Ok(true) };
+            return self.leave_out_path().map(|()| true);
         }
         self.identify(ptr, other)?;
         Ok(true)
@@ -50,8 +51,8 @@ impl Machine<'_> {
         let shift = self.graph().normal(&(&other.off - &ptr.off));
         let gone = self.graph()[ptr.obj].clone();
         self.move_pointers(ptr.obj, other.obj, &shift);
-        let gone = crate::graph::Object { history: gone.history, ..self.graph()[ptr.obj].clone() };
-        let entry: Vec<Piece> = self.graph()[ptr.obj].history.0.entry.clone();
+        let gone = Object { history: gone.history, ..self.graph()[ptr.obj].clone() };
+        let entry: Vec<Piece> = self.graph()[ptr.obj].history.entry.clone();
         self.state.graph.remove(ptr.obj);
         if other.obj.as_function().is_some() {
             return Ok(());
@@ -59,13 +60,10 @@ impl Machine<'_> {
         let kept = &mut self.state.graph[other.obj];
         kept.exposure.nullness = kept.exposure.nullness.min(gone.exposure.nullness);
         kept.exposure.is_suspect |= gone.exposure.is_suspect;
-        kept.history
-            .0
-            .distinct_from
-            .extend(gone.history.0.distinct_from.iter().map(|distinct| distinct.moved(&-&shift)));
+        kept.history.distinct_from.extend(gone.history.distinct_from.iter().map(|distinct| distinct.moved(&-&shift)));
         for piece in entry.iter().map(|piece| piece.moved(&shift)) {
-            if !kept.history.0.entry.iter().any(|known| known.start == piece.start) {
-                kept.history.0.entry.push(piece);
+            if !kept.history.entry.iter().any(|known| known.start == piece.start) {
+                kept.history.entry.push(piece);
             }
         }
         let mut equal: Vec<(ObjId, Term)> = Vec::new();
@@ -74,7 +72,7 @@ impl Machine<'_> {
         }
         // Fields read through both names held one value, so what they pointed to is one object too.
         for (index, (holder, start)) in equal.iter().enumerate() {
-            let key = crate::graph::RootKey { frame: u32::MAX, reg: index as u32 };
+            let key = RootKey { frame: u32::MAX, reg: index as u32 };
             let value = self.state.graph.set_root(key, Val::Uninit).unwrap_or(Val::Uninit);
             let known = start
                 .as_int()
@@ -88,13 +86,13 @@ impl Machine<'_> {
     }
 
     fn move_pointers(&mut self, from: ObjId, to: ObjId, shift: &Term) {
-        let is_head = crate::graph::Note(self.graph()[from].history.0.is_ring_node);
+        let is_head = Note(self.graph()[from].history.is_ring_node);
         self.state
             .graph
             .redirect(from, |ptr| Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head })));
         for id in self.graph().ids() {
-            if self.graph()[id].history.0.distinct_from.iter().any(|ptr| ptr.obj == from) {
-                for ptr in self.state.graph[id].history.0.distinct_from.iter_mut().filter(|ptr| ptr.obj == from) {
+            if self.graph()[id].history.distinct_from.iter().any(|ptr| ptr.obj == from) {
+                for ptr in self.state.graph[id].history.distinct_from.iter_mut().filter(|ptr| ptr.obj == from) {
                     *ptr = Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head: Default::default() };
                 }
             }
@@ -125,19 +123,16 @@ impl Machine<'_> {
         }
         let is_clean = |piece: &Piece| !piece.tag.is_written && matches!(piece.content, Content::Value(_));
         if is_clean(&known) && is_clean(&piece) && known.span() == piece.span() && object.fill == Fill::Supplied {
-            let parked = self.graph().roots.iter().filter(|entry| entry.0.frame == u32::MAX).count() as u32;
-            if parked == 0 || self.tuning.is_exact {
+            let parked = self.graph().roots.iter().filter(|(key, _)| key.frame == u32::MAX).count() as u32;
+            if parked == 0 || !self.will_join() {
                 let value = piece.content.value().cloned().unwrap_or(Val::Uninit);
-                self.state.graph.set_root(crate::graph::RootKey { frame: u32::MAX, reg: parked }, value);
+                self.state.graph.set_root(RootKey { frame: u32::MAX, reg: parked }, value);
                 return Ok(Some((id, known.start)));
             }
             return Ok(None);
         }
         // Which access came first is not known. An exact path ends; a proof keeps the written value.
-        if self.tuning.is_exact {
-            self.state.trail.is_partial = true;
-            return Err(Stop::Infeasible);
-        }
+        self.leave_out_path()?;
         let (winner, loser) = if piece.tag.is_written && known.span() == piece.span() && is_clean(&known) {
             (piece, known)
         } else {
@@ -158,7 +153,7 @@ impl Machine<'_> {
 
     /// Assumes that two supplied values are equal.
     fn equate(&mut self, left: &Val, right: &Val) -> Outcome<()> {
-        let has_parked = self.graph().roots.last().is_some_and(|entry| entry.0.frame == u32::MAX);
+        let has_parked = self.graph().roots.last().is_some_and(|(key, _)| key.frame == u32::MAX);
         match (left, right) {
             (Val::Num(a), Val::Num(b)) if a.view == b.view => self.assume(&Condition::equal(&a.term, &b.term)),
             (Val::Ptr(a), Val::Ptr(b)) if a.obj == b.obj => self.assume(&Condition::equal(&a.off, &b.off)),
@@ -174,8 +169,7 @@ impl Machine<'_> {
                 self.replace_by_number(ptr, num.clone());
                 Ok(())
             }
-            _ if self.tuning.is_exact => Err(Stop::Infeasible),
-            _ => Ok(()),
+            _ => self.leave_out_path(),
         }
     }
 
@@ -191,21 +185,20 @@ impl Machine<'_> {
         let is_bare = |ptr: &Ptr| self.graph()[ptr.obj].pieces.is_empty() && self.graph()[ptr.obj].loose.is_empty();
         let are_supplied =
             [left, right].iter().all(|ptr| self.graph()[ptr.obj].is_outside() && self.graph()[ptr.obj].is_alive);
-        let Some((ptr, other)) = [(left, right), (right, left)].into_iter().find(|pair| is_bare(pair.0)) else {
+        let Some((ptr, other)) = [(left, right), (right, left)].into_iter().find(|(ptr, _)| is_bare(ptr)) else {
             return false;
         };
-        if !self.tuning.is_exact || !are_supplied {
+        if !are_supplied || !self.leave_out() {
             return false;
         }
         let range = Range::signed(self.graph().pointer_bits() - 2);
         let distance = self.state.graph.store_mut().fresh_with(range, 0, true);
-        self.state.trail.is_partial = true;
         self.identify(ptr, &other.moved(&distance)).is_ok()
     }
 
     /// Takes a number that the caller chose, and that is used as an address, to be one.
     pub(super) fn adopt_as_address(&mut self, num: &Num) -> Ptr {
-        let id = self.state.graph.add(crate::graph::Object::outside(Default::default(), Nullness::Never));
+        let id = self.state.graph.add(Object::outside(Default::default(), Nullness::Never));
         let term = self.graph().normal(&num.term);
         let store = self.graph().store().clone();
         self.state.graph.rewrite(|value| {

@@ -6,14 +6,14 @@
 
 use super::Stop;
 use super::machine::{Machine, Outcome};
-use crate::graph::{Note, Num, Val, View};
+use crate::graph::{Note, Num, Val, View, sign_extend};
 use crate::ir::{BinaryOp, Operand};
 use crate::num::smt::Definition;
-use crate::num::{Condition, INFINITY, Range, Term, evaluate};
+use crate::num::{Condition, INFINITY, Range, Source, Term, evaluate, gcd};
 
 impl Machine<'_> {
     /// The signed or unsigned value of `num`.
-    pub(super) fn view(&mut self, num: &Num, signed: bool) -> Outcome<Term> {
+    pub(crate) fn view(&mut self, num: &Num, signed: bool) -> Outcome<Term> {
         let term = self.graph().normal(&num.term);
         let signed = signed && num.bits > 1;
         let (target, modulus) = (Range::of_type(num.bits, signed), 1i128 << num.bits);
@@ -34,15 +34,9 @@ impl Machine<'_> {
         if first == last {
             return Ok(&term - first * modulus);
         }
-        if self.tuning.is_exact
-            && self.is_open()
-            && first <= 0
-            && 0 <= last
-            && store.has_input(&term)
-            && num.view == View::Wrapped
-        {
-            // Arguments so extreme that they wrap are the caller's fault, so the search leaves them out.
-            self.state.trail.is_partial = true;
+        let wraps_by_input = num.view == View::Wrapped && (first..=last).contains(&0) && store.has_input(&term);
+        // Arguments so extreme that they wrap are the caller's fault.
+        if wraps_by_input && self.is_open() && self.leave_out() {
             self.state.graph.store_mut().concede_within(&term, target)?;
             return Ok(term);
         }
@@ -70,14 +64,14 @@ impl Machine<'_> {
         {
             period += 1;
         }
-        if self.tuning.is_exact && self.is_open() {
+        if self.keeps_history() && self.is_open() {
             self.state.graph.store_mut().redeclare(&term);
         }
         Ok(&term - period * modulus)
     }
 
     /// The result of an operation that is not linear: the same as last time, or what `make` gives.
-    pub(super) fn define(
+    pub(crate) fn define(
         &mut self,
         op: BinaryOp,
         bits: u8,
@@ -103,13 +97,11 @@ impl Machine<'_> {
     }
 
     /// A new symbol for a value computed from `operands`.
-    pub(super) fn derived(&mut self, range: Range, operands: &[&Term]) -> Term {
+    pub(crate) fn derived(&mut self, range: Range, operands: &[&Term]) -> Term {
         let store = self.state.graph.store_mut();
         let is_input = operands.iter().any(|term| store.has_input(term));
-        let is_stored = operands
-            .iter()
-            .flat_map(|term| term.syms())
-            .any(|sym| store.symbol(sym).source == crate::num::Source::Memory);
+        let is_stored =
+            operands.iter().flat_map(|term| term.syms()).any(|sym| store.symbol(sym).source == Source::Memory);
         let term = store.fresh_with(range, 0, is_input);
         if is_stored {
             store.mark_stored(&term);
@@ -142,11 +134,11 @@ impl Machine<'_> {
     fn floor_remainder(&mut self, term: &Term, divisor: i128) -> Outcome<Term> {
         let range = self.graph().store().range(term);
         let is_one_period = range.lo.div_euclid(divisor) == range.hi.div_euclid(divisor);
-        let is_linear = self.is_precise() && (divisor <= 1 << 32 || self.tuning.is_exact);
+        let is_linear = self.is_precise() && (divisor <= 1 << 32 || !self.will_join());
         if is_one_period || is_linear || term.stride() % divisor == 0 {
             return Ok(term.add_scaled(&self.floor_quotient(term, divisor)?, -divisor));
         }
-        let stride = crate::num::gcd(term.stride(), divisor);
+        let stride = gcd(term.stride(), divisor);
         Ok(&(&self.derived(Range::new(0, divisor / stride - 1), &[term]) * stride) + term.constant().rem_euclid(stride))
     }
 
@@ -158,7 +150,7 @@ impl Machine<'_> {
         let low = self.define(BinaryOp::And, bits, [term, &Term::int((1 << bits) - 1)], |machine| {
             machine.floor_remainder(term, 1 << bits)
         })?;
-        if self.tuning.is_exact && low.parts().len() > 1 {
+        if self.keeps_history() && low.parts().len() > 1 {
             // A mask takes a field out of a word. It is no test, and the field may have fewer values than bits.
             self.state.graph.store_mut().mark_conceded(&low);
         }
@@ -172,9 +164,8 @@ impl Machine<'_> {
             match input {
                 Val::Num(num) => is_input |= self.graph().store().has_input(&num.term),
                 // The number may be all that is left of the address. A proof takes the block as lost; a warning must not.
-                Val::Ptr(ptr) if self.tuning.is_exact && self.graph()[ptr.obj].is_heap() => {
+                Val::Ptr(ptr) if self.graph()[ptr.obj].is_heap() && self.leave_out() => {
                     self.state.graph[ptr.obj].exposure.is_escaped = true;
-                    self.state.trail.is_partial = true;
                 }
                 Val::Ptr(ptr) => is_input |= self.graph()[ptr.obj].is_outside(),
                 Val::Uninit => {}
@@ -190,10 +181,10 @@ impl Machine<'_> {
     /// How far a number moves a pointer.
     fn distance(&self, num: &Num) -> Term {
         let term = self.graph().normal(&num.term);
-        term.with_constant(crate::graph::sign_extend(term.constant(), num.bits))
+        term.with_constant(sign_extend(term.constant(), num.bits))
     }
 
-    pub(super) fn offset(&mut self, base: Operand, bytes: i64, index: Option<(Operand, i64)>) -> Outcome<Val> {
+    pub(crate) fn offset(&mut self, base: Operand, bytes: i64, index: Option<(Operand, i64)>) -> Outcome<Val> {
         let bits = self.graph().pointer_bits();
         let mut distance = Term::int(bytes.into());
         if let Some((index, scale)) = index {
@@ -230,7 +221,7 @@ impl Machine<'_> {
             true if from == 1 && signed => (-&self.view(&num, false)?, View::Signed),
             true => {
                 let term = self.view(&num, signed)?;
-                if self.tuning.is_unbounded && signed && !self.tuning.is_exact && term.parts().len() == 1 {
+                if self.tuning.is_unbounded && signed && self.will_join() && term.parts().len() == 1 {
                     // An index or size that has overflowed is ruled out; the loop that computes it need not end.
                     self.state.graph.store_mut().assume_within(&term, Range::signed(from))?;
                 }
@@ -290,7 +281,7 @@ impl Machine<'_> {
         let is_safe = Range::signed(bits).contains(self.graph().store().rough_range(&term));
         if !is_safe && !self.tuning.is_unbounded && !term.is_int() {
             self.note_assumption("Signed arithmetic does not overflow.");
-            if self.tuning.is_exact || term.parts().len() == 1 {
+            if !self.will_join() || term.parts().len() == 1 {
                 self.state.graph.store_mut().presume(&term, Range::signed(bits))?;
             }
         }
@@ -395,9 +386,8 @@ impl Machine<'_> {
                 [Val::Ptr(left), Val::Ptr(right)] if op == BinaryOp::Sub && self.relate_supplied(left, right) => {
                     continue;
                 }
-                [Val::Ptr(_), Val::Ptr(_)] if op == BinaryOp::Sub && self.tuning.is_exact && !self.is_open() => {
+                [Val::Ptr(_), Val::Ptr(_)] if op == BinaryOp::Sub && !self.is_open() && self.leave_out() => {
                     // The distance between two objects is the allocator's choice; the search lets it be large.
-                    self.state.trail.is_partial = true;
                     let distance = self.state.graph.store_mut().fresh(Range::new(1 << 20, 1 << 30));
                     Some(Val::Num(Num::new(distance, bits, View::Signed)))
                 }
@@ -407,7 +397,7 @@ impl Machine<'_> {
                             if values[0].as_ptr().is_some()
                                 || matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor) =>
                         {
-                            self.mask_pointer(op, ptr, crate::graph::sign_extend(constant, bits))?
+                            self.mask_pointer(op, ptr, sign_extend(constant, bits))?
                         }
                         _ => None,
                     }

@@ -16,7 +16,7 @@ fn low_mask(value: i128) -> i128 {
 }
 
 impl Machine<'_> {
-    pub(super) fn bitwise(&mut self, op: BinaryOp, left: &Num, right: &Num) -> Outcome<(Term, View)> {
+    pub(crate) fn bitwise(&mut self, op: BinaryOp, left: &Num, right: &Num) -> Outcome<(Term, View)> {
         let bits = left.bits;
         let (mut a, mut b) = (self.graph().normal(&left.term), self.graph().normal(&right.term));
         if let Some(value) = a.as_int().zip(b.as_int()).and_then(|(a, b)| evaluate(op, bits, a, b)) {

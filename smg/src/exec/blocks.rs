@@ -3,14 +3,15 @@
 use super::machine::{Machine, Outcome};
 use super::{Action, Fault, Reason, Stop};
 use crate::abstraction::forget_field;
+use crate::facts::pointed_record;
 use crate::graph::{Content, Fill, Piece, Ptr, Val};
-use crate::ir::Operand;
+use crate::ir::{Member, Operand};
 use crate::num::{Condition, Term};
 use crate::report::Kind;
 
 impl Machine<'_> {
     /// Checks that `len` bytes at `operand` can be accessed. `None` if there are none, so that any pointer will do.
-    pub(super) fn range_at(&mut self, operand: Operand, len: &Term, action: Action) -> Outcome<Option<Ptr>> {
+    pub(crate) fn range_at(&mut self, operand: Operand, len: &Term, action: Action) -> Outcome<Option<Ptr>> {
         let is_plain = |machine: &Self, value: &Val| {
             value.target().is_some_and(|id| machine.graph()[id].is_alive && machine.graph()[id].summary.is_none())
         };
@@ -26,7 +27,7 @@ impl Machine<'_> {
 
     /// Replaces the `len` bytes at `ptr` with `pieces`, whose offsets are those of its object.
     /// Where that would take case splits that the analysis does not want, the bytes become `rough` instead.
-    pub(super) fn overwrite(&mut self, ptr: &Ptr, len: &Term, mut pieces: Vec<Piece>, rough: Fill) -> Outcome<()> {
+    pub(crate) fn overwrite(&mut self, ptr: &Ptr, len: &Term, mut pieces: Vec<Piece>, rough: Fill) -> Outcome<()> {
         let end = self.graph().normal(&(&ptr.off + len));
         let object = &self.state.graph[ptr.obj];
         let is_whole = ptr.off.is_zero() && object.size.as_ref().is_some_and(|size| self.graph().normal(size) == end);
@@ -56,21 +57,21 @@ impl Machine<'_> {
     }
 
     /// Makes the `len` bytes at `ptr` all `content`.
-    pub(super) fn fill_range(&mut self, ptr: &Ptr, len: &Term, content: Content) -> Outcome<()> {
+    pub(crate) fn fill_range(&mut self, ptr: &Ptr, len: &Term, content: Content) -> Outcome<()> {
         let rough = if content == Content::Blank(Fill::Supplied) { Fill::Supplied } else { Fill::Unknown };
         let piece = Piece::new(ptr.off.clone(), self.graph().normal(&(&ptr.off + len)), content);
         self.overwrite(ptr, len, vec![piece], rough)
     }
 
     /// The `len` bytes at `from`, placed at offset `to`.
-    pub(super) fn fetch(&mut self, from: &Ptr, len: &Term, to: &Term) -> Outcome<Vec<Piece>> {
+    pub(crate) fn fetch(&mut self, from: &Ptr, len: &Term, to: &Term) -> Outcome<Vec<Piece>> {
         let end = self.graph().normal(&(&from.off + len));
         let object = &self.graph()[from.obj];
         let is_symbolic = !end.is_int() || !from.off.is_int();
         if is_symbolic && object.size.is_none() || self.is_loose(from) || self.is_rough(from, &end) {
             let is_plain = object.pieces.is_empty()
                 || object.fill == Fill::Supplied
-                || object.fill == Fill::Uninit && !self.tuning.is_exact;
+                || object.fill == Fill::Uninit && self.heeds_doubts();
             let fill = if is_plain { object.fill } else { Fill::Unknown };
             if object.fill == Fill::Supplied {
                 // The copy may hold any of the pointers known to be there.
@@ -78,7 +79,7 @@ impl Machine<'_> {
                     .pieces
                     .iter()
                     .chain(&object.loose)
-                    .filter(|piece| piece.tag.is_written && piece.tag.member.0.is_none())
+                    .filter(|piece| piece.tag.is_written && piece.tag.member.is_none())
                     .cloned()
                     .collect();
                 held.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
@@ -99,7 +100,7 @@ impl Machine<'_> {
     }
 
     /// Ends the path where two ranges of `len` bytes overlap. With `may_coincide`, equal ranges are allowed.
-    pub(super) fn check_overlap(
+    pub(crate) fn check_overlap(
         &mut self,
         ranges: [&Ptr; 2],
         len: &Term,
@@ -121,12 +122,12 @@ impl Machine<'_> {
         // The length of a string is not a number that a caller picks.
         self.require(&(&distance - len), is_counted.then_some(len), |machine| {
             let fault = Fault::new(Kind::Overlap, Action::Write, Some(subject)).on(to.obj, &machine.graph()[to.obj]);
-            Fault { extent: Some((distance.clone(), len.clone())), ..fault }
+            fault.covering(distance.clone(), len.clone())
         })
     }
 
     /// Copies `len` bytes. `overlap` says whether the ranges may be equal, or is absent if they may overlap freely.
-    pub(super) fn copy_bytes(&mut self, to: Operand, from: Operand, len: &Term, overlap: Option<bool>) -> Outcome<()> {
+    pub(crate) fn copy_bytes(&mut self, to: Operand, from: Operand, len: &Term, overlap: Option<bool>) -> Outcome<()> {
         self.forks.snapshot(&self.state.graph);
         // Making one pointer concrete can change the other.
         self.concrete(to)?;
@@ -157,14 +158,14 @@ impl Machine<'_> {
     /// A compound literal is filled without the names of its members. The variable that it is copied through has them.
     fn mark_self_links(&mut self, to: Operand) -> Option<()> {
         let (module, Operand::Reg(reg)) = (self.program.module, to) else { return None };
-        let record = super::pointed_record(module, self.function().regs[reg].ty?)?;
+        let record = pointed_record(module, self.function().regs[reg].ty?)?;
         let ptr = self.value(to, 64).as_ptr().cloned()?;
         let (base, members) = (ptr.off.as_int()?, &module.records[record].members);
-        for piece in self.state.graph[ptr.obj].pieces.iter_mut().filter(|piece| piece.tag.is_pointer.0) {
-            let is_at = |member: &crate::ir::Member| piece.start.as_int() == Some(base + i128::from(member.offset));
+        for piece in self.state.graph[ptr.obj].pieces.iter_mut().filter(|piece| piece.tag.is_pointer.get()) {
+            let is_at = |member: &Member| piece.start.as_int() == Some(base + i128::from(member.offset));
             let index = members.iter().position(is_at);
-            piece.tag.is_self_link.0 |=
-                index.is_some_and(|index| super::pointed_record(module, members[index].ty) == Some(record));
+            *piece.tag.is_self_link |=
+                index.is_some_and(|index| pointed_record(module, members[index].ty) == Some(record));
         }
         Some(())
     }

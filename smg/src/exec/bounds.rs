@@ -1,7 +1,7 @@
 //! Bounds, and who answers for one that may not hold.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Blame, Fault, World};
+use super::{Action, Blame, Fault};
 use crate::graph::Ptr;
 use crate::ir::Operand;
 use crate::num::{Condition, Range, Source, Sym, Term};
@@ -17,7 +17,7 @@ impl Machine<'_> {
     /// Whether the caller of the running entry point chooses `sym`. What earlier calls chose is the file's own state.
     fn is_callers(&self, sym: Sym) -> bool {
         self.graph().store().symbol(sym).source.is_input()
-            && (self.tuning.world != World::Module || sym.index() >= self.state.trail.first_symbol)
+            && (!self.has_earlier_calls() || sym.index() >= self.state.trail.first_symbol)
     }
 
     /// Who is to blame if `margin` is negative. `chosen` is the index or length in it; the rest is a size.
@@ -27,12 +27,12 @@ impl Machine<'_> {
         if !margin.syms().any(|sym| self.is_callers(sym))
             || store.declared_range(&margin).hi < 0
                 && !chosen.syms().any(|sym| store.symbol(sym).is_conceded)
-                && (self.tuning.is_exact || store.depth(&margin) == 0)
+                && (!self.will_join() || store.depth(&margin) == 0)
         {
             return Blame::Code;
         }
         let worst = store.minimum(&margin);
-        if !self.tuning.is_exact {
+        if self.heeds_doubts() {
             // A contract can bound an index that is the caller's alone. If the code bounds it too, it needs a look.
             let is_plain = margin.syms().all(|sym| self.is_callers(sym) && chosen.coefficient(sym) != 0);
             return match (is_plain, worst > -ORDINARY) {
@@ -48,7 +48,7 @@ impl Machine<'_> {
         let is_near = worst >= -NEAR_MISS * margin.stride();
         let is_guarded = match chosen.syms().any(|sym| self.is_callers(sym)) {
             // The code's own mask or remainder picks the bucket of one of its tables.
-            true if self.tuning.world == World::Module && is_near && worst == untested => {
+            true if self.has_earlier_calls() && is_near && worst == untested => {
                 margin.stride() >= self.graph().pointer_bytes().into()
             }
             true => {
@@ -72,23 +72,18 @@ impl Machine<'_> {
             return Ok(());
         }
         let blame = chosen
-            .filter(|_| self.is_open() || self.tuning.is_exact)
+            .filter(|_| self.is_open() || !self.heeds_doubts())
             .map_or(Blame::Code, |chosen| self.blame_for(margin, chosen));
         if blame != Blame::Code {
-            self.note_assumption(
-                "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
-            );
-            self.seen.faults.extend(
-                (blame == Blame::Shared).then(|| Fault { blame, ..fault(self) }).into_iter().collect::<Vec<_>>(),
-            );
-            (self.state.trail.is_partial, self.seen.footprint.bounds_inputs) = (true, true);
-            self.state.trail.concessions += 1;
-            return Ok(self.state.graph.store_mut().concede(&condition)?);
+            if blame == Blame::Shared {
+                self.seen.faults.push(Fault { blame, ..fault(self) });
+            }
+            return self.require_of_caller(&condition);
         }
         if self.forks.decide(&mut self.state.graph, &condition)? {
             return Ok(());
         }
-        if self.tuning.is_exact {
+        if self.leave_out() {
             self.keep_inputs_ordinary(margin, chosen)?;
         }
         Err(fault(self).into())
@@ -102,7 +97,6 @@ impl Machine<'_> {
             let is_size = chosen.as_ref().is_some_and(|chosen| chosen.coefficient(sym) == 0);
             let lowest = if is_size { 1 } else { self.graph().store().symbol(sym).range.lo.clamp(-1, 0) };
             let is_tested_below = lowest < 0 && self.graph().store().symbol(sym).range.lo == lowest;
-            self.state.trail.is_partial = true;
             self.state.graph.store_mut().assume_within(
                 &sym.into(),
                 Range::new(if is_tested_below { lowest } else { lowest.max(0) }, ORDINARY),
@@ -112,23 +106,19 @@ impl Machine<'_> {
     }
 
     /// Checks that `bytes` bytes at `ptr` lie within its object.
-    pub(super) fn check_bounds(&mut self, ptr: &Ptr, bytes: &Term, action: Action, subject: Operand) -> Outcome<()> {
+    pub(crate) fn check_bounds(&mut self, ptr: &Ptr, bytes: &Term, action: Action, subject: Operand) -> Outcome<()> {
         let Some(size) = self.graph()[ptr.obj].size.clone() else { return Ok(()) };
         let end = &ptr.off + bytes;
         let fault = |machine: &Self| {
             let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &machine.graph()[ptr.obj]);
-            Fault { extent: Some((ptr.off.clone(), bytes.clone())), ..fault }
+            fault.covering(ptr.off.clone(), bytes.clone())
         };
         let concessions = self.state.trail.concessions;
         self.require(&ptr.off, Some(&ptr.off), fault)?;
         self.require(&(&size - &end), Some(&end), fault)?;
         let is_unrelated = ptr.off.syms().any(|sym| size.coefficient(sym) == 0);
-        if self.tuning.is_exact
-            && self.state.trail.concessions > concessions
-            && is_unrelated
-            && self.graph()[ptr.obj].is_heap()
-        {
-            self.state.graph[ptr.obj].history.0.has_trusted_index = true;
+        if self.state.trail.concessions > concessions && is_unrelated && self.graph()[ptr.obj].is_heap() {
+            self.annotate(ptr.obj, |history| history.has_trusted_index = true);
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 const GUARD: i128 = 4096;
 
 impl Machine<'_> {
-    pub(super) fn compare(&mut self, op: CompareOp, scalar: Scalar, operands: [Operand; 2]) -> Outcome<Val> {
+    pub(crate) fn compare(&mut self, op: CompareOp, scalar: Scalar, operands: [Operand; 2]) -> Outcome<Val> {
         let bits = self.bits(scalar);
         let values = operands.map(|operand| self.defined(operand, bits));
         let holds = loop {
@@ -30,7 +30,7 @@ impl Machine<'_> {
             }
         };
         if scalar == Scalar::Ptr
-            && self.tuning.is_exact
+            && self.keeps_history()
             && holds == (op == CompareOp::Eq)
             && matches!(op, CompareOp::Eq | CompareOp::Ne)
         {
@@ -51,10 +51,10 @@ impl Machine<'_> {
                 let is_allocation = self
                     .state
                     .trail
-                    .event(num.origin.0)
+                    .event(num.origin.get())
                     .is_some_and(|event| matches!(event.kind, EventKind::AllocationFailed));
                 if !is_allocation
-                    && (num.origin.0 != self.state.trail.now() || num.origin.0 == 0 || !self.forks.has_split())
+                    && (num.origin.get() != self.state.trail.now() || num.origin.get() == 0 || !self.forks.has_split())
                 {
                     let origin = Note(self.record(|| EventKind::TestedNull(tested)));
                     self.set(reg, Val::Num(Num { origin, ..num }));
@@ -84,7 +84,7 @@ impl Machine<'_> {
     }
 
     /// `None` if the graph had to change, so that the operands must be read again.
-    pub(super) fn are_equal(&mut self, values: &[Val; 2], operands: [Operand; 2]) -> Outcome<Option<bool>> {
+    pub(crate) fn are_equal(&mut self, values: &[Val; 2], operands: [Operand; 2]) -> Outcome<Option<bool>> {
         match values {
             [Val::Num(left), Val::Num(right)] => return self.are_equal_numbers(left, right).map(Some),
             [Val::Ptr(left), Val::Ptr(right)] if (left.obj, left.end) == (right.obj, right.end) => {
@@ -143,8 +143,7 @@ impl Machine<'_> {
     fn is_number(&mut self, ptr: &Ptr, num: &Num, tested: Operand) -> Outcome<bool> {
         let object = &self.graph()[ptr.obj];
         let Some(constant) = self.graph().normal(&num.term).as_int() else {
-            if self.tuning.is_exact && !self.graph().store().has_opaque(&num.term) {
-                self.state.trail.is_partial = true;
+            if !self.graph().store().has_opaque(&num.term) && self.leave_out() {
                 return Ok(false);
             }
             let is_equal = self.guess();
@@ -162,7 +161,7 @@ impl Machine<'_> {
         if !object.is_outside() {
             return Ok(false);
         }
-        let (path, nullness) = (object.history.0.path, object.exposure.nullness);
+        let (path, nullness) = (object.history.path, object.exposure.nullness);
         self.seen.footprint.usage_mut(path).is_tested = true;
         let is_null_test = constant == 0 && ptr.off.as_int().is_some();
         let may_be =
@@ -177,7 +176,7 @@ impl Machine<'_> {
             return Ok(false);
         }
         let origin = Note(self.record(|| EventKind::TestedNull(tested)));
-        self.state.trail.last_pointer_split = origin.0;
+        self.state.trail.last_pointer_split = origin.get();
         self.replace_by_number(
             ptr,
             Num {
@@ -239,18 +238,19 @@ impl Machine<'_> {
     pub(super) fn switch(&mut self, operand: Operand, bits: u8, cases: &[(i64, BlockId)]) -> Outcome<Option<BlockId>> {
         let value = self.defined(operand, bits);
         self.warn_if_uninit(&value, Some(operand), Action::Test);
-        let Val::Num(num) = value else { return Ok(cases.iter().find(|_| self.guess()).map(|case| case.1)) };
+        let Val::Num(num) = value else { return Ok(cases.iter().find(|_| self.guess()).map(|&(_, target)| target)) };
         let signed = num.view != View::Unsigned;
         let term = self.view(&num, signed)?;
         let as_viewed =
             |value: i64| if signed && bits > 1 { i128::from(value) } else { i128::from(value) & ((1 << bits) - 1) };
-        let mut possible: Vec<(i128, BlockId)> = cases.iter().map(|case| (as_viewed(case.0), case.1)).collect();
+        let mut possible: Vec<(i128, BlockId)> =
+            cases.iter().map(|&(value, target)| (as_viewed(value), target)).collect();
         possible.sort_unstable();
         // Bisecting keeps the scripts short, and neighbours with one target are decided together.
         let mut spans: Vec<(Range, BlockId)> = Vec::new();
         for (value, target) in possible {
-            match spans.last_mut().filter(|last| last.0.hi + 1 == value && last.1 == target) {
-                Some(last) => last.0.hi = value,
+            match spans.last_mut().filter(|(range, block)| range.hi + 1 == value && *block == target) {
+                Some((range, _)) => range.hi = value,
                 None => spans.push((Range::point(value), target)),
             }
         }

@@ -90,6 +90,14 @@ pub struct Victim {
     pub history: History,
 }
 
+/// The bytes that a faulty access covers.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    /// In its object, or the address if it has none.
+    pub offset: Term,
+    pub len: Term,
+}
+
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub kind: Kind,
@@ -100,15 +108,14 @@ pub struct Fault {
     pub victim: Option<Victim>,
     /// The event that made the value bad.
     pub cause: Moment,
-    /// The offset and length of the access, or the address if it has no object.
-    pub extent: Option<(Term, Term)>,
+    pub extent: Option<Extent>,
     /// A phrase that says more than the kind does.
     pub detail: Option<String>,
 }
 
 impl Victim {
     pub fn of(id: Option<ObjId>, object: &Object) -> Victim {
-        Victim { id, storage: object.storage, size: object.size.clone(), history: object.history.0.clone() }
+        Victim { id, storage: object.storage, size: object.size.clone(), history: History::clone(&object.history) }
     }
 }
 
@@ -118,7 +125,11 @@ impl Fault {
     }
 
     pub fn on(self, id: ObjId, object: &Object) -> Fault {
-        Fault { victim: Some(Victim::of(Some(id), object)), cause: object.history.0.died, ..self }
+        Fault { victim: Some(Victim::of(Some(id), object)), cause: object.history.died, ..self }
+    }
+
+    pub fn covering(self, offset: Term, len: Term) -> Fault {
+        Fault { extent: Some(Extent { offset, len }), ..self }
     }
 
     pub fn saying(self, detail: impl Into<String>) -> Fault {

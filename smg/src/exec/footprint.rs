@@ -24,11 +24,17 @@ pub struct PathStep {
     pub member: Option<MemberId>,
 }
 
+/// How one field is accessed.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct FieldUse {
+    pub bytes: u32,
+    pub is_written: bool,
+}
+
 /// What is needed of the objects on one path, and done to them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Usage {
-    /// Each field accessed, with its size and whether it is written.
-    pub fields: BTreeMap<PathStep, (u32, bool)>,
+    pub fields: BTreeMap<PathStep, FieldUse>,
     pub children: BTreeMap<PathStep, PathId>,
     /// It is dereferenced on some path that has not tested it.
     pub needs_non_null: bool,
@@ -71,19 +77,19 @@ impl Footprint {
     }
 
     pub fn leader(&self, mut path: PathId) -> PathId {
-        while self.leaders[path.0 as usize] != path {
-            path = self.leaders[path.0 as usize];
+        while self.leaders[path.index()] != path {
+            path = self.leaders[path.index()];
         }
         path
     }
 
     pub fn usage(&self, path: PathId) -> &Usage {
-        &self.nodes[self.leader(path).0 as usize]
+        &self.nodes[self.leader(path).index()]
     }
 
     pub fn usage_mut(&mut self, path: PathId) -> &mut Usage {
         let leader = self.leader(path);
-        &mut self.nodes[leader.0 as usize]
+        &mut self.nodes[leader.index()]
     }
 
     fn add(&mut self) -> PathId {
@@ -106,7 +112,7 @@ impl Footprint {
 
     pub fn touch(&mut self, path: PathId, step: PathStep, bytes: u32, is_write: bool) {
         let field = self.usage_mut(path).fields.entry(step).or_default();
-        *field = (field.0.max(bytes), field.1 || is_write);
+        *field = FieldUse { bytes: field.bytes.max(bytes), is_written: field.is_written || is_write };
     }
 
     /// Makes two paths one, and so their extensions too. This only strengthens the precondition.
@@ -118,10 +124,10 @@ impl Footprint {
             if kept == merged || kept == PathId(0) {
                 continue;
             }
-            self.leaders[merged.0 as usize] = kept;
+            self.leaders[merged.index()] = kept;
             let Usage { fields, children, needs_non_null, is_tested, is_freed, escapes, is_called } =
-                std::mem::take(&mut self.nodes[merged.0 as usize]);
-            fields.into_iter().for_each(|(step, (bytes, is_write))| self.touch(kept, step, bytes, is_write));
+                std::mem::take(&mut self.nodes[merged.index()]);
+            fields.into_iter().for_each(|(step, field)| self.touch(kept, step, field.bytes, field.is_written));
             let usage = self.usage_mut(kept);
             usage.needs_non_null |= needs_non_null;
             usage.is_tested |= is_tested;
@@ -143,7 +149,7 @@ impl Footprint {
                 if index > 0 { *step } else { PathStep { offset: step.offset.zip(shift).map(|(a, b)| a + b), ..*step } }
             };
             let usage = callee.usage(source);
-            usage.fields.iter().for_each(|(step, field)| self.touch(own, shifted(step), field.0, field.1));
+            usage.fields.iter().for_each(|(step, field)| self.touch(own, shifted(step), field.bytes, field.is_written));
             let copy = self.usage_mut(own);
             copy.needs_non_null |= usage.needs_non_null && index > 0;
             copy.is_tested |= usage.is_tested;

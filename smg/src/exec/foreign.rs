@@ -3,20 +3,27 @@
 //! Such code may change or keep what its arguments and escaped memory reach. A proof forgets all of that.
 //! An exact path forgets only what could make a later fault look certain, so that it invents no behaviour.
 
-use super::machine::{Flow, Machine, Outcome};
+use super::machine::{Flow, Machine, Outcome, RunModel};
 use super::{Action, EventKind, Fault, Origin, Reason, Stop};
 use crate::abstraction::forget_field;
+use crate::facts::LinkRole;
 use crate::graph::{Content, Fill, Nullness, ObjId, ObjSet, Object, Piece, Storage, Val};
 use crate::ir::{FuncId, Operand, Reg, Scalar, Type};
 use crate::report::Kind;
 
 impl Machine<'_> {
-    pub(super) fn call(&mut self, results: &[Reg], callee: Operand, args: &[Operand]) -> Outcome<Flow> {
+    pub(super) fn call(
+        &mut self,
+        results: &[Reg],
+        callee: Operand,
+        args: &[Operand],
+        run_model: RunModel,
+    ) -> Outcome<Flow> {
         let func = match self.concrete(callee)? {
             Val::Ptr(ptr) if ptr.obj.as_function().is_some() => ptr.obj.as_function(),
             Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => {
                 self.resolve(callee.into(), Action::Call)?;
-                self.seen.footprint.usage_mut(self.graph()[ptr.obj].history.0.path).is_called = true;
+                self.seen.footprint.usage_mut(self.graph()[ptr.obj].history.path).is_called = true;
                 None
             }
             Val::Ptr(ptr) => {
@@ -32,9 +39,9 @@ impl Machine<'_> {
             let targets: Vec<ObjId> = args.iter().filter_map(|&arg| self.value(arg, 64).target()).collect();
             self.note_callbacks(targets);
         }
-        if let Some(model) = func.and_then(|func| self.program.model(func)) {
+        if let Some(func) = func.filter(|&func| self.program.is_modelled(func)) {
             self.forks.snapshot(&self.state.graph);
-            return self.run_model(model, func, args);
+            return run_model(self, func, args);
         }
         match func.filter(|&func| self.program.has_body(func)) {
             Some(func) => {
@@ -77,7 +84,8 @@ impl Machine<'_> {
         };
         let is_typed = |index: usize| {
             let ty = function.and_then(|function| function.regs[function.params.get(index)?.reg].ty);
-            ty.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to, .. } if self.program.module.types[to] != Type::Void))
+            let types = &self.program.module.types;
+            ty.is_some_and(|ty| matches!(types[ty], Type::Pointer { to, .. } if types[to] != Type::Void))
         };
         for (index, &arg) in args.iter().enumerate() {
             let param = function.and_then(|function| function.params.get(index));
@@ -86,7 +94,7 @@ impl Machine<'_> {
                 .target()
                 .is_some_and(|id| !self.graph()[id].is_alive && self.graph()[id].storage != Storage::Stack);
             // Unknown code that takes any pointer may only compare or print it. That leaves doubt, but is no fault.
-            if is_stale && (!self.tuning.is_exact || is_typed(index))
+            if is_stale && (self.heeds_doubts() || is_typed(index))
                 || param.is_some_and(|param| param.nonnull) && self.is_pointer_param(func, index)
             {
                 self.resolve(arg.into(), Action::Read)?;
@@ -132,7 +140,7 @@ impl Machine<'_> {
 
     /// On an exact path, the number that the same call returned at another place. Asking twice must not give a fault
     /// that needs two different answers.
-    pub(super) fn earlier_result(&self, func: Option<FuncId>, args: &[Val]) -> Option<Val> {
+    pub(crate) fn earlier_result(&self, func: Option<FuncId>, args: &[Val]) -> Option<Val> {
         let calls = self.state.trail.events().take(256).filter(|_| func.is_some() && self.is_open());
         let (event, result) = calls.into_iter().find_map(|event| match &event.kind {
             EventKind::Input { func: known, args: known_args, result: Some(result @ Val::Num(_)) }
@@ -145,10 +153,10 @@ impl Machine<'_> {
         (event.frames != self.state.frames).then(|| result.clone())
     }
 
-    pub(super) fn run_foreign(&mut self, results: &[Reg], touched: &[Operand], what: &str) -> Outcome<()> {
+    pub(crate) fn run_foreign(&mut self, results: &[Reg], touched: &[Operand], what: &str) -> Outcome<()> {
         let targets: Vec<ObjId> = touched.iter().filter_map(|&operand| self.value(operand, 64).target()).collect();
         if !targets.is_empty() {
-            if !self.is_open() && !self.tuning.is_exact && what.contains("assembly") {
+            if !self.is_open() && self.heeds_doubts() && what.contains("assembly") {
                 return Err(Stop::GaveUp(Reason::Unsupported(what.into())));
             }
             self.expose_objects(targets, Vec::new(), false);
@@ -174,9 +182,9 @@ impl Machine<'_> {
         for &id in writable.iter().chain(&readable) {
             self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
         }
-        for &id in writable.iter().filter(|_| self.tuning.is_exact) {
-            if self.state.graph[id].storage == Storage::Stack {
-                self.state.graph[id].history.0.is_lent = true;
+        for &id in &writable {
+            if self.graph()[id].storage == Storage::Stack {
+                self.annotate(id, |history| history.is_lent = true);
             }
         }
         // `const` is shallow.
@@ -187,7 +195,7 @@ impl Machine<'_> {
                 || self.is_open() && id.as_global().is_some_and(|global| module.globals[global].is_public)
         };
         writable.extend(
-            self.graph().objects().filter(|entry| with_escaped && is_shared(entry.0, entry.1)).map(|entry| entry.0),
+            self.graph().objects().filter(|&(id, object)| with_escaped && is_shared(id, object)).map(|(id, _)| id),
         );
         let mut reached = ObjSet::default();
         self.graph().reach_through(&mut reached, writable, |_, object| object.storage != Storage::Constant);
@@ -203,41 +211,34 @@ impl Machine<'_> {
         }
     }
 
-    /// Forgets what unknown code may have overwritten in one object.
-    pub fn havoc(&mut self, id: ObjId) {
+    /// Whether `piece` of `object` is still known after unknown code has had the object.
+    fn survives_unknown_code(&self, object: &Object, piece: &Piece) -> bool {
         let graph = self.graph();
-        let object = &graph[id];
-        if !object.is_alive || object.storage == Storage::Constant {
-            return;
-        }
-        let is_kept = |piece: &Piece| match piece.content.value() {
+        let is_double_link = matches!(self.program.links.role(piece.tag.member.get()), Some(LinkRole::Double { .. }));
+        // A search invents no change to what the caller has supplied.
+        let is_as_supplied = !self.heeds_doubts() && !piece.tag.is_written && object.fill == Fill::Supplied;
+        match piece.content.value() {
             _ if object.links().is_some_and(|links| links.has_field(piece.start.as_int())) => true,
             _ if piece.span().is_none() && object.size.is_some() => false,
             // Half of a double link must not outlast the other.
-            _ if matches!(self.program.links.role(piece.tag.member.0), Some(super::LinkRole::Double { .. }))
-                && self.tuning.is_exact =>
-            {
-                false
-            }
+            _ if is_double_link && !self.heeds_doubts() => false,
             // That a pointer dangles must not be forgotten by a proof, nor relied on by a warning.
-            Some(Val::Ptr(ptr)) if !graph[ptr.obj].is_alive => !self.tuning.is_exact,
-            Some(Val::Ptr(ptr)) => {
-                self.tuning.is_exact
-                    && !piece.tag.is_written
-                    && graph[ptr.obj].is_outside()
-                    && object.fill == Fill::Supplied
-            }
-            Some(Val::Num(num)) => {
-                self.tuning.is_exact
-                    && !piece.tag.is_written
-                    && !piece.tag.is_pointer.0
-                    && !num.is_uninit
-                    && object.fill == Fill::Supplied
-            }
+            Some(Val::Ptr(ptr)) if !graph[ptr.obj].is_alive => self.heeds_doubts(),
+            Some(Val::Ptr(ptr)) => is_as_supplied && graph[ptr.obj].is_outside(),
+            Some(Val::Num(num)) => is_as_supplied && !piece.tag.is_pointer.get() && !num.is_uninit,
             _ => false,
-        };
+        }
+    }
+
+    /// Forgets what unknown code may have overwritten in one object.
+    pub fn havoc(&mut self, id: ObjId) {
+        let object = &self.graph()[id];
+        if !object.is_alive || object.storage == Storage::Constant {
+            return;
+        }
+        let is_kept = |piece: &Piece| self.survives_unknown_code(object, piece);
         let is_marked = object.is_outside()
-            || object.storage == Storage::Static && self.tuning.world == super::World::Function
+            || object.storage == Storage::Static && self.supplies_globals()
             || object.exposure.is_escaped;
         if is_marked && object.fill == Fill::Supplied && object.loose.is_empty() && object.pieces.iter().all(is_kept) {
             return;
@@ -252,7 +253,7 @@ impl Machine<'_> {
     }
 
     /// Hands a block to code that will free it some time.
-    pub(super) fn give_away(&mut self, operand: Operand) {
+    pub(crate) fn give_away(&mut self, operand: Operand) {
         if let Val::Ptr(ptr) = self.value(operand, 64) {
             let piece = Piece { content: Content::Value(Val::Ptr(ptr)), ..Piece::field(0, 0, Val::Uninit) };
             let hazards = self.graph().hazards.clone();

@@ -1,20 +1,21 @@
 //! Allocating, resizing and freeing blocks.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, EventKind, Fault};
+use super::{Action, Argument, Event, EventKind, Fault, Stop};
+use crate::abstraction::forget_field;
 use crate::graph::{
-    Content, Danger, Family, Fill, Hazard, Moment, Note, Num, ObjId, Object, Piece, Storage, Val, View,
+    Content, Danger, Family, Fill, Hazard, Moment, Note, Nullness, Num, ObjId, Object, Piece, Storage, Val, View,
 };
 use crate::ir::Operand;
 use crate::num::{Condition, Term};
 use crate::report::Kind;
 
 /// The family of blocks whose deallocator is not known.
-pub(super) const ANY_FAMILY: Family = Family(1);
+pub(crate) const ANY_FAMILY: Family = Family(1);
 
 impl Machine<'_> {
     /// Splits on whether an allocation fails, and if so returns its NULL.
-    pub(super) fn try_failing(&mut self, can_fail: bool) -> Option<Val> {
+    pub(crate) fn try_failing(&mut self, can_fail: bool) -> Option<Val> {
         if !can_fail || self.program.options.assume_alloc_succeeds || self.flip() {
             return None;
         }
@@ -22,7 +23,7 @@ impl Machine<'_> {
         Some(Val::Num(Num { origin, ..Num::new(Term::ZERO, self.graph().pointer_bits(), View::Signed) }))
     }
 
-    pub(super) fn new_block(&mut self, family: Family, size: Option<Term>, fill: Fill) -> Outcome<ObjId> {
+    pub(crate) fn new_block(&mut self, family: Family, size: Option<Term>, fill: Fill) -> Outcome<ObjId> {
         if let Some(size) = size.as_ref().filter(|_| !self.program.options.assume_alloc_succeeds) {
             // No allocator gives half the address space.
             let is_possible = Condition::less(size, &Term::int(1 << (self.graph().pointer_bits() - 1)));
@@ -35,7 +36,7 @@ impl Machine<'_> {
         let mut object = Object::new(Storage::Heap(family), size.map(|size| self.graph().normal(&size)), fill);
         object.align = 2 * self.graph().pointer_bytes();
         object.exposure.is_escaped = self.program.is_arena(family);
-        object.history.0.born = self.record(|| EventKind::Allocated);
+        object.history.born = self.record(|| EventKind::Allocated);
         Ok(self.state.graph.add(object))
     }
 
@@ -51,7 +52,7 @@ impl Machine<'_> {
     }
 
     /// The block that `operand` gives to a deallocator of `family`; `None` for NULL.
-    pub(super) fn block_to_free(&mut self, operand: Operand, family: Family) -> Outcome<Option<ObjId>> {
+    pub(crate) fn block_to_free(&mut self, operand: Operand, family: Family) -> Outcome<Option<ObjId>> {
         let ptr = match self.concrete(operand)? {
             Val::Ptr(ptr) => ptr,
             Val::Num(num) if !num.is_uninit && self.graph().normal(&num.term).is_zero() => return Ok(None),
@@ -68,35 +69,33 @@ impl Machine<'_> {
             Storage::Stack | Storage::Static | Storage::Constant => return Err(fault(Kind::InvalidFree).into()),
             // Two frees at different offsets of a supplied object are of a member and of the whole.
             Storage::Outside
-                if !object.is_alive
-                    && self.tuning.is_exact
-                    && object.history.0.freed_at.as_ref().is_some_and(|at| *at != ptr.off) =>
+                if !object.is_alive && object.history.freed_at.as_ref().is_some_and(|at| *at != ptr.off) =>
             {
-                return Err(super::Stop::Infeasible);
+                return Err(Stop::Infeasible);
             }
             _ if !object.is_alive => return Err(fault(Kind::DoubleFree).into()),
             Storage::Outside => self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree))),
             Storage::Heap(own) => {
                 if !self.decide(&Condition::Zero(ptr.off.clone()))? {
-                    return Err(Fault { extent: Some((ptr.off, Term::ZERO)), ..fault(Kind::InvalidFree) }.into());
+                    return Err(fault(Kind::InvalidFree).covering(ptr.off, Term::ZERO).into());
                 }
                 if own != family && own != ANY_FAMILY && family != ANY_FAMILY {
                     return Err(fault(Kind::InvalidFree).saying(self.program.family_name(own)).into());
                 }
             }
         }
-        if object.is_outside() && self.tuning.is_exact {
-            self.state.graph[ptr.obj].history.0.freed_at = Some(ptr.off);
+        if object.is_outside() {
+            self.annotate(ptr.obj, |history| history.freed_at = Some(ptr.off));
         }
         Ok(Some(ptr.obj))
     }
 
-    pub(super) fn release(&mut self, id: ObjId, subject: Option<Operand>) {
+    pub(crate) fn release(&mut self, id: ObjId, subject: Option<Operand>) {
         let object = &self.graph()[id];
         let exposure = object.exposure;
         // A client that holds one reference to a handle may be expected to hold more.
-        let is_spent = |num: &Num| num.is_computed.0 && num.term.is_zero();
-        let is_counted_handle = self.tuning.world == super::World::Module
+        let is_spent = |num: &Num| num.is_computed.get() && num.term.is_zero();
+        let is_counted_handle = self.has_earlier_calls()
             && self.state.pins().any(|pin| pin.target() == Some(id))
             && object.values().filter_map(Val::as_num).any(is_spent)
             && !self.is_listed_from_birth(id);
@@ -111,7 +110,7 @@ impl Machine<'_> {
                 let object = &self.graph()[other];
                 if object.exposure.is_shadowed
                     && object.is_outside()
-                    && self.seen.footprint.leader(object.history.0.path) == leader
+                    && self.seen.footprint.leader(object.history.path) == leader
                 {
                     self.state.graph[other].exposure.is_suspect = true;
                 }
@@ -126,12 +125,12 @@ impl Machine<'_> {
         }
         let moment = self.record(|| EventKind::Freed(subject));
         self.kill(id, moment);
-        self.state.graph[id].history.0.is_counted = is_counted;
+        self.state.graph[id].history.is_counted = is_counted;
     }
 
     /// Whether the call that made the block also put it on a list. No reference of a caller's then accounts for that link.
     fn is_listed_from_birth(&self, id: ObjId) -> bool {
-        let born = self.graph()[id].history.0.born;
+        let born = self.graph()[id].history.born;
         let later_calls = self
             .state
             .trail
@@ -139,7 +138,7 @@ impl Machine<'_> {
             .filter(|event| event.moment > born && matches!(event.kind, EventKind::Entry { .. }));
         let ended = later_calls.last().map_or(Moment::MAX, |event| event.moment);
         let is_first_link =
-            |piece: &Piece| piece.target() == Some(id) && (born..ended).contains(&piece.tag.linked_at.0);
+            |piece: &Piece| piece.target() == Some(id) && (born..ended).contains(&piece.tag.linked_at.get());
         self.graph().objects().any(|(holder, object)| holder != id && object.pieces.iter().any(is_first_link))
     }
 
@@ -149,7 +148,6 @@ impl Machine<'_> {
             |entry: &&Piece| object.pieces.iter().any(|piece| piece.start == entry.start && piece.tag.is_written);
         let counts: Vec<&Term> = object
             .history
-            .0
             .entry
             .iter()
             .filter(is_changed)
@@ -165,13 +163,20 @@ impl Machine<'_> {
     }
 
     /// After a failed resize: a supplied block that a field holds is that field's, and is lost if it is overwritten.
-    pub(in crate::exec) fn keep_unresized(&mut self, id: ObjId) {
-        let holders = self.graph().objects().flat_map(|entry| entry.1.targets()).filter(|&target| target == id).count();
-        let is_argument = self.state.trail.events().any(|event| matches!(&event.kind, EventKind::Entry { args, .. } if args.iter().flatten().any(|arg| arg.target() == Some(id))));
+    pub(crate) fn keep_unresized(&mut self, id: ObjId) {
+        let holders =
+            self.graph().objects().flat_map(|(_, object)| object.targets()).filter(|&target| target == id).count();
+        let is_given_in = |event: &Event| match &event.kind {
+            EventKind::Entry { args, .. } => {
+                args.iter().filter_map(Argument::value).any(|arg| arg.target() == Some(id))
+            }
+            _ => false,
+        };
+        let is_argument = self.state.trail.events().any(is_given_in);
         if self.graph()[id].is_outside()
             && holders == 1
             && !is_argument
-            && self.graph()[id].exposure.nullness != crate::graph::Nullness::Possible
+            && self.graph()[id].exposure.nullness != Nullness::Possible
         {
             let object = &mut self.state.graph[id];
             (object.storage, object.exposure) = (Storage::Heap(ANY_FAMILY), Default::default());
@@ -179,7 +184,7 @@ impl Machine<'_> {
     }
 
     /// Moves the contents of `old` to a new block of `size` bytes, and frees it.
-    pub(super) fn resize(
+    pub(crate) fn resize(
         &mut self,
         old: ObjId,
         subject: Operand,
@@ -203,7 +208,7 @@ impl Machine<'_> {
                     .pieces
                     .iter()
                     .chain(&source.loose)
-                    .for_each(|piece| crate::abstraction::forget_field(&mut self.state.graph, piece, |_| false));
+                    .for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
                 (Vec::new(), Fill::Supplied)
             }
         };
@@ -211,8 +216,8 @@ impl Machine<'_> {
         self.state.graph[new].pieces =
             pieces.into_iter().filter(|piece| piece.content != Content::Blank(fill)).collect();
         // How its old size relates to the numbers beside it is known to callers alone.
-        self.state.graph[new].history.0.has_trusted_index = source.size.is_none();
-        self.state.graph[new].history.0.record = source.history.0.record.filter(|_| source.is_heap());
+        self.state.graph[new].history.has_trusted_index = source.size.is_none();
+        self.state.graph[new].history.record = source.history.record.filter(|_| source.is_heap());
         for id in self.graph().ids().into_iter().filter(|&id| self.graph()[id].owner == Some(old)).collect::<Vec<_>>() {
             self.state.graph[id].owner = Some(new);
         }

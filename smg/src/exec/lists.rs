@@ -1,8 +1,9 @@
 //! Watching the links of lists: heads taken for entries, nodes added twice, and nodes that die while linked.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, EventKind, Fault, Frame, LinkRole, World};
-use crate::graph::{Fill, Moment, Note, ObjId, Object, Piece, Ptr, Storage, Val};
+use super::{Action, EventKind, Fault};
+use crate::facts::{Frame, LinkRole};
+use crate::graph::{Fill, LeftLinked, Moment, Note, ObjId, Object, Piece, Ptr, RecordAt, Storage, Val};
 use crate::ir::{MemberId, Operand};
 use crate::report::Kind;
 
@@ -30,7 +31,7 @@ impl Machine<'_> {
     /// Before a pointer is stored at `at` in supplied memory: any other supplied cell that may be the same cell
     /// can no longer be relied on for a warning.
     pub(super) fn doubt_aliases(&mut self, at: &Ptr, member: Option<MemberId>) {
-        if !self.tuning.is_exact || !self.is_supplied(at.obj) || self.graph()[at.obj].storage == Storage::Stack {
+        if !self.keeps_history() || !self.is_supplied(at.obj) || self.graph()[at.obj].storage == Storage::Stack {
             return;
         }
         let old = at.off.as_int().and_then(|offset| self.graph()[at.obj].field(offset as i64)).cloned();
@@ -39,10 +40,10 @@ impl Machine<'_> {
         let may_be_it = |piece: &Piece| {
             // A ring has a head of its own form, so its links are not written under any other name.
             let is_same = old.as_ref().map_or(!is_ring, |old| piece.content.value() == Some(old));
-            let is_sibling = member.zip(piece.tag.member.0).is_some_and(|(one, other)| {
+            let is_sibling = member.zip(piece.tag.member.get()).is_some_and(|(one, other)| {
                 one != other && one.record == other.record && !self.program.module.records[one.record].is_union
             });
-            piece.tag.is_pointer.0 && !piece.tag.is_doubtful.0 && is_same && !is_sibling
+            piece.tag.is_pointer.get() && !piece.tag.is_doubtful.get() && is_same && !is_sibling
         };
         for id in self.graph().ids() {
             let object = &self.graph()[id];
@@ -61,43 +62,44 @@ impl Machine<'_> {
     }
 
     /// Looks at a pointer that has just been loaded from `at`.
-    pub(super) fn follow_link(&mut self, at: &Ptr, member: Option<MemberId>, value: &mut Val) {
+    pub(crate) fn follow_link(&mut self, at: &Ptr, member: Option<MemberId>, value: &mut Val) {
         let piece = at.off.as_int().and_then(|offset| self.graph()[at.obj].piece_at(offset as i64));
         let tag = piece.map(|piece| piece.tag).unwrap_or_default();
         let is_ring = self.program.links.is_ring(member);
         match value {
             Val::Ptr(ptr) => {
                 let stale = piece
-                    .filter(|_| self.tuning.world == World::Closed && member.is_some())
+                    .filter(|_| !self.is_open() && member.is_some())
                     .and_then(|piece| self.stale_link(at.obj, piece));
                 self.seen.faults.extend(stale);
                 let own_link = member.map(|member| &at.off - i128::from(self.program.member(member).offset));
-                ptr.is_head.0 |= is_ring && ptr.obj == at.obj && Some(&ptr.off) == own_link.as_ref();
-                if !self.graph()[ptr.obj].is_alive && self.tuning.is_exact {
-                    let history = &mut self.state.graph[ptr.obj].history.0;
-                    history.left_linked = history.left_linked.map(|left| (left.0, true));
-                    history.is_counted |= tag.is_doubtful.0;
+                *ptr.is_head |= is_ring && ptr.obj == at.obj && Some(&ptr.off) == own_link.as_ref();
+                if !self.graph()[ptr.obj].is_alive {
+                    self.annotate(ptr.obj, |history| {
+                        history.left_linked = history.left_linked.map(|left| LeftLinked { is_followed: true, ..left });
+                        history.is_counted |= tag.is_doubtful.get();
+                    });
                 }
             }
-            Val::Num(num) if tag.is_doubtful.0 => (num.is_supplied, num.origin) = (true, Note(0)),
+            Val::Num(num) if tag.is_doubtful.get() => (num.is_supplied, num.origin) = (true, Note(0)),
             Val::Num(num)
-                if self.tuning.world == World::Module
-                    && self.tuning.is_exact
-                    && num.origin.0 <= self.state.trail.entered
+                if self.has_earlier_calls()
+                    && self.keeps_history()
+                    && num.origin.get() <= self.state.trail.entered
                     && !num.is_uninit =>
             {
-                // Callers know about a NULL that an earlier call left, unless it ends a list or is in a ring, which has none.
+                // Callers know about a NULL that an earlier call left, unless it ends a list or is in a ring.
                 let is_handle = self.state.pins().any(|pin| pin.target() == Some(at.obj));
-                let is_in_node = self.program.links.role(tag.member.0.or(member)).is_some()
+                let is_in_node = self.program.links.role(tag.member.or(member)).is_some()
                     && at.obj.as_dynamic().is_some()
                     && !is_handle
                     && !member.is_some_and(|member| self.program.links.is_tree(self.program.module, member.record));
                 let is_unset = (is_ring || self.program.links.role(member) == Some(LinkRole::Tail))
-                    && num.origin.0 == 0
+                    && num.origin.get() == 0
                     && (at.obj.as_dynamic().is_some() || !self.program.has_setup());
                 if !(is_in_node || is_unset) {
                     num.is_supplied = true;
-                } else if num.term.is_zero() && (!num.is_supplied || tag.linked_at.0 <= self.state.trail.entered) {
+                } else if num.term.is_zero() && (!num.is_supplied || tag.linked_at.get() <= self.state.trail.entered) {
                     num.is_supplied = false;
                     num.origin = Note(self.record(|| EventKind::ReadNull { is_unset }));
                 }
@@ -114,15 +116,15 @@ impl Machine<'_> {
         action: Action,
         subject: Operand,
     ) -> Outcome<()> {
-        let Some(member) = member.filter(|member| ptr.is_head.0 && !self.program.links.is_pure_link(member.record))
+        let Some(member) = member.filter(|member| ptr.is_head.get() && !self.program.links.is_pure_link(member.record))
         else {
             return Ok(());
         };
         let object = &self.graph()[ptr.obj];
-        let declared = crate::describe::Names { program: self.program }.record_of(&object.history.0);
+        let declared = self.program.record_of(&object.history);
         let base = ptr.off.as_int().map(|offset| offset as i64 - self.program.member(member).offset as i64);
         match declared.zip(base) {
-            Some(((record, start), base))
+            Some((RecordAt { record, offset: start }, base))
                 if object.fill == Fill::Supplied
                     && !self.program.has_record_at(record, base - start, member.record) =>
             {
@@ -135,7 +137,7 @@ impl Machine<'_> {
     /// The fault if `piece` links to a node that has since been added elsewhere without being removed.
     fn stale_link(&self, holder: ObjId, piece: &Piece) -> Option<Fault> {
         let graph = self.graph();
-        let Some(LinkRole::Double { offset, returns_to, member, .. }) = self.program.links.role(piece.tag.member.0)
+        let Some(LinkRole::Double { offset, returns_to, member, .. }) = self.program.links.role(piece.tag.member.get())
         else {
             return None;
         };
@@ -150,7 +152,7 @@ impl Machine<'_> {
             back.content.value()?.as_ptr().filter(|&ptr| *ptr != expected && graph[holder].summary.is_none())?;
         // A node that was removed with its forward link left for readers is no longer a neighbour.
         let own_back = piece.start.as_int().zip(member).and_then(|(start, member)| {
-            let own = self.program.member(piece.tag.member.0.filter(|own| own.record == member.record)?).offset as i64;
+            let own = self.program.member(piece.tag.member.filter(|own| own.record == member.record)?).offset as i64;
             graph[holder].field(start as i64 - own + self.program.member(member).offset as i64)
         });
         if own_back.is_some_and(|value| {
@@ -159,32 +161,33 @@ impl Machine<'_> {
             return None;
         }
         let fault = Fault::new(Kind::ListCorruption, Action::Relink, None).on(node.obj, &graph[node.obj]);
-        if !self.tuning.is_exact {
+        if !self.keeps_history() {
             return graph[neighbour.obj].summary.is_none().then_some(fault);
         }
         // An add writes both links of the node and one of a neighbour, all in one statement.
-        let when = back.tag.linked_at.0;
-        let is_same_statement = |piece: &&Piece| piece.tag.linked_at.0 == when;
+        let when = back.tag.linked_at.get();
+        let is_same_statement = |piece: &&Piece| piece.tag.linked_at.get() == when;
         let own = graph[node.obj]
             .pieces
             .iter()
             .filter(is_same_statement)
-            .filter(|piece| piece.tag.member.0.map(|m| m.record) == member.map(|m| m.record));
+            .filter(|piece| piece.tag.member.map(|m| m.record) == member.map(|m| m.record));
         let has_neighbour = graph.objects().any(|(id, object)| {
             id != node.obj
                 && object.pieces.iter().filter(is_same_statement).any(|piece| piece.target() == Some(node.obj))
         });
         let is_reset = neighbour.obj == node.obj && self.program.links.is_ring(member);
         let is_add = own.count() >= 2 && !is_reset && (has_neighbour || neighbour.obj == node.obj);
-        (when > piece.tag.linked_at.0 && is_add && !piece.tag.is_doubtful.0).then_some(Fault { cause: when, ..fault })
+        (when > piece.tag.linked_at.get() && is_add && !piece.tag.is_doubtful.get())
+            .then_some(Fault { cause: when, ..fault })
     }
 
     /// Whether `piece` of `holder` is a link or head of a list.
     fn is_link(&self, holder: ObjId, piece: &Piece, target: &Object) -> bool {
         let is_node =
-            || target.history.0.record.is_some_and(|record| self.program.links.is_node(self.program.module, record.0));
-        self.program.links.role(piece.tag.member.0).is_some()
-            || piece.tag.member.0.is_none() && holder.as_dynamic().is_none() && is_node()
+            || target.history.record.is_some_and(|at| self.program.links.is_node(self.program.module, at.record));
+        self.program.links.role(piece.tag.member.get()).is_some()
+            || piece.tag.member.is_none() && holder.as_dynamic().is_none() && is_node()
     }
 
     /// The dead objects that a live one still links to.
@@ -192,19 +195,20 @@ impl Machine<'_> {
         let graph = self.graph();
         let links = graph.objects().flat_map(|(holder, object)| object.pieces.iter().map(move |piece| (holder, piece)));
         let dangling = links.filter_map(|(holder, piece)| {
-            let target = piece.target().filter(|&target| !graph[target].is_alive && !piece.tag.is_doubtful.0)?;
+            let target = piece.target().filter(|&target| !graph[target].is_alive && !piece.tag.is_doubtful.get())?;
             self.is_link(holder, piece, &graph[target]).then_some(target)
         });
         dangling.collect()
     }
 
     pub(super) fn note_dangling_links(&mut self) {
-        if !self.tuning.is_exact || !self.program.is_users(self.state.frame().func) {
+        if !self.keeps_history() || !self.program.is_users(self.state.frame().func) {
             return;
         }
         for dead in self.dangling_links() {
-            if self.graph()[dead].history.0.left_linked.is_none() {
-                self.state.graph[dead].history.0.left_linked = Some((self.state.trail.now(), false));
+            if self.graph()[dead].history.left_linked.is_none() {
+                self.state.graph[dead].history.left_linked =
+                    Some(LeftLinked { returned: self.state.trail.now(), is_followed: false });
             }
         }
     }
@@ -213,10 +217,11 @@ impl Machine<'_> {
     pub(super) fn audit_dying_local(&mut self, id: ObjId) {
         let object = &self.graph()[id];
         let is_linked = |piece: &Piece| {
-            self.program.links.role(piece.tag.member.0).is_some() && piece.target().is_some_and(|target| target != id)
+            self.program.links.role(piece.tag.member.get()).is_some()
+                && piece.target().is_some_and(|target| target != id)
         };
-        if !self.tuning.is_exact && object.exposure.is_shadowed && object.pieces.iter().any(is_linked) {
-            self.seen.faults.push(Fault::new(Kind::ListCorruption, Action::LeaveLinked, None));
+        if object.exposure.is_shadowed && object.pieces.iter().any(is_linked) {
+            self.may_also_fail(Fault::new(Kind::ListCorruption, Action::LeaveLinked, None));
         }
     }
 

@@ -1,4 +1,4 @@
-//! Symbolic execution of single instructions, and the models of library functions.
+//! The meaning of instructions, and the runner that takes a state through straight code.
 
 mod access;
 mod alias;
@@ -6,29 +6,38 @@ mod arithmetic;
 mod bits;
 mod blocks;
 mod bounds;
+mod budget;
+mod client;
 mod compare;
 mod fault;
-mod flow;
 mod footprint;
 mod foreign;
+mod frames;
 mod heap;
-mod links;
 mod lists;
 mod machine;
-mod models;
-pub mod naming;
-mod program;
+mod mode;
+mod pins;
+mod runner;
 mod state;
+mod step;
 mod strings;
 mod supply;
-mod tallies;
 
 pub use bounds::ORDINARY;
-pub use fault::{Action, Blame, Fault, Reason, Stop, Victim};
-pub use flow::FlowInfo;
-pub use footprint::{Footprint, Origin, PathStep, Usage};
-pub use links::{LinkRole, LinkTable, pointed_record};
-pub use machine::{Flow, Machine, Observations, Tuning};
-pub use models::is_kernel;
-pub use program::{Program, World};
-pub use state::{Event, EventKind, Frame, State, Trail};
+pub use fault::{Action, Blame, Extent, Fault, Reason, Stop, Victim};
+pub use footprint::{FieldUse, Footprint, Origin, PathStep, Usage};
+pub use machine::{Flow, Machine, Observations, RunModel, Tuning};
+pub use state::{Argument, Event, EventKind, Frames, State, Trail};
+
+pub(crate) use access::Pointer;
+pub(crate) use budget::Budget;
+pub(crate) use client::Client;
+pub(crate) use heap::ANY_FAMILY;
+pub(crate) use machine::Outcome;
+pub(crate) use pins::{held_value, hold_values, pin, take_values};
+pub(crate) use runner::{Arrival, Runner};
+pub(crate) use strings::Text;
+
+// Released under these paths.
+pub use crate::facts::{FlowInfo, Frame, LinkRole, LinkTable, Program, World, is_kernel, naming, pointed_record};

@@ -1,32 +1,43 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
+use crate::facts::Frame;
 use crate::graph::{Graph, Moment, RootKey, Val};
-use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};
+use crate::ir::{FuncId, Operand, Reg, SpanId};
 use crate::num::Term;
 use smallvec::SmallVec;
 use std::rc::Rc;
 
-/// The next instruction of one call. In a caller it is the call itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Frame {
-    pub func: FuncId,
-    pub block: BlockId,
-    pub index: u32,
-}
+/// The calls that are running, outermost first.
+pub type Frames = SmallVec<[Frame; 4]>;
 
 #[derive(Clone, Debug)]
 pub struct State {
     pub graph: Graph,
-    pub frames: SmallVec<[Frame; 4]>,
+    pub frames: Frames,
     pub trail: Trail,
+}
+
+/// What a call from outside is given.
+#[derive(Clone, Debug)]
+pub enum Argument {
+    /// A value of the caller's choosing.
+    Chosen(Val),
+    /// A handle that an earlier call gave, by the number of that call.
+    ResultOf(usize),
+}
+
+impl Argument {
+    pub fn value(&self) -> Option<&Val> {
+        if let Argument::Chosen(value) = self { Some(value) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub enum EventKind {
-    /// A call from outside the file, with the arguments that are not handles, and for each handle its call.
+    /// A call from outside the file.
     Entry {
         func: FuncId,
-        args: Vec<Result<Val, usize>>,
+        args: Vec<Argument>,
     },
     Call {
         func: FuncId,
@@ -70,7 +81,7 @@ pub enum EventKind {
 pub struct Event {
     pub kind: EventKind,
     pub moment: Moment,
-    pub frames: SmallVec<[Frame; 4]>,
+    pub frames: Frames,
     pub span: SpanId,
     /// The heap after the instruction, when pictures are wanted.
     pub heap: std::cell::OnceCell<Graph>,
@@ -143,6 +154,11 @@ impl State {
         State { graph, frames: SmallVec::new(), trail: Trail::default() }
     }
 
+    /// A state of a fixpoint, which has no history.
+    pub fn at(frames: Frames, graph: Graph) -> State {
+        State { graph, frames, trail: Trail::default() }
+    }
+
     pub fn frame(&self) -> Frame {
         self.frames[self.frames.len() - 1]
     }
@@ -153,7 +169,7 @@ impl State {
     }
 
     pub fn key(&self, reg: Reg) -> RootKey {
-        RootKey { frame: self.frames.len() as u32, reg: reg.0 }
+        RootKey { frame: self.frames.len() as u32, reg: reg.index() as u32 }
     }
 
     pub fn record(&mut self, kind: EventKind, span: SpanId) -> Moment {
@@ -172,6 +188,6 @@ impl State {
 
     /// The values held for code that the state does not show.
     pub fn pins(&self) -> impl Iterator<Item = &Val> {
-        self.graph.roots.iter().take_while(|entry| entry.0.frame == 0).map(|entry| &entry.1)
+        self.graph.roots.iter().take_while(|(key, _)| key.frame == 0).map(|(_, value)| value)
     }
 }

@@ -1,14 +1,14 @@
 //! Strings, whose length is the distance to the first zero byte.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Fault};
-use crate::graph::{Content, Fill, Num, Piece, Ptr, Tag, Val, View};
+use super::{Action, Fault, Stop};
+use crate::graph::{Content, Fill, Num, Piece, Ptr, Storage, Tag, Val, View};
 use crate::ir::Operand;
 use crate::num::{Condition, INFINITY, Range, Term};
 use crate::report::Kind;
 
 /// A string that has been checked to end within its object.
-pub(super) struct Text {
+pub(crate) struct Text {
     pub start: Ptr,
     /// Without the terminator, and at most the limit asked for.
     pub len: Term,
@@ -16,7 +16,7 @@ pub(super) struct Text {
 
 impl Machine<'_> {
     /// The bytes of a string constant, if `operand` points to one.
-    pub(super) fn literal(&mut self, operand: Operand) -> Option<Vec<u8>> {
+    pub(crate) fn literal(&mut self, operand: Operand) -> Option<Vec<u8>> {
         let Val::Ptr(ptr) = self.value(operand, 64) else { return None };
         let object = &self.graph()[ptr.obj];
         let (start, size) = (ptr.off.as_int()?, object.size.as_ref()?.as_int()?);
@@ -40,7 +40,7 @@ impl Machine<'_> {
     }
 
     /// Reads a string, but no more than `limit` bytes of it.
-    pub(super) fn read_string(&mut self, operand: Operand, limit: Option<&Term>) -> Outcome<Text> {
+    pub(crate) fn read_string(&mut self, operand: Operand, limit: Option<&Term>) -> Outcome<Text> {
         let start = self.resolve(operand.into(), Action::Read)?;
         self.note_access(&start, None, None, Action::Read, operand);
         let len = match self.graph()[start.obj].size.clone() {
@@ -72,7 +72,7 @@ impl Machine<'_> {
         let len =
             self.state.graph.store_mut().fresh_with(Range::new((is_empty == Some(false)).into(), longest), 0, true);
         let end = &start.off + &len;
-        if self.graph()[start.obj].storage != crate::graph::Storage::Constant {
+        if self.graph()[start.obj].storage != Storage::Constant {
             self.state.graph[start.obj].loose.push(Piece::new(end.clone(), &end + 1, Content::Blank(Fill::Zero)));
         }
         len
@@ -82,7 +82,7 @@ impl Machine<'_> {
         let past_end = |machine: &Self| {
             let fault =
                 Fault::new(Kind::OutOfBounds, Action::Read, Some(subject)).on(start.obj, &machine.graph()[start.obj]);
-            Fault { extent: Some((size.clone(), Term::int(1))), ..fault }.saying("unterminated")
+            fault.covering(size.clone(), Term::int(1)).saying("unterminated")
         };
         if limit.is_none_or(|limit| self.graph().store().minimum(limit) > 0) {
             self.check_bounds(start, &Term::int(1), Action::Read, subject)?;
@@ -124,20 +124,21 @@ impl Machine<'_> {
         }
         // What unknown code wrote is assumed to be terminated, wherever the path has since looked into it.
         if !is_bounded && self.is_supplied(start.obj) {
-            return Err(super::Stop::Infeasible);
+            return Err(Stop::Infeasible);
         }
         if is_bounded { Ok(&end - &start.off) } else { Err(past_end(self).into()) }
     }
 
     fn is_nonzero(&self, piece: &Piece) -> bool {
-        matches!(&piece.content, Content::Run { stride: 1, each: Val::Num(each), .. } if !self.graph().store().rough_range(&self.graph().normal(&each.term)).has(0))
+        let Content::Run { stride: 1, each: Val::Num(each), .. } = &piece.content else { return false };
+        !self.graph().store().rough_range(&self.graph().normal(&each.term)).has(0)
     }
 
     /// A new offset from `start` up to, but not including, `end`.
     fn offset_within(&mut self, start: &Term, end: &Term, is_input: bool) -> Outcome<Term> {
         let most = self.graph().store().range(&(end - start)).hi.min(INFINITY) - 1;
         if most < 0 {
-            return Err(super::Stop::Infeasible);
+            return Err(Stop::Infeasible);
         }
         let at = start + &self.state.graph.store_mut().fresh_with(Range::new(0, most), 0, is_input);
         self.assume(&Condition::less(&at, end))?;
@@ -178,7 +179,7 @@ impl Machine<'_> {
         };
         if self.is_precise()
             && matches!(piece.content, Content::Blank(_))
-            && self.graph()[start.obj].storage != crate::graph::Storage::Constant
+            && self.graph()[start.obj].storage != Storage::Constant
         {
             let pieces = self.text_pieces(&piece.start, &at, has_zero);
             let end = &at + i128::from(has_zero);
@@ -188,7 +189,7 @@ impl Machine<'_> {
     }
 
     /// Bytes that are not zero from `start` to `end`, and then a terminator if asked.
-    pub(super) fn text_pieces(&mut self, start: &Term, end: &Term, is_terminated: bool) -> Vec<Piece> {
+    pub(crate) fn text_pieces(&mut self, start: &Term, end: &Term, is_terminated: bool) -> Vec<Piece> {
         let tag = Tag { is_element: true, ..Tag::default() };
         let is_input = self.is_open();
         let each =
@@ -210,7 +211,7 @@ impl Machine<'_> {
     }
 
     /// Writes a string of `len` bytes, which are `bytes` if known, and its terminator.
-    pub(super) fn write_string(&mut self, to: &Ptr, len: &Term, bytes: Option<Vec<u8>>) -> Outcome<()> {
+    pub(crate) fn write_string(&mut self, to: &Ptr, len: &Term, bytes: Option<Vec<u8>>) -> Outcome<()> {
         let end = self.graph().normal(&(&to.off + len));
         let mut pieces = self.text_pieces(&to.off, &end, true);
         if let Some(bytes) = bytes

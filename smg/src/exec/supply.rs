@@ -1,32 +1,34 @@
 //! Abduction: making up the memory that open code is given, with its lists well formed.
 
 use super::machine::{Machine, Outcome};
-use super::{LinkRole, Origin, PathStep, World};
+use super::{Origin, PathStep};
 use crate::abstraction::forget_field;
-use crate::graph::{Content, Danger, Fill, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, Storage, Tag, Val};
-use crate::ir::{MemberId, Reg, Scalar, Type};
+use crate::facts::{LinkRole, pointed_record};
+use crate::graph::{
+    Content, Danger, Fill, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage, Tag, Val, View,
+};
+use crate::ir::{FuncId, MemberId, Reg, Scalar, Type};
 use crate::num::Term;
 
 impl Machine<'_> {
     /// The access path of supplied memory.
     pub fn path_of(&mut self, id: ObjId) -> Option<PathId> {
         match id.as_global() {
-            Some(global) if self.graph()[id].storage == Storage::Static && self.tuning.world == World::Function => {
+            Some(global) if self.graph()[id].storage == Storage::Static && self.supplies_globals() => {
                 Some(self.seen.footprint.origin(Origin::Global(global)))
             }
-            _ => self.graph()[id].is_outside().then(|| self.graph()[id].history.0.path),
+            _ => self.graph()[id].is_outside().then(|| self.graph()[id].history.path),
         }
     }
 
     /// A value of the caller's choosing for a register of `func`.
-    pub fn arbitrary(&mut self, func: crate::ir::FuncId, reg: Reg, origin: Origin) -> Val {
+    pub fn arbitrary(&mut self, func: FuncId, reg: Reg, origin: Origin) -> Val {
         let info = &self.program.function(func).regs[reg];
         let ty = info.ty.map(|ty| &self.program.module.types[ty]);
         if info.scalar == Scalar::Ptr {
             let path = self.seen.footprint.origin(origin);
             let mut object = Object::outside(path, Nullness::IfSupplied);
-            object.history.0.record =
-                info.ty.and_then(|ty| super::pointed_record(self.program.module, ty)).map(|record| (record, 0));
+            object.history.record = info.ty.and_then(|ty| pointed_record(self.program.module, ty)).map(RecordAt::start);
             return Val::at(self.state.graph.add(object), 0);
         }
         let signed = if let Some(Type::Int { signed, .. }) = ty { *signed } else { true };
@@ -35,22 +37,22 @@ impl Machine<'_> {
 
     /// Makes up the value of a field of supplied memory that is read for the first time.
     pub(super) fn supply(&mut self, at: &Ptr, bits: u8, tag: Tag, signed: bool) -> Outcome<Val> {
-        let value = match tag.is_pointer.0 {
-            true => self.supply_pointer(at, tag.member.0)?,
+        let value = match tag.is_pointer.get() {
+            true => self.supply_pointer(at, tag.member.get())?,
             false => {
                 let num = self.state.graph.fresh_num(bits, signed, true);
                 self.state.graph.store_mut().mark_stored(&num.term);
                 Val::Num(num)
             }
         };
-        if self.tuning.is_exact && self.graph()[at.obj].storage != Storage::Constant {
+        if self.keeps_history() && self.graph()[at.obj].storage != Storage::Constant {
             let piece = Piece {
                 start: at.off.clone(),
                 end: &at.off + i128::from(bits / 8),
                 content: Content::Value(value.clone()),
                 tag,
             };
-            self.state.graph[at.obj].history.0.entry.push(piece);
+            self.state.graph[at.obj].history.entry.push(piece);
         }
         Ok(value)
     }
@@ -64,16 +66,16 @@ impl Machine<'_> {
             .obj
             .as_global()
             .zip(at.off.as_int())
-            .filter(|_| self.tuning.is_exact)
             .and_then(|(global, offset)| self.program.initial_function(global, offset as u64));
-        if let Some(func) = initial {
-            // It may have been changed, but a warning must not rest on that.
-            self.state.trail.is_partial = true;
+        // It may have been changed, but a warning must not rest on that.
+        if let Some(func) = initial
+            && self.leave_out()
+        {
             return Ok(Val::at(ObjId::function(func), 0));
         }
         let role = self.program.links.role(member).filter(|_| at.off.is_int());
         if let Some(known) = role
-            .filter(|_| self.tuning.is_exact && self.program.links.is_ring(member))
+            .filter(|_| !self.will_join() && self.program.links.is_ring(member))
             .and_then(|role| self.choose_seen_node(at, role))
         {
             self.assume_well_formed(at, &known, role);
@@ -84,7 +86,7 @@ impl Machine<'_> {
             self.seen.footprint.child(parent, PathStep { offset: at.off.as_int().map(|offset| offset as i64), member });
         // A hazard only says what may be, which is no ground for a warning.
         self.state.trail.is_partial |= !self.graph().hazards.is_empty();
-        let has = |danger: Danger| !self.tuning.is_exact && self.graph().is_hazardous(danger, member);
+        let has = |danger: Danger| self.heeds_doubts() && self.graph().is_hazardous(danger, member);
         let nullness = if has(Danger::Null) {
             Nullness::Possible
         } else if has(Danger::TestedNull) {
@@ -95,10 +97,10 @@ impl Machine<'_> {
         let mut object = Object::outside(path, nullness);
         (object.exposure.is_suspect, object.exposure.is_revisited) = (has(Danger::Dangling), has(Danger::Alias));
         object.exposure.is_unsized = has(Danger::Owned);
-        object.history.0.is_ring_node = self.program.links.is_ring(member);
-        object.history.0.record = member
-            .and_then(|member| super::pointed_record(self.program.module, self.program.member(member).ty))
-            .map(|record| (record, 0));
+        object.history.is_ring_node = self.program.links.is_ring(member);
+        object.history.record = member
+            .and_then(|member| pointed_record(self.program.module, self.program.member(member).ty))
+            .map(RecordAt::start);
         let ptr = Ptr::to(self.state.graph.add(object), 0);
         self.assume_well_formed(at, &ptr, role);
         Ok(Val::Ptr(ptr))
@@ -119,20 +121,15 @@ impl Machine<'_> {
             Some(LinkRole::Tail) => (
                 0,
                 None,
-                Val::Num(Num {
-                    is_supplied: true,
-                    ..Num::new(Term::ZERO, self.graph().pointer_bits(), crate::graph::View::Signed)
-                }),
+                Val::Num(Num { is_supplied: true, ..Num::new(Term::ZERO, self.graph().pointer_bits(), View::Signed) }),
             ),
             _ => return,
         };
         self.note_assumption("Doubly linked lists are well formed on entry: each node's neighbours point back to it.");
         let mut piece = Piece::field(offset, self.graph().pointer_bytes(), value).moved(&node.off);
         piece.tag = Tag { member: Note(member), is_pointer: Note(true), ..Tag::default() };
+        self.annotate(node.obj, |history| history.entry.push(piece.clone()));
         let object = &mut self.state.graph[node.obj];
-        if self.tuning.is_exact {
-            object.history.0.entry.push(piece.clone());
-        }
         if let Err(index) = object.pieces.binary_search_by_key(&piece.start.constant(), |known| known.start.constant())
         {
             object.pieces.insert(index, piece);
@@ -156,13 +153,16 @@ impl Machine<'_> {
         let mut ring = vec![at.obj];
         let mut done = 0;
         while let Some(&id) = ring.get(done) {
-            let links =
-                self.graph()[id].history.0.entry.iter().filter(|piece| self.program.links.is_ring(piece.tag.member.0));
+            let links = self.graph()[id]
+                .history
+                .entry
+                .iter()
+                .filter(|piece| self.program.links.is_ring(piece.tag.member.get()));
             let is_same_link = |piece: &&Piece| {
                 id != at.obj
                     || piece.start.as_int().zip(at.off.as_int()).is_some_and(|(a, b)| {
                         (a - b).abs() == i128::from(self.graph().pointer_bytes())
-                            && piece.tag.member.0 != Some(MemberId { index: 1 - opposite.index, ..opposite })
+                            && piece.tag.member.get() != Some(MemberId { index: 1 - opposite.index, ..opposite })
                     })
             };
             let neighbours: Vec<ObjId> = links
@@ -177,29 +177,27 @@ impl Machine<'_> {
             self.tuning.splits_aliases
                 || id != at.obj
                     && ring.contains(&id)
-                    && object.history.0.is_ring_node
+                    && object.history.is_ring_node
                     && object.pieces.iter().any(|piece| piece.tag.is_written)
         };
         let mut candidates: Vec<Ptr> = Vec::new();
         for (id, object) in self
             .graph()
             .objects()
-            .filter(|entry| entry.1.is_outside() && entry.1.is_alive && is_tried(entry.0, entry.1))
+            .filter(|&(id, object)| object.is_outside() && object.is_alive && is_tried(id, object))
         {
             let own = (id == at.obj).then(|| {
                 at.off.constant() as i64
                     - self.program.member(MemberId { index: 1 - opposite.index, ..opposite }).offset as i64
             });
-            let read = object.history.0.entry.iter().filter_map(|piece| {
-                let member = piece.tag.member.0.filter(|member| member.record == opposite.record)?;
+            let read = object.history.entry.iter().filter_map(|piece| {
+                let member = piece.tag.member.filter(|member| member.record == opposite.record)?;
                 Some(piece.start.as_int()? as i64 - self.program.member(member).offset as i64)
             });
             for base in own.into_iter().chain(read) {
                 let is_free =
                     |pieces: &[Piece]| pieces.iter().all(|piece| piece.start.as_int() != Some((base + offset).into()));
-                if is_free(&object.history.0.entry)
-                    && is_free(&object.pieces)
-                    && !candidates.contains(&Ptr::to(id, base))
+                if is_free(&object.history.entry) && is_free(&object.pieces) && !candidates.contains(&Ptr::to(id, base))
                 {
                     candidates.push(Ptr::to(id, base));
                 }
@@ -223,7 +221,7 @@ impl Machine<'_> {
             let is_array = |member: MemberId| {
                 matches!(self.program.module.types[self.program.member(member).ty], Type::Array { .. })
             };
-            piece.tag.member.0.is_none_or(is_array) && piece.end.constant() > lowest
+            piece.tag.member.is_none_or(is_array) && piece.end.constant() > lowest
         };
         let (cells, kept): (Vec<Piece>, Vec<Piece>) = self.graph()[ptr.obj].pieces.iter().cloned().partition(is_cell);
         let is_apart = |cell: &Piece| {
@@ -239,7 +237,7 @@ impl Machine<'_> {
     }
 
     /// Whether the fill of `id` is what a caller or unknown code put there.
-    pub(super) fn is_supplied(&self, id: ObjId) -> bool {
+    pub(crate) fn is_supplied(&self, id: ObjId) -> bool {
         self.graph()[id].fill == Fill::Supplied
     }
 }

@@ -89,12 +89,12 @@ impl Order {
     fn renamed(&self, store: &Store, object: &Rc<Object>) -> Rc<Object> {
         let is_same = object.targets().chain(object.owner).all(|id| self.object(id) == id)
             && object.terms().all(|term| term.is_int() || self.term(store, term) == *term);
-        if is_same && object.history.0.entry.is_empty() && object.history.0.distinct_from.is_empty() {
+        if is_same && object.history.entry.is_empty() && object.history.distinct_from.is_empty() {
             return object.clone();
         }
         let mut object = Object::clone(object);
-        object.history.0.entry.clear();
-        object.history.0.distinct_from.clear();
+        object.history.entry.clear();
+        object.history.distinct_from.clear();
         object.owner = object.owner.map(|id| self.object(id));
         object.map_terms(&mut |term| self.term(store, term));
         for value in object.values_mut() {
@@ -113,7 +113,7 @@ impl Graph {
             self.store_mut().tighten()?;
         }
         let numbers =
-            || self.roots.iter().map(|entry| &entry.1).chain(self.objects().flat_map(|entry| entry.1.values()));
+            || self.roots.iter().map(|(_, value)| value).chain(self.objects().flat_map(|(_, object)| object.values()));
         let mut pending: Vec<(Term, Range)> = Vec::new();
         let mut has_wrapped = false;
         for num in numbers().filter_map(Val::as_num).filter(|num| !num.term.is_int()) {

@@ -1,6 +1,6 @@
 //! The consistency rules of a graph.
 
-use super::{End, Graph, ObjId, Object, Ptr, Val};
+use super::{End, Graph, ObjId, Object, Piece, Ptr, Val};
 
 impl Graph {
     /// Whether a pointer to `id` can be followed through empty segments forever.
@@ -42,7 +42,7 @@ impl Graph {
         if !object.is_alive && !object.pieces.is_empty() {
             return Err("a dead object has contents");
         }
-        let spans: Vec<(i128, i128)> = object.pieces.iter().filter_map(super::Piece::span).collect();
+        let spans: Vec<(i128, i128)> = object.pieces.iter().filter_map(Piece::span).collect();
         if spans.windows(2).any(|pair| pair[0].1 > pair[1].0) || spans.iter().any(|span| span.0 > span.1) {
             return Err("fields overlap");
         }

@@ -1,6 +1,6 @@
 //! Reading and writing scalars, with reinterpretation of bytes written at other widths.
 
-use super::{Content, End, Fill, Forks, Graph, Num, ObjId, Object, Piece, Ptr, Tag, Val, View};
+use super::{Content, End, Fill, Forks, Graph, Note, Num, ObjId, Object, Piece, Ptr, Tag, Val, View};
 use crate::num::{Condition, Infeasible, Range, Term};
 
 /// What a read found.
@@ -209,7 +209,7 @@ impl Graph {
     pub fn write(&mut self, forks: &mut Forks, id: ObjId, piece: Piece) -> Result<(), Infeasible> {
         if let Some(index) = self[id].pieces.iter().position(|old| old.start == piece.start && old.end == piece.end) {
             let old = &mut self[id].pieces[index];
-            let member = super::Note(piece.tag.member.0.or(old.tag.member.0));
+            let member = Note(piece.tag.member.or(old.tag.member.get()));
             *old = Piece { tag: Tag { member, ..piece.tag }, ..piece };
             return Ok(());
         }
@@ -234,7 +234,7 @@ impl Graph {
         }
         if object.fill == Fill::Uninit {
             // The bytes now read as never written. That is safe for a proof, but no ground for a warning.
-            object.history.0.is_blurred = true;
+            object.history.is_blurred = true;
             return;
         }
         if is_constant && size.is_some() && lo < hi {

@@ -3,28 +3,8 @@
 //! A forgotten field is supplied again when it is next read. That is right only if it holds what a precondition can
 //! promise, so whatever else the analysed code may have put there is kept as a hazard. Hazards over-approximate.
 
-use super::{Content, Fill, Graph, Nullness, Piece, Val};
+use super::{Content, Danger, Fill, Graph, Hazard, Nullness, Piece, Val};
 use crate::ir::MemberId;
-
-/// What a forgotten field of supplied memory may hold, beyond what the precondition promises.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Danger {
-    /// A NULL that the caller supplied and the code tested for.
-    TestedNull,
-    Null,
-    Dangling,
-    /// A pointer to a shadowed object.
-    Alias,
-    /// A pointer to a block of the analysed code's own.
-    Owned,
-}
-
-/// A danger in the fields accessed as `member`, or in any field if that is absent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Hazard {
-    pub danger: Danger,
-    pub member: Option<MemberId>,
-}
 
 impl Graph {
     pub fn add_hazard(&mut self, hazard: Hazard) {
@@ -56,12 +36,12 @@ impl Graph {
             }
             Content::Value(Val::Num(num)) if num.is_supplied => keep_tests.then_some(Danger::TestedNull)?,
             Content::Value(Val::Num(num)) => {
-                (piece.tag.is_pointer.0 && !self.store().has_input(&num.term)).then_some(Danger::Null)?
+                (piece.tag.is_pointer.get() && !self.store().has_input(&num.term)).then_some(Danger::Null)?
             }
             content => (content.is_zero() && piece.width().is_none_or(|width| width >= pointer_bytes))
                 .then_some(Danger::Null)?,
         };
-        Some(Hazard { danger, member: piece.tag.member.0 })
+        Some(Hazard { danger, member: piece.tag.member.get() })
     }
 
     /// What `piece` holds once forgotten. Uninitialised bytes must not pass for supplied ones.

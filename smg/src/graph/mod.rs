@@ -3,8 +3,10 @@
 mod canonical;
 mod check;
 mod content;
+mod danger;
 mod forks;
 mod hazard;
+mod id;
 mod object;
 mod print;
 mod reach;
@@ -14,8 +16,9 @@ mod summary;
 mod value;
 
 pub use content::Read;
+pub use danger::{Danger, Hazard};
 pub use forks::{Forks, Script};
-pub use hazard::{Danger, Hazard};
+pub use id::ObjId;
 pub use object::*;
 pub use reach::ObjSet;
 pub use statics::Statics;
@@ -162,7 +165,7 @@ impl Graph {
     }
 
     pub fn ids(&self) -> Vec<ObjId> {
-        self.objects().map(|entry| entry.0).collect()
+        self.objects().map(|(id, _)| id).collect()
     }
 
     pub fn root(&self, key: RootKey) -> Option<&Val> {
@@ -192,7 +195,7 @@ impl Graph {
         self.roots.iter_mut().for_each(|entry| apply(&mut entry.1));
         for object in self.objects.iter_mut().flatten().chain(self.changed_statics.iter_mut().map(|entry| &mut entry.1))
         {
-            let entry = object.history.0.entry.iter().filter_map(|piece| piece.content.value());
+            let entry = object.history.entry.iter().filter_map(|piece| piece.content.value());
             if object.values().chain(entry).any(|value| replace(value).is_some()) {
                 Rc::make_mut(object).values_mut().for_each(apply);
             }

@@ -1,50 +1,19 @@
 //! Objects: regions of memory, and summaries that stand for any number of regions.
 
-use super::{Moment, Note, Val};
-use crate::ir::{FuncId, GlobalId, MemberId, RecordId, TypeId};
+use super::{Moment, Note, ObjId, Ptr, Val};
+use crate::ir::{MemberId, RecordId, TypeId};
 use crate::num::Term;
 use std::rc::Rc;
-
-/// Globals and functions have fixed ids, so that they cost a state nothing until it changes them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ObjId(u32);
-
-const GLOBAL: u32 = 2 << 30;
-const FUNCTION: u32 = 3 << 30;
-
-impl ObjId {
-    pub fn dynamic(index: usize) -> ObjId {
-        ObjId(index as u32)
-    }
-
-    pub fn global(id: GlobalId) -> ObjId {
-        ObjId(GLOBAL | id.0)
-    }
-
-    pub fn function(id: FuncId) -> ObjId {
-        ObjId(FUNCTION | id.0)
-    }
-
-    pub fn as_dynamic(self) -> Option<usize> {
-        (self.0 < GLOBAL).then_some(self.0 as usize)
-    }
-
-    pub fn as_global(self) -> Option<GlobalId> {
-        (self.0 & FUNCTION == GLOBAL).then_some(GlobalId(self.0 & !GLOBAL))
-    }
-
-    pub fn as_function(self) -> Option<FuncId> {
-        (self.0 & FUNCTION == FUNCTION).then_some(FuncId(self.0 & !FUNCTION))
-    }
-
-    pub fn raw(self) -> u32 {
-        self.0
-    }
-}
 
 /// An allocator family, by its index in the program's table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Family(pub u16);
+
+impl Family {
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
@@ -157,6 +126,12 @@ pub enum Nullness {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PathId(pub u32);
 
+impl PathId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// What is known of an object's relation to code and memory that the state does not show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Exposure {
@@ -175,6 +150,27 @@ pub struct Exposure {
     pub is_unsized: bool,
 }
 
+/// A struct or union that lies in an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordAt {
+    pub record: RecordId,
+    pub offset: i64,
+}
+
+impl RecordAt {
+    pub fn start(record: RecordId) -> RecordAt {
+        RecordAt { record, offset: 0 }
+    }
+}
+
+/// A return that left an object dead but linked.
+#[derive(Clone, Copy, Debug)]
+pub struct LeftLinked {
+    pub returned: Moment,
+    /// That link has been followed since.
+    pub is_followed: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct History {
     pub born: Moment,
@@ -188,21 +184,20 @@ pub struct History {
     /// The variable that it is, if any.
     pub name: Option<Rc<str>>,
     pub ty: Option<TypeId>,
-    /// The widest record that it has been accessed as, and the offset of that record.
-    pub record: Option<(RecordId, i64)>,
+    /// The widest record that it has been accessed as.
+    pub record: Option<RecordAt>,
     pub path: PathId,
     /// Its part of the precondition: what its fields held on entry. Kept only on exact paths.
     pub entry: Vec<Piece>,
     /// Addresses that its offset 0 has compared unequal to. Kept only on exact paths.
-    pub distinct_from: Vec<super::Ptr>,
+    pub distinct_from: Vec<Ptr>,
     /// That it is dead rests on something that callers can prevent: a count that ran out, or two names for one cell.
     pub is_counted: bool,
     /// It was supplied through the link of a ring.
     pub is_ring_node: bool,
     /// The offset that was given to the deallocator.
     pub freed_at: Option<Term>,
-    /// The return that left it dead but linked, and whether that link has been followed since.
-    pub left_linked: Option<(Moment, bool)>,
+    pub left_linked: Option<LeftLinked>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -303,7 +298,7 @@ impl Object {
     pub fn outside(path: PathId, nullness: Nullness) -> Object {
         let mut object = Object::new(Storage::Outside, None, Fill::Supplied);
         object.exposure.nullness = nullness;
-        object.history.0.path = path;
+        object.history.path = path;
         object
     }
 
@@ -355,7 +350,7 @@ impl Object {
 
     /// Every value, those of the precondition included.
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Val> {
-        let pieces = self.pieces.iter_mut().chain(&mut self.loose).chain(&mut self.history.0.entry);
+        let pieces = self.pieces.iter_mut().chain(&mut self.loose).chain(&mut self.history.entry);
         pieces.filter_map(|piece| piece.content.value_mut())
     }
 
@@ -391,6 +386,6 @@ impl Object {
         self.loose.clear();
         self.fill = Fill::Uninit;
         self.exposure = Exposure::default();
-        self.history.0.died = moment;
+        self.history.died = moment;
     }
 }

@@ -59,7 +59,7 @@ impl Graph {
     }
 
     pub fn root_targets(&self) -> impl Iterator<Item = ObjId> + '_ {
-        self.roots.iter().filter_map(|entry| Val::target(&entry.1))
+        self.roots.iter().filter_map(|(_, value)| Val::target(value))
     }
 
     /// The objects that stay reachable whatever the registers hold: globals, live locals, and what outside code knows.
@@ -70,14 +70,14 @@ impl Graph {
             Storage::Stack => object.is_alive,
             Storage::Static | Storage::Constant => true,
         };
-        self.objects().filter(move |entry| is_anchor(entry.1)).map(|entry| entry.0)
+        self.objects().filter(move |(_, object)| is_anchor(object)).map(|(id, _)| id)
     }
 
     /// Removes the objects that nothing reaches, and returns the heap blocks among them that may have been alive.
     pub fn collect_garbage(&mut self) -> Vec<Object> {
         let mut seen = ObjSet::default();
         self.reach(&mut seen, self.root_targets().chain(self.anchors()));
-        let lost: Vec<ObjId> = self.objects().map(|entry| entry.0).filter(|&id| !seen.contains(id)).collect();
+        let lost: Vec<ObjId> = self.objects().map(|(id, _)| id).filter(|&id| !seen.contains(id)).collect();
         // Blocks that other lost blocks point to come last, so that the first is the cause of the rest.
         let mut leaked: Vec<ObjId> =
             lost.iter().copied().filter(|&id| self[id].is_alive && self[id].is_heap()).collect();

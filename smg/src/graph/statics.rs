@@ -37,8 +37,8 @@ fn initial_object(module: &Module, global: &Global, is_supplied: bool) -> Object
     let init = global.init.as_ref().filter(|_| !is_supplied);
     let mut object = Object::new(storage, size, if init.is_some() { Fill::Zero } else { Fill::Supplied });
     object.align = global.align;
-    object.history.0.ty = global.ty;
-    object.history.0.name = (!global.name.is_empty()).then(|| global.name.as_str().into());
+    object.history.ty = global.ty;
+    object.history.name = (!global.name.is_empty()).then(|| global.name.as_str().into());
     let pointer = u64::from(module.pointer_bytes);
     for (offset, init) in init.into_iter().flatten() {
         let (bytes, content) = match init {

@@ -67,8 +67,7 @@ impl Graph {
     }
 
     pub(super) fn remove_nested(&mut self, owner: ObjId) {
-        let nested: Vec<ObjId> =
-            self.objects().map(|entry| entry.0).filter(|&id| self.is_nested_in(id, owner)).collect();
+        let nested: Vec<ObjId> = self.objects().map(|(id, _)| id).filter(|&id| self.is_nested_in(id, owner)).collect();
         nested.into_iter().for_each(|id| self.remove(id));
     }
 

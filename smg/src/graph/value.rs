@@ -3,10 +3,30 @@
 use super::ObjId;
 use crate::num::{Range, Term};
 use std::hash::{Hash, Hasher};
+use std::ops::{Deref, DerefMut};
 
 /// Information for reports. It never makes two states differ.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Note<T>(pub T);
+
+impl<T: Copy> Note<T> {
+    pub fn get(self) -> T {
+        self.0
+    }
+}
+
+impl<T> Deref for Note<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Note<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
 
 impl<T> PartialEq for Note<T> {
     fn eq(&self, _: &Self) -> bool {

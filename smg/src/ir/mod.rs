@@ -6,6 +6,7 @@
 mod code;
 mod edit;
 mod id;
+mod index;
 mod link;
 mod module;
 mod parse;

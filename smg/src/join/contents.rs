@@ -1,8 +1,9 @@
 //! Matching what two objects hold.
 
+use super::Tolerance;
 use super::align::{Aligned, align};
 use super::matcher::{CELLS, EXTENTS, Matcher, Place, Scope};
-use crate::graph::{Content, Fill, Note, Object, Piece, Tag, Val};
+use crate::graph::{Content, Danger, Fill, Hazard, Note, Object, Piece, Tag, Val};
 use crate::num::Term;
 
 /// The fill that includes both. Uninitialised bytes may be anything, so they include every other.
@@ -85,14 +86,14 @@ impl Matcher<'_> {
         let fills = objects.map(|object| object.fill);
         let fill = common_fill(fills[0], fills[1]);
         if fill == Fill::Supplied && fills[0] != fills[1] {
-            self.hazards[0].push(crate::graph::Hazard { danger: crate::graph::Danger::Null, member: None });
+            self.hazards[0].push(Hazard { danger: Danger::Null, member: None });
         }
         self.nodes[node].object.fill = self.generalise(fills, fill)?;
         for Aligned { pieces, is_present } in align(self.graphs, objects)? {
             let tag = Tag {
-                is_self_link: crate::graph::Note(pieces.iter().any(|piece| piece.tag.is_self_link.0)),
-                member: Note(pieces[0].tag.member.0.or(pieces[1].tag.member.0)),
-                is_pointer: Note(pieces.iter().any(|piece| piece.tag.is_pointer.0)),
+                is_self_link: Note(pieces.iter().any(|piece| piece.tag.is_self_link.get())),
+                member: Note(pieces[0].tag.member.or(pieces[1].tag.member.get())),
+                is_pointer: Note(pieces.iter().any(|piece| piece.tag.is_pointer.get())),
                 linked_at: Note(0),
                 is_doubtful: Note(false),
                 is_element: pieces.iter().any(|piece| piece.tag.is_element),
@@ -212,7 +213,7 @@ impl Matcher<'_> {
                         .value()
                         .and_then(Val::target)
                         .is_none_or(|id| {
-                            self.tolerance == super::Tolerance::Blur
+                            self.tolerance == Tolerance::Blur
                                 && (!graph[id].is_heap() || self.parts.is_some() && self.mapped(side, id) == Some(0))
                         })
                         .then_some(())?;

@@ -267,7 +267,7 @@ impl<'a> Matcher<'a> {
             Some(value) if view == View::Unsigned => Term::int(value & ((1 << bits) - 1)),
             _ => num.term.clone(),
         });
-        let is_computed = nums.iter().any(|num| num.is_computed.0);
+        let is_computed = nums.iter().any(|num| num.is_computed.get());
         self.mixes_flags |= !is_computed && terms[0] != terms[1] && terms.iter().any(Term::is_int);
         let mut result = Num {
             term: Term::ZERO,

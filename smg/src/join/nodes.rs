@@ -87,7 +87,7 @@ impl Matcher<'_> {
             return (left.storage == Storage::Stack) == (right.storage == Storage::Stack);
         }
         let sizes = [left, right].map(|object| object.size.as_ref().map(Term::as_int));
-        let is_buffer = |object: &Object| object.history.0.record.is_none() && object.targets().next().is_none();
+        let is_buffer = |object: &Object| object.history.record.is_none() && object.targets().next().is_none();
         let sizes_fit = match sizes {
             [Some(Some(a)), Some(Some(b))] => {
                 a == b || left.is_heap() && (is_buffer(left) && is_buffer(right) || is_same_record(left, right))
@@ -164,7 +164,7 @@ impl Matcher<'_> {
         // An escaped block cannot leak but can change, so neither kind includes the other.
         (left.is_escaped == right.is_escaped || !objects[0].is_heap()).then_some(())?;
         self.nodes[node].object.exposure = self.generalise([left, right], exposure)?;
-        let paths = objects.map(|object| object.history.0.path);
+        let paths = objects.map(|object| object.history.path);
         if paths[0] != paths[1] {
             self.same_paths.push((paths[0], paths[1]));
         }
@@ -173,8 +173,8 @@ impl Matcher<'_> {
             self.nodes[node].object.size =
                 Some(self.slot([Some(left), Some(right)], super::matcher::EXTENTS, None, &scope));
         }
-        let history = &mut self.nodes[node].object.history.0;
-        history.record = history.record.or(objects[1].history.0.record);
+        let history = &mut *self.nodes[node].object.history;
+        history.record = history.record.or(objects[1].history.record);
         Some(())
     }
 
@@ -220,7 +220,7 @@ fn labels(source: &Object) -> Object {
 }
 
 fn is_same_record(left: &Object, right: &Object) -> bool {
-    left.history.0.record.is_some() && left.history.0.record == right.history.0.record
+    left.history.record.is_some() && left.history.record == right.history.record
 }
 
 fn is_null_at(object: &Object, offset: i64) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Tolerance;
 use super::matcher::{Item, Matcher, Place, Scope};
-use crate::graph::{Content, End, Link, Links, Nullness, ObjId, Object, Ptr, Summary, Val};
+use crate::graph::{Content, End, Link, Links, Nullness, ObjId, Object, Ptr, Storage, Summary, Val};
 use crate::num::Term;
 use smallvec::SmallVec;
 
@@ -101,7 +101,7 @@ impl Matcher<'_> {
         let is_buffer = |ptr: &Ptr| {
             let object = &self.graphs[side][ptr.obj];
             let is_plain =
-                object.history.0.record.is_none() && object.summary.is_none() && object.targets().next().is_none();
+                object.history.record.is_none() && object.summary.is_none() && object.targets().next().is_none();
             is_plain && object.is_heap() && object.is_alive && ptr.off.is_zero() && self.mapped(side, ptr.obj).is_none()
         };
         self.tolerance >= Tolerance::Incomparable
@@ -127,7 +127,7 @@ impl Matcher<'_> {
         };
         let is_different_field = ptrs[0].off != ptrs[1].off && ptrs.iter().all(|ptr| ptr.off.is_int());
         if is_different_field && end != End::Each {
-            let is_other_path = objects[0].is_outside() && objects[0].history.0.path != objects[1].history.0.path;
+            let is_other_path = objects[0].is_outside() && objects[0].history.path != objects[1].history.path;
             if self.nodes[node].object.summary.is_some() || is_other_path && self.tolerance < Tolerance::Blur {
                 return None;
             }
@@ -399,7 +399,7 @@ impl Matcher<'_> {
                 // Below a block that has become optional, a block of its own is nested too.
                 let is_exclusive = self.is_exclusive(side, ptr.obj);
                 let is_concrete = self.is_single_on(side, holder);
-                match is_exclusive && is_concrete && target.storage != crate::graph::Storage::Stack {
+                match is_exclusive && is_concrete && target.storage != Storage::Stack {
                     true => Some(self.copy_object(side, ptr.obj, self.holder_scope(holder, &item.scope), None)?),
                     false => self.parts.as_ref().map(|_| None)?,
                 }

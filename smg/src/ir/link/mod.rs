@@ -1,11 +1,11 @@
 //! Joins translation units for analysis together.
 
+mod numbering;
 mod records;
 mod symbols;
 
 use super::*;
-use rustc_hash::FxHashMap;
-use std::hash::Hash;
+use numbering::Numbering;
 
 /// Joins the modules of each target into one, in the order of each target's first module.
 ///
@@ -22,26 +22,6 @@ pub fn link(modules: Vec<Module>) -> Vec<Module> {
         }
     }
     groups.into_iter().map(|mut group| if group.len() == 1 { group.remove(0) } else { join(group) }).collect()
-}
-
-/// Numbers distinct values in the order in which they come.
-struct Numbering<T>(FxHashMap<T, usize>);
-
-impl<T: Eq + Hash> Numbering<T> {
-    fn new() -> Self {
-        Self(FxHashMap::default())
-    }
-
-    fn number(&mut self, value: T) -> usize {
-        let next = self.0.len();
-        *self.0.entry(value).or_insert(next)
-    }
-
-    fn into_values(self) -> Vec<T> {
-        let mut entries: Vec<_> = self.0.into_iter().collect();
-        entries.sort_unstable_by_key(|entry| entry.1);
-        entries.into_iter().map(|entry| entry.0).collect()
-    }
 }
 
 fn join(mut modules: Vec<Module>) -> Module {

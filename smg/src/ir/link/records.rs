@@ -3,7 +3,7 @@
 //! Records refer to each other in cycles, so this is partition refinement: start with those that look alike, and
 //! split a class for as long as its members refer to different classes.
 
-use super::Numbering;
+use super::numbering::Numbering;
 use crate::ir::{Module, RecordId, Type, TypeId};
 use rustc_hash::FxHashMap;
 
@@ -53,7 +53,7 @@ pub fn classes(modules: &[Module]) -> (Vec<Vec<RecordId>>, usize) {
         let class = |index: &usize| classes[stand_ins[*index]];
         let signature = |index: &usize| (class(index), references[*index].iter().map(class).collect::<Vec<_>>());
         classes = stand_ins.iter().map(|index| finer.number(signature(index))).collect();
-        if std::mem::replace(&mut count, finer.0.len()) == count {
+        if std::mem::replace(&mut count, finer.count()) == count {
             break;
         }
     }

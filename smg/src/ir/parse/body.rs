@@ -1,7 +1,7 @@
 //! Parses the blocks of one function.
 
-use super::Parser;
 use super::line::{Line, Parsed};
+use super::tables::Parser;
 use crate::ir::spelling::{self, stem};
 use crate::ir::*;
 use rustc_hash::FxHashMap;

@@ -1,5 +1,6 @@
 use super::*;
-use BinaryOp::*;
+use crate::ir::BinaryOp::{self, *};
+use crate::num::{Sym, Term};
 
 fn sym(index: u32) -> Term {
     Sym(index).into()

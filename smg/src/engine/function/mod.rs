@@ -1,0 +1,8 @@
+//! Each function of open code alone, for every caller.
+
+mod client;
+mod contracts;
+mod plan;
+mod schedule;
+
+pub use schedule::{Analysed, Schedule};

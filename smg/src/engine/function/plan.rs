@@ -1,0 +1,62 @@
+//! A cheap proof, a search for what it leaves in doubt, and one more proof that suits its alarms.
+
+use super::client::AnyCaller;
+use crate::contract::Contracts;
+use crate::engine::budgets::{Attempt, FUNCTION_PROOFS, FUNCTION_SEARCH};
+use crate::engine::portfolio::{Occasion, Plan, Progress, SearchTurn};
+use crate::exec::{Client, Reason};
+use crate::options::Options;
+use crate::prove::{Alarm, Strategy};
+use crate::report::Kind;
+
+/// A search that has no alarm to confirm, and no block to follow, gets this part of its budget.
+const UNPROMISING_SHARE: u64 = 3;
+
+pub struct FunctionPlan<'p> {
+    pub client: AnyCaller,
+    pub contracts: &'p dyn Contracts,
+    pub instructions: usize,
+    pub options: &'p Options,
+}
+
+impl Plan for FunctionPlan<'_> {
+    fn client(&self) -> &dyn Client {
+        &self.client
+    }
+
+    fn attempts(&self) -> Vec<Attempt> {
+        FUNCTION_PROOFS.map(|attempt| Attempt { steps: attempt.steps.for_size(self.instructions), ..attempt }).to_vec()
+    }
+
+    fn contracts(&self, strategy: Strategy) -> Option<&dyn Contracts> {
+        // An alarm about shapes may come from what a contract forgets, so the careful proof runs the callees.
+        let is_about_shapes = strategy.keeps_flags && !strategy.is_relational;
+        (!is_about_shapes).then_some(self.contracts)
+    }
+
+    fn review(&self, progress: &mut Progress) {
+        progress.outcome.effects = self.client.take_effects();
+        if progress.endings.last().is_some_and(|ending| ending.is_vacuous) {
+            progress.outcome.withdraw(Reason::NoContract);
+        }
+    }
+
+    fn search(&self, progress: &Progress, occasion: Occasion) -> Option<SearchTurn> {
+        let (outcome, is_complete) = (&progress.outcome, progress.is_last_complete());
+        let is_due = occasion == Occasion::ProofEnded && progress.is_after_first_proof();
+        if !is_due || is_complete && outcome.alarms.is_empty() {
+            return None;
+        }
+        let is_promising = outcome.has_blocking_alarm() || !is_complete && outcome.footprint.manages_memory();
+        let steps = FUNCTION_SEARCH.for_size(self.instructions).scaled(self.options);
+        let steps = if is_promising { steps } else { steps / UNPROMISING_SHARE };
+        Some(SearchTurn { steps, has_all_alarms: is_complete, can_prove: false })
+    }
+
+    fn can_help(&self, strategy: Strategy, progress: &Progress) -> bool {
+        let is_numeric =
+            |alarm: &Alarm| alarm.blocks_proof() && matches!(alarm.kind, Kind::OutOfBounds | Kind::Overlap);
+        let needs_relations = progress.outcome.alarms.iter().any(is_numeric);
+        progress.is_last_complete() && progress.outcome.is_unconfirmed() && strategy.is_relational == needs_relations
+    }
+}

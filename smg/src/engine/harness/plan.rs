@@ -1,0 +1,78 @@
+//! A cheap proof and a search, and then more proofs if one would prove the whole file.
+
+use super::interface::{EntryPoint, Harness};
+use crate::engine::budgets::{self, Attempt};
+use crate::engine::outcome::Outcome;
+use crate::engine::portfolio::{self, Occasion, Plan, Progress, SearchTurn};
+use crate::exec::{Client, Reason};
+use crate::facts::Program;
+use crate::options::Options;
+use crate::prove::Strategy;
+use crate::report::Kind;
+
+/// What depends on the harness, and so how many steps it is worth.
+#[derive(Clone, Copy)]
+pub struct Stakes {
+    /// A proof here would prove the whole file.
+    pub is_decisive: bool,
+    /// There are findings for it to confirm.
+    pub has_suspects: bool,
+}
+
+struct HarnessPlan<'p> {
+    harness: &'p Harness,
+    stakes: Stakes,
+    options: &'p Options,
+}
+
+pub fn analyse(program: &Program, harness: &Harness, stakes: Stakes) -> Outcome {
+    let mut outcome = portfolio::run(program, &HarnessPlan { harness, stakes, options: program.options });
+    // One handle stands for all only if handles cannot affect each other.
+    if harness.has_excluded.get() || harness.entries.iter().any(EntryPoint::relates_handles) {
+        outcome.withdraw(Reason::Protocol);
+    }
+    if !harness.handle_types.is_empty() {
+        outcome.assumptions.insert(
+            "Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it \
+             after a call that frees it."
+                .into(),
+        );
+    }
+    outcome
+}
+
+impl Plan for HarnessPlan<'_> {
+    fn client(&self) -> &dyn Client {
+        self.harness
+    }
+
+    fn attempts(&self) -> Vec<Attempt> {
+        if self.stakes.is_decisive {
+            budgets::DECISIVE_HARNESS_PROOFS.to_vec()
+        } else {
+            budgets::HARNESS_PROOFS.to_vec()
+        }
+    }
+
+    fn search(&self, progress: &Progress, occasion: Occasion) -> Option<SearchTurn> {
+        let is_due = occasion == Occasion::ProofEnded && progress.is_after_first_proof();
+        // A search holds more handles than a proof does.
+        let may_find = progress.outcome.leaves_doubt() || !self.harness.handle_types.is_empty();
+        let steps = match self.stakes.has_suspects && !progress.outcome.is_proved {
+            true => budgets::HARNESS_SEARCH_FOR_SUSPECTS,
+            false => budgets::HARNESS_SEARCH,
+        };
+        (is_due && may_find).then(|| SearchTurn {
+            steps: steps.scaled(self.options),
+            has_all_alarms: false,
+            can_prove: false,
+        })
+    }
+
+    fn can_help(&self, strategy: Strategy, progress: &Progress) -> bool {
+        let outcome = &progress.outcome;
+        let is_numeric = outcome.alarms.iter().any(|alarm| alarm.kind == Kind::OutOfBounds);
+        let suits_alarms = if strategy.unrolls { outcome.can_unroll } else { strategy.is_relational || !is_numeric };
+        outcome.is_unconfirmed() && (suits_alarms || !progress.is_after_first_proof())
+    }
+}

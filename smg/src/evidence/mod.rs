@@ -1,0 +1,5 @@
+//! Whether a feasible fault is the code's own, and so worth a warning.
+
+mod policy;
+
+pub use policy::{is_reportable, is_teardown};

@@ -1,0 +1,197 @@
+//! Accesses and frees outside a block: when they are the code's own fault.
+
+use super::{Case, top};
+use crate::exec::{Event, EventKind, Extent, ORDINARY, Victim};
+use crate::facts::{World, pointed_record};
+use crate::graph::{Moment, Piece, Storage};
+use crate::ir::{BinaryOp, FuncId, Op, Operand, Scalar, Type};
+use crate::num::Sym;
+
+impl Case<'_> {
+    /// Whether the victim holds the head of a list that was empty when this call came, and that it has not tested.
+    /// Taking the first entry of such a list is the caller's mistake.
+    fn is_untested_empty_list(&self, victim: &Victim) -> bool {
+        let graph = &self.witness.state.graph;
+        let is_empty = |piece: &Piece| {
+            piece.target() == victim.id
+                && piece.tag.linked_at.get() <= self.witness.state.trail.entered
+                && (victim.storage == Storage::Static || self.role(piece).is_some())
+        };
+        let object = victim.id.filter(|&id| graph.contains(id)).map(|id| &graph[id]);
+        let is_older = victim.storage == Storage::Static || !self.is_in_this_call(victim.history.born);
+        self.world == World::Module
+            && is_older
+            && object.is_some_and(|object| object.pieces.iter().any(is_empty))
+            && !self.has_met(victim)
+    }
+
+    pub(super) fn is_free_own_fault(&self) -> bool {
+        let Some(victim) = &self.witness.fault.victim else {
+            return self.is_in_this_call(self.witness.fault.cause) && !self.is_failure_of_callee();
+        };
+        // Code that frees a buffer only once it has outgrown a fixed one may decide by a flag that it has handed out.
+        let is_escaped = victim.id.is_some_and(|id| self.witness.state.graph[id].exposure.is_escaped);
+        match victim.storage {
+            Storage::Heap(_) | Storage::Outside => !self.is_untested_empty_list(victim),
+            Storage::Stack => !is_escaped,
+            Storage::Static | Storage::Constant if self.world == World::Module => {
+                !self.is_untested_empty_list(victim) && !self.has_choice_since(0)
+            }
+            Storage::Static | Storage::Constant => self.has_met(victim) || !self.has_choice_since(0),
+        }
+    }
+
+    pub(super) fn is_bound_own_fault(&self, victim: &Victim) -> bool {
+        let (fault, store) = (&self.witness.fault, self.witness.state.graph.store());
+        let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        if self.has_met(victim) {
+            return self.world != World::Function || !self.asks_memory_after_meeting(victim);
+        }
+        if fault.detail.as_deref() == Some("head") || victim.history.ty.is_some_and(is_link) {
+            // A list that other branches fill may be known not to be empty here.
+            let since = if victim.storage == Storage::Stack { victim.history.born } else { 0 };
+            return !self.is_untested_empty_list(victim)
+                && (self.world == World::Module || !self.has_choice_since(since) || self.is_first_entry_after_loop());
+        }
+        if fault.detail.is_some() {
+            // What is known of a string's bytes is too coarse to say that branches on them leave it unterminated.
+            return !self
+                .this_call()
+                .any(|event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. }));
+        }
+        let Some(Extent { offset, len }) = &fault.extent else { return false };
+        // A capacity of 0 that a caller supplies is no state of a live container.
+        let is_empty = victim.size.as_ref().is_some_and(|size| store.range(size).hi <= 1)
+            && offset.is_zero()
+            && len.as_int().is_some_and(|len| len > 1);
+        let is_chosen = |event: &Event| matches!(event.kind, EventKind::InputSplit(_));
+        let is_asked_for = victim.size.as_ref().is_some_and(|size| !size.is_int())
+            || self.witness.state.trail.events().any(is_chosen)
+            || self.has_choice_since(0);
+        // Unknown code that has had the container is taken to have kept its count and capacity right.
+        let is_overwritten =
+            self.world == World::Module && self.witness.state.trail.has_exposed && self.asks_memory_since(0);
+        if victim.history.has_trusted_index || is_empty && is_asked_for || is_overwritten {
+            return false;
+        }
+        if self.world == World::Module && !self.is_in_this_call(victim.history.born) {
+            // Taking from an empty container is the caller's mistake.
+            let is_before_buffer = store.range(offset).hi < 0 && victim.history.record.is_none();
+            let is_free_index = !store.has_input(offset) && self.is_driven_by_caller();
+            return !is_before_buffer
+                && !is_free_index
+                && !self.is_unchecked_accessor()
+                && !self.is_downcast(victim)
+                && !self.is_untested_empty_list(victim);
+        }
+        if store.has_input(offset) || store.has_input(len) {
+            // A whole word that is added to an address leads to another object, as with per-CPU data.
+            let is_word = |sym: Sym| {
+                store.symbol(sym).declared.hi > u32::MAX.into()
+                    && store.symbol(sym).source == crate::num::Source::Memory
+            };
+            let is_relocated = store.normal(offset).parts().iter().any(|&(sym, factor)| factor == 1 && is_word(sym));
+            let is_foreign = victim
+                .id
+                .and_then(|id| id.as_global())
+                .is_some_and(|id| self.program.module.globals[id].init.is_none());
+            return self.world != World::Function || !is_relocated && !is_foreign;
+        }
+        // With a size of the caller's choosing, the loop must run on that same number. Another input may be tied to it.
+        match victim.size.as_ref().filter(|size| store.has_input(size)) {
+            Some(size) => {
+                let last = self.this_call().find(|event| matches!(event.kind, EventKind::InputSplit(_)));
+                let is_on_size = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if term.syms().any(|sym| size.coefficient(sym) != 0));
+                let is_other_loop = self.witness.state.trail.last_pointer_split > victim.history.born
+                    && self.is_in_loop(&self.witness.state.frames);
+                !is_other_loop && (last.is_none_or(is_on_size) || !self.is_driven_by_caller())
+            }
+            None => !self.is_driven_by_caller(),
+        }
+    }
+
+    /// Whether the call indexes an array and has no test of a number that could be meant as the bound.
+    fn is_unchecked_accessor(&self) -> bool {
+        let (state, program) = (&self.witness.state, self.program);
+        let is_array = |member| matches!(program.module.types[program.member(member).ty], Type::Array { .. });
+        let is_indexed = match program.op(state.frame()) {
+            Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_none_or(is_array),
+            op => {
+                matches!(op, Some(Op::Copy { .. }))
+                    && self.witness.fault.extent.as_ref().is_some_and(|extent| !extent.offset.is_zero())
+            }
+        };
+        let is_bound = |op: &Op| {
+            matches!(op, Op::Compare { operands: Scalar::Int(_), .. })
+                || matches!(op, Op::Binary { op: BinaryOp::URem | BinaryOp::SRem | BinaryOp::And, right, .. } if *right != Operand::Int(1))
+        };
+        let called = self.entry().map(|entry| program.reachable_from(entry)).unwrap_or_default();
+        let has_bound = |&func: &FuncId| {
+            program.flow(func).has_loop()
+                || program.function(func).blocks.iter().flat_map(|block| &block.instrs).any(|instr| is_bound(&instr.op))
+        };
+        is_indexed && !called.iter().any(has_bound)
+    }
+
+    /// Whether the victim is accessed as a struct that embeds it. Callers pass only those that are.
+    fn is_downcast(&self, victim: &Victim) -> bool {
+        let Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) =
+            self.program.op(self.witness.state.frame())
+        else {
+            return false;
+        };
+        let Operand::Reg(reg) = address.base else { return false };
+        let declared = self.program.function(self.witness.state.frame().func).regs[reg]
+            .ty
+            .and_then(|ty| pointed_record(self.program.module, ty));
+        address.member.zip(victim.history.record.map(|at| at.record).or(declared)).is_some_and(|(member, base)| {
+            member.record != base
+                && !self.program.links.is_pure_link(base)
+                && self.program.has_record_at(member.record, 0, base)
+        })
+    }
+
+    /// Whether the path has found the end of a list, and then let other supplied data say that there is an entry.
+    fn asks_memory_after_meeting(&self, victim: &Victim) -> bool {
+        let trail = &self.witness.state.trail;
+        let meetings = self
+            .this_call()
+            .filter(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target() == victim.id));
+        let met = meetings.last().map_or(0, |event| event.moment);
+        trail.last_pointer_split > met + 1 || self.asks_memory_since(met)
+    }
+
+    fn asks_memory_since(&self, moment: Moment) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_on_memory = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if term.syms().any(|sym| store.symbol(sym).source == crate::num::Source::Memory));
+        self.this_call().take_while(|event| event.moment > moment).any(is_on_memory)
+    }
+
+    /// Whether the list was to be filled by a loop, which may well run without adding anything.
+    fn is_first_entry_after_loop(&self) -> bool {
+        self.this_call()
+            .filter(|event| matches!(event.kind, EventKind::Branch { .. }))
+            .all(|event| self.is_in_loop(&event.frames))
+    }
+
+    /// Whether the caller's data has kept a loop going. It can overrun any fixed array; that limit belongs in the contract.
+    fn is_driven_by_caller(&self) -> bool {
+        let can_leave = |event: &&Event| {
+            let (frame, flow) = (top(event), self.program.flow(top(event).func));
+            matches!(event.kind, EventKind::Branch { .. })
+                && flow.leaves_loop(self.program.function(frame.func), frame.block)
+        };
+        let store = self.witness.state.graph.store();
+        let is_absurd = |index: usize| {
+            let symbol = store.symbol(Sym(index as u32));
+            symbol.source.is_input()
+                && (symbol.range.hi < 0 && symbol.range.lo < -ORDINARY || symbol.range.lo > ORDINARY)
+        };
+        // A count that is huge, or negative and taken as unsigned, keeps a loop going with no further choice.
+        if self.is_in_loop(&self.witness.state.frames) && (0..store.symbol_count()).any(is_absurd) {
+            return true;
+        }
+        let exits: Vec<&Event> = self.this_call().filter(can_leave).take(64).collect();
+        exits.iter().enumerate().any(|(index, exit)| exits[index + 1..].iter().any(|other| other.frames == exit.frames))
+    }
+}

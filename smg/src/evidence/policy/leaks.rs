@@ -1,0 +1,71 @@
+//! Leaks: when they are the code's own fault.
+
+use super::{Case, top};
+use crate::exec::{Event, EventKind};
+use crate::facts::naming::{self, is_named};
+use crate::facts::{LinkRole, World};
+use crate::ir::{Op, Operand};
+
+impl Case<'_> {
+    pub(super) fn is_leak_own_fault(&self) -> bool {
+        let (state, born) = (&self.witness.state, self.witness.fault.cause);
+        if born != 0 && !self.is_in_this_call(born) {
+            return !self.is_repeated_setup();
+        }
+        // Two indices of the caller's choosing may be known to differ.
+        let is_indexed = self.world == World::Function
+            && matches!(self.program.op(state.frame()), Some(Op::Store { to, .. }) if matches!(to.base, Operand::Reg(reg) if state.graph.root(state.key(reg)).is_none_or(|base| base.as_ptr().is_some_and(|ptr| !ptr.off.is_int()))) && to.member.is_none());
+        // The same place allocates again, because a flag of the caller's says that it has not yet.
+        let is_at_birthplace = self.cause().is_some_and(|birth| {
+            self.this_call().any(|event| {
+                event.moment > born
+                    && event.span == birth.span
+                    && (event.frames != birth.frames && event.frames.len() > 1
+                        || self.is_selected_by_data(event)
+                        || is_indexed)
+            })
+        });
+        let is_store = matches!(self.program.op(state.frame()), Some(Op::Store { .. }));
+        !(is_store && is_at_birthplace && self.has_choice_since(born) || self.rests_on_broken_list())
+    }
+
+    /// Whether the branch before `event` is inside a loop and on supplied data. Callers may have one such item at most.
+    fn is_selected_by_data(&self, event: &Event) -> bool {
+        let mut earlier =
+            self.this_call().filter(|other| other.moment < event.moment && other.frames.len() <= event.frames.len());
+        let split = earlier.find(|other| matches!(other.kind, EventKind::InputSplit(_)));
+        split.is_some_and(|split| {
+            let (frame, store) = (top(split), self.witness.state.graph.store());
+            let is_data = matches!(&split.kind, EventKind::InputSplit(term) if term.syms().all(|sym| store.symbol(sym).source != crate::num::Source::Argument));
+            self.world == World::Function && is_data && !self.program.flow(frame.func).leaves_loop(self.program.function(frame.func), frame.block)
+        })
+    }
+
+    /// Whether the last test of a supplied pointer found a back link to be NULL, which the list's invariant may rule out.
+    fn rests_on_broken_list(&self) -> bool {
+        let test = self.this_call().find(|event| {
+            event.moment == self.witness.state.trail.last_pointer_split && event.moment > self.witness.fault.cause
+        });
+        let Some((EventKind::TestedNull(Operand::Reg(reg)), frame)) = test.map(|event| (&event.kind, top(event)))
+        else {
+            return false;
+        };
+        self.program.block(frame).instrs.iter().any(|instr| match instr.op {
+            Op::Load { dst, from, .. } => {
+                dst == *reg
+                    && matches!(self.program.links.role(from.member), Some(LinkRole::Double { is_forward: false, .. }))
+            }
+            _ => false,
+        })
+    }
+
+    fn is_repeated_setup(&self) -> bool {
+        let Some(function) = self.entry().map(|func| self.program.function(func)) else { return true };
+        let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
+        let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_) | EventKind::InputSplit(_)));
+        is_named(function, naming::INITIALISE)
+            || (is_named(function, naming::SETUP) || is_named(function, naming::ACQUIRE)) && is_plain
+            || function.params.is_empty()
+                && has(|kind| matches!(kind, EventKind::Allocated | EventKind::AllocationFailed))
+    }
+}

@@ -1,0 +1,231 @@
+//! The few steps of a path that explain a fault.
+
+use super::branch;
+use super::message::{accessed_role, callee_at, freed_name, loaded_name};
+use super::picture::picture;
+use super::place::place;
+use crate::exec::{Action, Event, EventKind};
+use crate::facts::{Frame, LinkRole, Names, Program, World};
+use crate::graph::Moment;
+use crate::ir::{FuncId, Op, SpanId};
+use crate::report::{Kind, Role, Step};
+use crate::search::{Witness, event_place};
+
+const MAX_BRANCHES: usize = 3;
+const MAX_STEPS: usize = 8;
+
+/// What an event contributes to the trace of `witness`, if anything.
+fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, String)> {
+    let program = names.program;
+    let victim = witness.fault.victim.as_ref().map(|victim| &victim.history);
+    let is_cause = event.moment == witness.fault.cause;
+    let depth = program.users_frame(&event.frames);
+    let helper =
+        event.frames.get(depth).filter(|_| depth + 1 < event.frames.len()).and_then(|&frame| callee_at(program, frame));
+    let by = helper.as_ref().map(|name| format!(" by '{name}'")).unwrap_or_default();
+    Some(match &event.kind {
+        EventKind::Allocated | EventKind::Declared
+            if is_cause || victim.is_some_and(|victim| victim.born == event.moment) =>
+        {
+            let is_heap = matches!(event.kind, EventKind::Allocated);
+            let what = if is_cause && witness.fault.kind != Kind::Leak { " without a value" } else { "" };
+            (Role::Allocation, format!("{} here{what}", if is_heap { "allocated" } else { "declared" }))
+        }
+        EventKind::Freed(_) if is_cause => (
+            Role::Release,
+            freed_name(names, event).map_or(format!("freed here{by}"), |name| format!("'{name}' is freed here")),
+        ),
+        EventKind::ScopeEnded if is_cause => (Role::Release, "its scope ends here".into()),
+        EventKind::AllocationFailed => {
+            (if is_cause { Role::Cause } else { Role::Branch }, "the allocation fails".into())
+        }
+        EventKind::Assigned { is_null: true } if is_cause => {
+            let is_returned = program.op(event.frames[event.frames.len() - 1]).is_none();
+            (Role::Cause, format!("{} here{by}", if is_returned { "NULL is returned" } else { "set to NULL" }))
+        }
+        EventKind::Assigned { is_null: false } if is_cause => {
+            let is_link = matches!(accessed_role(program, &event.frames), Some(LinkRole::Double { .. }));
+            let what =
+                if is_link { "the node is removed and its links are poisoned" } else { "set to an invalid address" };
+            (Role::Cause, format!("{what} here{by}"))
+        }
+        EventKind::ReadNull { is_unset: true } if is_cause => {
+            (Role::Cause, format!("the link is read here{by}, but the head was never initialised"))
+        }
+        EventKind::ReadNull { is_unset: false } if is_cause && event_place(program, event)?.1 != witness.span => {
+            let name = loaded_name(names, &event.frames).map_or("this link".into(), |name| format!("'{name}'"));
+            (Role::Cause, format!("{name} is NULL: the list ends here"))
+        }
+        EventKind::TestedNull(operand) if is_cause => {
+            let name = names.operand(event.frames[depth], *operand).filter(|_| helper.is_none());
+            (Role::Cause, name.map_or("it is NULL here".into(), |name| format!("'{name}' is NULL here")))
+        }
+        _ => return None,
+    })
+}
+
+fn entry_message(program: &Program, func: FuncId, times: usize) -> String {
+    let count = match times {
+        1 => String::new(),
+        2 => " twice".into(),
+        _ => format!(" {times} times"),
+    };
+    format!("'{}' is called{count}", program.function(func).name)
+}
+
+/// An event that the trace shows.
+struct Chosen {
+    moment: Moment,
+    span: SpanId,
+    role: Role,
+    message: String,
+}
+
+struct Tracer<'t> {
+    names: Names<'t>,
+    witness: &'t Witness,
+    /// The moment of the fault, and the events before it in their order.
+    end: Moment,
+    events: Vec<&'t Event>,
+    /// When the last call from outside began.
+    entered: Moment,
+    chosen: Vec<Chosen>,
+}
+
+fn entry_of(event: &Event) -> Option<FuncId> {
+    if let EventKind::Entry { func, .. } = event.kind { Some(func) } else { None }
+}
+
+impl<'t> Tracer<'t> {
+    fn new(program: &'t Program<'t>, witness: &'t Witness) -> Tracer<'t> {
+        let (trail, fault) = (&witness.state.trail, &witness.fault);
+        // A corruption is reported where it is caused, so the trace ends there.
+        let end = if fault.kind == Kind::ListCorruption && fault.cause > 0 { fault.cause } else { trail.now() + 1 };
+        let mut events: Vec<&Event> = trail.events().filter(|event| event.moment < end).collect();
+        events.reverse();
+        let entered = events.iter().rfind(|event| entry_of(event).is_some()).map_or(0, |event| event.moment);
+        Tracer { names: Names { program }, witness, end, events, entered, chosen: Vec::new() }
+    }
+
+    /// The calls from outside, with a run of calls of one function as one step.
+    fn add_entries(&mut self) {
+        let entries: Vec<&Event> = self.events.iter().copied().filter(|event| entry_of(event).is_some()).collect();
+        for run in entries.chunk_by(|one, other| entry_of(one) == entry_of(other)) {
+            let message = entry_of(run[0]).map(|func| entry_message(self.names.program, func, run.len()));
+            let (moment, span) = (run[0].moment, run[0].span);
+            self.chosen.extend(message.map(|message| Chosen { moment, span, role: Role::Entry, message }));
+        }
+    }
+
+    fn add_causes(&mut self) {
+        for event in &self.events {
+            if let Some((role, message)) = describe(self.names, self.witness, event)
+                && let Some((_, span)) = event_place(self.names.program, event)
+                && (role != Role::Branch || event.moment > self.entered)
+            {
+                self.chosen.push(Chosen { moment: event.moment, span, role, message });
+            }
+        }
+    }
+
+    /// What put a node on its list before it is added again, or took a block of an earlier call off it before it is lost.
+    fn add_last_change(&mut self) {
+        let fault = &self.witness.fault;
+        let moments = match fault.kind {
+            _ if fault.action == Action::Relink => 0..fault.cause,
+            Kind::Leak if fault.cause <= self.entered => self.entered..self.end,
+            _ => return,
+        };
+        let is_change = |event: &&&Event| matches!(event.kind, EventKind::Linked) && moments.contains(&event.moment);
+        if let Some(event) = self.events.iter().rfind(is_change)
+            && let Some((_, span)) = event_place(self.names.program, event)
+            && (fault.kind != Kind::Leak || span != self.witness.span)
+        {
+            let message = "the list is last changed here".into();
+            self.chosen.push(Chosen { moment: event.moment, span, role: Role::Cause, message });
+        }
+    }
+
+    fn last_frames(&self) -> &'t [Frame] {
+        let state = &self.witness.state;
+        state.trail.event(self.end).map_or(&state.frames, |event| &event.frames)
+    }
+
+    fn release(&self) -> Option<&'t Event> {
+        let cause = self.witness.state.trail.event(self.witness.fault.cause);
+        cause.filter(|event| matches!(event.kind, EventKind::Freed(_) | EventKind::Assigned { is_null: false }))
+    }
+
+    /// The last two calls that lead to what happens under `frames` at the moment `before`.
+    fn add_calls(&mut self, frames: &[Frame], before: Moment) {
+        let program = self.names.program;
+        for depth in (0..program.users_frame(frames)).rev().take(2) {
+            let is_this_call = |event: &&&Event| {
+                event.moment < before
+                    && event.frames[..] == frames[..=depth]
+                    && matches!(event.kind, EventKind::Call { .. })
+            };
+            if let Some(call) = self.events.iter().rfind(is_this_call)
+                && self.chosen.iter().all(|step| step.moment != call.moment)
+            {
+                let message = format!("calls '{}'", program.function(frames[depth + 1].func).name);
+                self.chosen.push(Chosen { moment: call.moment, span: call.span, role: Role::Call, message });
+            }
+        }
+    }
+
+    /// Whether the reader sees this branch in the source, on the way to the fault, and it has no step yet.
+    fn is_worth_showing(&self, branch: &Event) -> bool {
+        let (program, frame) = (self.names.program, branch.frames[branch.frames.len() - 1]);
+        let line_of = |span: SpanId| program.module.spans.get(span.index()).map(|span| (span.file, span.line));
+        let is_open = self.last_frames().get(branch.frames.len() - 1).is_some_and(|open| open.func == frame.func)
+            || self.release().is_some_and(|release| release.frames.iter().any(|open| open.func == frame.func));
+        let is_shown = branch.span == self.witness.span
+            || self.chosen.iter().any(|step| line_of(step.span) == line_of(branch.span) && step.role != Role::Call);
+        let is_select = matches!(program.op(frame), Some(Op::Select { .. }));
+        program.is_users(frame.func) && is_open && !is_shown && !is_select && !branch::is_inside_macro(program, branch)
+    }
+
+    fn add_last_branches(&mut self) {
+        let most = (self.chosen.len() + MAX_BRANCHES).min(MAX_STEPS - 1);
+        for event in self.events.iter().rev().take_while(|event| event.moment > self.entered) {
+            let EventKind::Branch { condition, taken } = event.kind else { continue };
+            if self.chosen.len() < most && self.is_worth_showing(event) {
+                let message = branch::message(self.names, event, condition, taken);
+                self.chosen.push(Chosen { moment: event.moment, span: event.span, role: Role::Branch, message });
+            }
+        }
+    }
+}
+
+pub fn steps<'t>(program: &'t Program<'t>, witness: &'t Witness, world: World, label: String) -> Vec<Step> {
+    let mut tracer = Tracer::new(program, witness);
+    if world.has_earlier_calls() {
+        tracer.add_entries();
+    }
+    tracer.add_causes();
+    tracer.add_last_change();
+    if let Some(release) = tracer.release() {
+        tracer.add_calls(&release.frames, release.moment);
+    }
+    tracer.add_calls(tracer.last_frames(), tracer.end);
+    tracer.add_last_branches();
+    tracer.chosen.sort_by_key(|step| step.moment);
+
+    let state = &witness.state;
+    let draw = |moment: Moment, title: &str| {
+        let event = state.trail.event(moment)?;
+        event.heap.get().map(|graph| picture(program, title, graph, &event.frames))
+    };
+    let to_step = |Chosen { moment, span, role, message }| Step {
+        place: place(program, span),
+        role,
+        picture: draw(moment, &message),
+        message,
+    };
+    let mut steps: Vec<Step> = tracer.chosen.into_iter().map(to_step).filter(|step| step.place.line > 0).collect();
+    let at_fault = || draw(tracer.end, &label).unwrap_or_else(|| picture(program, &label, &state.graph, &state.frames));
+    let last = program.options.pictures.then(at_fault);
+    steps.push(Step { place: place(program, witness.span), role: Role::Fault, message: label, picture: last });
+    steps
+}

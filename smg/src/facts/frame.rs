@@ -1,0 +1,18 @@
+//! A place in the code.
+
+use crate::ir::{BlockId, FuncId};
+
+/// The next instruction of one call. In a caller it is the call itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Frame {
+    pub func: FuncId,
+    pub block: BlockId,
+    pub index: u32,
+}
+
+impl Frame {
+    /// The first instruction of `func`.
+    pub fn start(func: FuncId) -> Frame {
+        Frame { func, block: BlockId(0), index: 0 }
+    }
+}

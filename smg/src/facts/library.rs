@@ -1,0 +1,96 @@
+//! The code that is not run: which functions have a model, their allocator families, and the hooks that hold them.
+
+use super::program::{AllocatorInfo, Modelled, Program};
+use crate::graph::Family;
+use crate::ir::{FileRole, FuncId, GlobalId, Init, MemberId, Module, Op, Operand, Param, Type};
+use rustc_hash::FxHashMap;
+
+/// Whether `module` is compiled for Linux: against its headers, and against no C library.
+pub fn is_kernel(module: &Module) -> bool {
+    module.files.iter().all(|file| file.role != FileRole::SystemHeader)
+        && module.files.iter().any(|file| file.role == FileRole::Header && file.path.contains("include/linux/"))
+}
+
+impl Program<'_> {
+    pub(crate) fn model(&self, id: FuncId) -> Option<&dyn Modelled> {
+        self.models[id.index()].get_or_init(|| (self.find_model)(self, self.function(id))).as_deref()
+    }
+
+    /// Whether calls run its code, and not a model.
+    pub fn has_body(&self, id: FuncId) -> bool {
+        !self.function(id).blocks.is_empty() && self.model(id).is_none()
+    }
+
+    /// Whether it is code that is not run here, and that may call a function which it is given.
+    pub fn may_call_back(&self, id: FuncId) -> bool {
+        let function = self.function(id);
+        let is_function_pointer = |param: &Param| {
+            let ty = function.regs[param.reg].ty.map(|ty| &self.module.types[ty]);
+            matches!(ty, Some(Type::Pointer { to, .. }) if self.module.types[*to] == Type::Function)
+        };
+        if self.is_modelled(id) { function.params.iter().any(is_function_pointer) } else { function.blocks.is_empty() }
+    }
+
+    pub fn is_modelled(&self, id: FuncId) -> bool {
+        self.model(id).is_some()
+    }
+
+    /// Whether its result is a plain input of the program, which a test driver can supply.
+    pub fn is_input_function(&self, id: FuncId) -> bool {
+        self.model(id).is_none_or(Modelled::is_input)
+    }
+
+    /// The family with this name. The empty name is that of blocks that anything may free.
+    pub(crate) fn family(&self, name: &str, is_arena: bool) -> Family {
+        let mut families = self.families.borrow_mut();
+        let index = families.iter().position(|known| known.name == name).unwrap_or_else(|| {
+            families.push(AllocatorInfo { name: name.into(), is_arena });
+            families.len() - 1
+        });
+        Family(index as u16)
+    }
+
+    pub fn family_name(&self, family: Family) -> String {
+        self.families.borrow()[family.index()].name.clone()
+    }
+
+    pub(crate) fn is_arena(&self, family: Family) -> bool {
+        self.families.borrow()[family.index()].is_arena
+    }
+
+    /// The function that the initialiser of a global puts at `offset`.
+    pub(crate) fn initial_function(&self, global: GlobalId, offset: u64) -> Option<FuncId> {
+        self.module.globals[global].init.iter().flatten().find_map(|(at, init)| {
+            if let (true, Init::Func(func)) = (*at == offset, init) { Some(*func) } else { None }
+        })
+    }
+
+    /// The allocator or deallocator that an initialiser or an assignment puts in this function-pointer member.
+    pub(crate) fn default_hook(&self, member: MemberId) -> Option<FuncId> {
+        let find = || {
+            let mut hooks = FxHashMap::default();
+            for global in &self.module.globals {
+                let Some(Type::Record(record)) = global.ty.map(|ty| &self.module.types[ty]) else { continue };
+                for (offset, init) in global.init.iter().flatten() {
+                    let index = self.module.records[*record].members.iter().position(|member| member.offset == *offset);
+                    if let (Init::Func(func), Some(index)) = (init, index)
+                        && self.model(*func).is_some_and(Modelled::manages_memory)
+                    {
+                        hooks.insert(MemberId { record: *record, index: index as u32 }, *func);
+                    }
+                }
+            }
+            for instr in
+                self.module.functions.iter().flat_map(|function| &function.blocks).flat_map(|block| &block.instrs)
+            {
+                if let Op::Store { to, value: Operand::Func(func), .. } = instr.op
+                    && self.model(func).is_some_and(Modelled::manages_memory)
+                {
+                    hooks.extend(to.member.map(|member| (member, func)));
+                }
+            }
+            hooks
+        };
+        self.default_hooks.get_or_init(find).get(&member).copied()
+    }
+}

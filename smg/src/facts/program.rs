@@ -1,0 +1,154 @@
+//! A module with what is worked out about it once.
+
+use super::tallies::Tallies;
+use super::{FlowInfo, Frame, LinkTable, World, naming, pointed_record};
+use crate::graph::{Graph, Statics};
+use crate::ir::{Block, FileRole, FuncId, Function, GlobalId, MemberId, Module, Op, Param, SpanId};
+use crate::options::Options;
+use rustc_hash::FxHashMap;
+use std::any::Any;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+/// All that is known here of the model of a library function.
+pub trait Modelled: Any {
+    /// Whether its result is a plain input of the program.
+    fn is_input(&self) -> bool;
+
+    /// Whether it allocates or frees.
+    fn manages_memory(&self) -> bool;
+}
+
+pub type FindModel = fn(&Program, &Function) -> Option<Box<dyn Modelled>>;
+
+pub(super) struct AllocatorInfo {
+    pub name: String,
+    /// Losing one of its blocks is no leak.
+    pub is_arena: bool,
+}
+
+pub struct Program<'a> {
+    pub module: &'a Module,
+    pub options: &'a Options,
+    pub links: LinkTable,
+    flows: Vec<OnceCell<FlowInfo>>,
+    pub(super) find_model: FindModel,
+    pub(super) models: Vec<OnceCell<Option<Box<dyn Modelled>>>>,
+    pub(super) families: RefCell<Vec<AllocatorInfo>>,
+    statics: [OnceCell<Rc<Statics>>; 2],
+    /// The functions with a body that each function names.
+    pub callees: Vec<Vec<FuncId>>,
+    pub is_recursive: Vec<bool>,
+    /// Callees before callers; the functions of a cycle together.
+    pub bottom_up: Vec<Vec<FuncId>>,
+    pub is_address_taken: Vec<bool>,
+    /// Some code may change it.
+    pub is_mutable: Vec<bool>,
+    /// For a function-pointer member, the allocator function that its initialisers name.
+    pub(super) default_hooks: OnceCell<FxHashMap<MemberId, FuncId>>,
+    tallies: OnceCell<Tallies>,
+    pub(super) globals_used: Vec<OnceCell<Option<Vec<GlobalId>>>>,
+}
+
+impl<'a> Program<'a> {
+    pub fn with_models(module: &'a Module, options: &'a Options, find_model: FindModel) -> Program<'a> {
+        let count = module.functions.len();
+        let mut program = Program {
+            module,
+            options,
+            links: LinkTable::new(module),
+            flows: std::iter::repeat_with(OnceCell::new).take(count).collect(),
+            find_model,
+            models: std::iter::repeat_with(OnceCell::new).take(count).collect(),
+            families: RefCell::new(vec![
+                AllocatorInfo { name: "malloc".into(), is_arena: false },
+                AllocatorInfo { name: String::new(), is_arena: true },
+            ]),
+            statics: Default::default(),
+            callees: vec![Vec::new(); count],
+            is_recursive: vec![false; count],
+            bottom_up: Vec::new(),
+            is_address_taken: vec![false; count],
+            is_mutable: module
+                .globals
+                .iter()
+                .map(|global| !global.is_constant && (global.is_public || global.init.is_none()))
+                .collect(),
+            default_hooks: OnceCell::new(),
+            tallies: OnceCell::new(),
+            globals_used: std::iter::repeat_with(OnceCell::new).take(count).collect(),
+        };
+        program.scan();
+        program.order_calls();
+        program
+    }
+
+    pub fn function(&self, id: FuncId) -> &'a Function {
+        &self.module.functions[id]
+    }
+
+    pub fn block(&self, frame: Frame) -> &'a Block {
+        &self.function(frame.func).blocks[frame.block]
+    }
+
+    pub fn op(&self, frame: Frame) -> Option<&'a Op> {
+        self.block(frame).instrs.get(frame.index as usize).map(|instr| &instr.op)
+    }
+
+    pub fn span(&self, frame: Frame) -> SpanId {
+        let block = self.block(frame);
+        block.instrs.get(frame.index as usize).map_or(block.end_span, |instr| instr.span)
+    }
+
+    /// Whether the file has a function that callers must run before the others.
+    pub fn has_setup(&self) -> bool {
+        let is_defined = |id: &FuncId| self.is_users(*id) && !self.function(*id).blocks.is_empty();
+        let sets_up = |function: &Function| {
+            naming::is_named(function, naming::SETUP)
+                || function.attributes.constructor
+                || function.params.is_empty()
+                    && !naming::is_named(function, naming::REUSE)
+                    && function.returns.is_empty()
+        };
+        (0..self.module.functions.len()).map(FuncId::new).filter(is_defined).any(|id| sets_up(self.function(id)))
+    }
+
+    pub fn tallies(&self) -> &Tallies {
+        self.tallies.get_or_init(|| Tallies::new(self.module))
+    }
+
+    pub fn flow(&self, id: FuncId) -> &FlowInfo {
+        self.flows[id.index()].get_or_init(|| FlowInfo::new(self.function(id)))
+    }
+
+    pub fn is_loop_head(&self, frame: Frame) -> bool {
+        frame.index == 0 && self.flow(frame.func).is_loop_head[frame.block.index()]
+    }
+
+    /// Whether it is defined in a file being compiled, and not in a header.
+    pub fn is_users(&self, id: FuncId) -> bool {
+        let span = self.module.spans.get(self.function(id).span.index()).filter(|span| span.line > 0);
+        span.and_then(|span| self.module.files.get(span.file.index())).is_none_or(|file| file.role == FileRole::Main)
+    }
+
+    /// Whether it only rearranges the links that it is given, as `list_add` does.
+    pub fn is_link_helper(&self, id: FuncId) -> bool {
+        let function = self.function(id);
+        let is_link = |param: &Param| {
+            let record = function.regs[param.reg].ty.and_then(|ty| pointed_record(self.module, ty));
+            record.is_some_and(|record| self.links.is_pure_link(record))
+        };
+        !function.params.is_empty() && function.params.iter().all(is_link) && !self.flow(id).has_loop()
+    }
+
+    /// The innermost frame that is in the user's own code.
+    pub fn users_frame(&self, frames: &[Frame]) -> usize {
+        frames.iter().rposition(|frame| self.is_users(frame.func)).unwrap_or(0)
+    }
+
+    pub fn initial_graph(&self, world: World) -> Graph {
+        let is_supplied = world.supplies_globals();
+        let build = || Rc::new(Statics::new(self.module, |id: GlobalId| is_supplied && self.is_mutable[id.index()]));
+        Graph::new(self.statics[usize::from(is_supplied)].get_or_init(build).clone())
+    }
+}

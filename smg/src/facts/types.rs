@@ -1,0 +1,43 @@
+//! Sizes and layouts.
+
+use super::Program;
+use crate::graph::{History, RecordAt};
+use crate::ir::{Member, MemberId, RecordId, Type, TypeId};
+
+impl<'a> Program<'a> {
+    pub fn member(&self, id: MemberId) -> &'a Member {
+        &self.module.records[id.record].members[id.index as usize]
+    }
+
+    pub fn size_of(&self, ty: TypeId) -> Option<u64> {
+        match self.module.types[ty] {
+            Type::Int { bits, .. } => Some(u64::from(bits).div_ceil(8)),
+            Type::Pointer { .. } => Some(self.module.pointer_bytes.into()),
+            Type::Record(record) => self.module.records[record].bytes,
+            Type::Array { of, count } => self.size_of(of)?.checked_mul(count?),
+            Type::Other { bytes } => Some(bytes),
+            Type::Void | Type::Function => None,
+        }
+    }
+
+    /// Whether an `inner` starts at `offset` of an `outer`.
+    pub fn has_record_at(&self, outer: RecordId, offset: i64, inner: RecordId) -> bool {
+        let holds = |member: &Member| {
+            let (mut ty, mut rest) = (member.ty, offset - member.offset as i64);
+            while let Type::Array { of, .. } = self.module.types[ty] {
+                (ty, rest) = (of, if rest < 0 { rest } else { rest % self.size_of(of).unwrap_or(1).max(1) as i64 });
+            }
+            matches!(self.module.types[ty], Type::Record(record) if rest >= 0 && self.has_record_at(record, rest, inner))
+        };
+        outer == inner && offset == 0 || self.module.records[outer].members.iter().any(holds)
+    }
+
+    /// The record that an object is.
+    pub fn record_of(&self, history: &History) -> Option<RecordAt> {
+        match history.ty.map(|ty| &self.module.types[ty]) {
+            Some(Type::Record(record)) => Some(RecordAt::start(*record)),
+            Some(_) => None,
+            None => history.record,
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! What forgotten fields may hold.
+
+use crate::ir::MemberId;
+
+/// What a forgotten field of supplied memory may hold, beyond what the precondition promises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Danger {
+    /// A NULL that the caller supplied and the code tested for.
+    TestedNull,
+    Null,
+    Dangling,
+    /// A pointer to a shadowed object.
+    Alias,
+    /// A pointer to a block of the analysed code's own.
+    Owned,
+}
+
+/// A danger in the fields accessed as `member`, or in any field if that is absent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Hazard {
+    pub danger: Danger,
+    pub member: Option<MemberId>,
+}

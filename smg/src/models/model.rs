@@ -1,0 +1,32 @@
+//! What a library function does.
+
+use super::primitives::{Effect, Returns};
+use crate::facts::Modelled;
+use crate::graph::Family;
+
+/// What a function does, as effects in order and then a result.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub effects: Vec<Effect>,
+    pub result: Returns,
+    /// The allocator family of the blocks that it makes or frees.
+    pub family: Family,
+    /// The other families whose blocks it may free.
+    pub also_frees: Vec<Family>,
+}
+
+impl Model {
+    pub fn new(effects: Vec<Effect>, result: Returns, family: Family) -> Model {
+        Model { effects, result, family, also_frees: Vec::new() }
+    }
+}
+
+impl Modelled for Model {
+    fn is_input(&self) -> bool {
+        self.effects.is_empty() && matches!(self.result, Returns::Nondet | Returns::Between(0, _))
+    }
+
+    fn manages_memory(&self) -> bool {
+        matches!(self.result, Returns::New(_)) || self.effects.iter().any(|effect| matches!(effect, Effect::Free(_)))
+    }
+}

@@ -1,0 +1,39 @@
+//! The calls on memory and strings that the C library and the kernel share.
+
+use super::table::{INT_MAX, Row, Scope, Table, table};
+use crate::models::primitives::{Effect::*, Returns::*, Size::*, Special::*};
+
+pub const TABLES: &[Table] = &[table(Scope::Everywhere, ROWS)];
+
+const ROWS: &[Row] = &[
+    ("memset", &[Set { to: 0, byte: Some(1), len: 2 }], Arg(0)),
+    ("bzero explicit_bzero memzero_explicit", &[Set { to: 0, byte: None, len: 1 }], Anything),
+    ("memcpy", &[Copy { to: 0, from: 1, len: 2, may_overlap: false }], Arg(0)),
+    ("mempcpy", &[Copy { to: 0, from: 1, len: 2, may_overlap: false }], End),
+    ("memmove", &[Copy { to: 0, from: 1, len: 2, may_overlap: true }], Arg(0)),
+    ("bcopy", &[Copy { to: 1, from: 0, len: 2, may_overlap: true }], Anything),
+    ("memcmp bcmp", &[Read(0, Of(2)), Read(1, Of(2))], Order(0, 1)),
+    ("memchr memrchr", &[Read(0, Of(2))], Inside),
+    ("strlen", &[ReadString(0, None)], Length),
+    ("strnlen", &[ReadString(0, Some(1))], Length),
+    ("strcpy", &[ReadString(1, None), CopyString { to: 0, append: false }], Arg(0)),
+    ("stpcpy", &[ReadString(1, None), CopyString { to: 0, append: false }], End),
+    ("strcat", &[ReadString(1, None), CopyString { to: 0, append: true }], Arg(0)),
+    ("strncat", &[ReadString(1, Some(2)), CopyString { to: 0, append: true }], Arg(0)),
+    ("strncpy", &[ReadString(1, Some(2)), CopyPadded { to: 0, len: 2 }], Arg(0)),
+    ("strlcpy", &[ReadString(1, None), CopyTruncated { to: 0, size: 2 }], Length),
+    ("strlcat", &[CheckString(1), WriteString(0, Of(2))], Anything),
+    ("strcmp", &[ReadString(0, None), ReadString(1, None)], Order(0, 1)),
+    ("strcasecmp strcoll strverscmp", &[CheckString(0), CheckString(1)], Anything),
+    ("strncmp strncasecmp", &[ReadString(0, Some(2)), ReadString(1, Some(2))], Anything),
+    ("strchr strrchr", &[ReadString(0, None)], Inside),
+    ("strchrnul", &[ReadString(0, None)], Within),
+    ("strstr strcasestr strpbrk", &[CheckString(1), ReadString(0, None)], Inside),
+    ("strspn strcspn", &[CheckString(1), ReadString(0, None)], Prefix),
+    ("strsep", &[CheckString(1)], Special(SplitString)),
+    ("sprintf", &[Format(1), CopyString { to: 0, append: false }], Length),
+    ("snprintf", &[Format(2), CopyTruncated { to: 0, size: 1 }], Length),
+    ("vsnprintf", &[CheckString(2), WriteString(0, Of(1))], Between(-1, INT_MAX)),
+    ("vsprintf", &[CheckString(1), Write(0, Unknown)], Between(-1, INT_MAX)),
+    ("sscanf", &[CheckString(0), Scan(1)], Between(-1, 64)),
+];

@@ -1,0 +1,264 @@
+//! Confirmation: following paths one by one, with no abstraction, short and unusual ones first.
+//!
+//! A fault is reported only with a path from here whose constraints have an integer solution.
+
+use super::outline::{hash_of, outline};
+use super::witness::Witness;
+use crate::exec::{Action, Arrival, Budget, Client, Fault, Runner, State, Tuning};
+use crate::facts::{Program, World};
+use crate::graph::Val;
+use crate::ir::{FuncId, SpanId};
+use crate::models;
+use crate::num::Solution;
+use crate::report::Kind;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+/// Whether the fault of a witness is worth a warning, should its path be feasible.
+pub type Judge = fn(&Program, World, &Witness) -> bool;
+
+/// A state that waits its turn.
+struct Path {
+    state: State,
+    /// Rounds of loops and recursion that took a choice, and calls from outside.
+    cost: u32,
+}
+
+pub struct Search<'s> {
+    pub runner: Runner<'s>,
+    client: &'s dyn Client,
+    is_reportable: Judge,
+    /// By cost plus how familiar the state is, then latest first.
+    queue: BTreeMap<(u32, Reverse<u64>), Path>,
+    queued: u64,
+    seen: FxHashSet<u64>,
+    visits: FxHashMap<u64, u32>,
+    pub witnesses: Vec<Witness>,
+    /// How often the feasibility of a fault at each place has been checked in vain.
+    failures: FxHashMap<SpanId, u32>,
+    /// No path has been left out or cut short, and no fault passed over.
+    is_complete: bool,
+    /// A path was dropped because its state had been seen, perhaps on that same path.
+    pub has_met_itself: bool,
+    finds_repetition: bool,
+}
+
+const MAX_FRAMES: usize = 40;
+const MAX_QUEUE: usize = 50_000;
+const MAX_FAILURES: u32 = 24;
+
+/// In open code, a callee larger than this is treated as unknown code once this many calls are open.
+const LARGE_FUNCTION: usize = 150;
+const MAX_OPEN_FRAMES: usize = 12;
+
+impl<'s> Search<'s> {
+    pub fn new(program: &'s Program<'s>, client: &'s dyn Client, is_reportable: Judge) -> Search<'s> {
+        let tuning = Tuning::search(client.world());
+        let mut search = Search {
+            runner: Runner::new(program, tuning, 0, models::run),
+            client,
+            is_reportable,
+            queue: BTreeMap::new(),
+            queued: 0,
+            seen: FxHashSet::default(),
+            visits: FxHashMap::default(),
+            witnesses: Vec::new(),
+            failures: FxHashMap::default(),
+            is_complete: true,
+            has_met_itself: false,
+            finds_repetition: false,
+        };
+        search.queue.insert((0, Reverse(0)), Path { state: State::new(program.initial_graph(tuning.world)), cost: 0 });
+        search
+    }
+
+    /// A search that also reports a state that comes round again.
+    pub fn finding_repetition(mut self) -> Search<'s> {
+        (self.finds_repetition, self.runner.tuning.is_unbounded) = (true, true);
+        self
+    }
+
+    /// A search that also tries the ways in which supplied links can alias.
+    pub fn splitting_aliases(mut self) -> Search<'s> {
+        self.runner.tuning.splits_aliases = true;
+        self
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Reports `state` if it equals the path's checkpoint, which moves at each power of two, as in Brent's method.
+    fn has_repeated(&mut self, state: &mut State) -> bool {
+        self.runner.budget.spend(state.graph.capacity());
+        let checkpoint = state
+            .trail
+            .checkpoint
+            .clone()
+            .filter(|earlier| earlier.frames == state.frames && state.graph.repeats(&earlier.graph));
+        if let Some(earlier) = checkpoint {
+            let fault = Fault { cause: earlier.trail.now(), ..Fault::new(Kind::NonTermination, Action::Test, None) };
+            let span = self.runner.program.block(state.frame()).end_span;
+            self.confirm(state.clone(), fault, span);
+            self.has_met_itself = true;
+            return true;
+        }
+        state.trail.rounds += 1;
+        if state.trail.rounds.is_power_of_two() {
+            state.trail.checkpoint = None;
+            state.trail.checkpoint = Some(std::rc::Rc::new(state.clone()));
+        }
+        false
+    }
+
+    /// Whether every path has been followed to its end, so that the witnesses are all the faults there are.
+    pub fn is_exhaustive(&self) -> bool {
+        self.is_complete && self.queue.is_empty()
+    }
+
+    /// Goes on for up to `steps`. `patience` says how many more to spend, given the witnesses so far.
+    pub fn run(&mut self, steps: u64, patience: impl Fn(&[Witness]) -> Option<u64>) {
+        self.runner.budget.extend(steps);
+        let mut known = usize::MAX;
+        while self.runner.budget.check().is_ok() {
+            if std::mem::replace(&mut known, self.witnesses.len()) != self.witnesses.len()
+                && let Some(steps) = patience(&self.witnesses)
+            {
+                self.runner.budget.cut_to(steps);
+                if steps == 0 {
+                    return;
+                }
+            }
+            let Some((_, Path { state, cost })) = self.queue.pop_first() else { return };
+            let mut arrivals = Vec::new();
+            // One stretch always runs to its end, so that no path is lost between two runs.
+            let budget = std::mem::replace(&mut self.runner.budget, Budget::unlimited(self.runner.program.options));
+            self.runner.proceed(self.client, state, &mut arrivals);
+            self.arrive(arrivals, cost);
+            let spent = std::mem::replace(&mut self.runner.budget, budget).steps();
+            self.runner.budget.spend(spent as usize);
+        }
+    }
+
+    fn arrive(&mut self, mut arrivals: Vec<Arrival>, cost: u32) {
+        while let Some(arrival) = arrivals.pop() {
+            match arrival {
+                Arrival::Meeting(state) => self.enqueue(state, cost),
+                Arrival::Call(state, func, args) => self.call(state, func, args, cost, &mut arrivals),
+                Arrival::Returned(state, values) => {
+                    self.is_complete &= !state.trail.is_partial;
+                    self.client.returned(&mut self.runner, state, values, &mut arrivals);
+                }
+                Arrival::Exit(state) => self.is_complete &= !state.trail.is_partial,
+                Arrival::Fault(state, fault, span) => self.confirm(state, *fault, span),
+                Arrival::GaveUp(_) => self.is_complete = false,
+            }
+        }
+    }
+
+    fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
+        let program = self.runner.program;
+        let repeats = state.frames.iter().filter(|frame| frame.func == func).count();
+        if self.runner.tuning.world.supplies_globals() && !state.frames.is_empty() {
+            let users = state.frames.iter().filter(|frame| program.is_users(frame.func)).count();
+            let is_costly = program.flow(func).size > LARGE_FUNCTION / users.max(1) && users > 1
+                || program.flow(func).size > 4 * LARGE_FUNCTION;
+            if is_costly || repeats >= 3 || state.frames.len() >= MAX_OPEN_FRAMES {
+                return self.runner.skip_call(state, func, arrivals);
+            }
+        }
+        if state.frames.len() >= MAX_FRAMES && std::mem::take(&mut state.trail.has_split)
+            || state.frames.len() >= 25 * MAX_FRAMES
+        {
+            self.is_complete = false;
+            return;
+        }
+        cost += u32::from(repeats > 0 && std::mem::take(&mut state.trail.has_split));
+        self.runner.with(&mut state, |machine| machine.enter(func, args));
+        self.push(state, cost, 0);
+    }
+
+    fn push(&mut self, state: State, cost: u32, familiarity: u32) {
+        self.is_complete &= !state.trail.is_partial;
+        self.queued += 1;
+        self.queue.insert((cost + familiarity, Reverse(self.queued)), Path { state, cost });
+        if self.queue.len() > MAX_QUEUE {
+            self.queue.pop_last();
+            self.is_complete = false;
+        }
+    }
+
+    fn enqueue(&mut self, mut state: State, mut cost: u32) {
+        let program = self.runner.program;
+        let top = state.frames.last().copied();
+        let is_loop_head = top.is_none_or(|top| program.is_loop_head(top));
+        if self.finds_repetition && is_loop_head && top.is_some() && self.has_repeated(&mut state) {
+            return;
+        }
+        if !state.trail.has_split && top.is_some() {
+            // With no choice since the last look, this path cannot have met another; but it may never end.
+            self.queued += 1;
+            let is_due = is_loop_head && self.queued.is_multiple_of(64);
+            return self.push(state, cost + u32::from(is_due), 0);
+        }
+        if is_loop_head {
+            state.trail.has_split = false;
+            cost += 1;
+        }
+        let (store, pieces) =
+            (state.graph.store(), state.graph.objects().map(|(_, object)| object.pieces.len()).sum::<usize>());
+        self.runner.budget.spend(
+            2 + state.graph.capacity()
+                + store.relations().len()
+                + (pieces + store.definitions().len() + store.symbol_count()) / 8,
+        );
+        let place = hash_of(&state.frames);
+        let history = (
+            state.trail.last_pointer_split > 0,
+            state.trail.has_used_uninit,
+            state.trail.last_dead_end > 0 && top.is_some(),
+        );
+        let keeps_all = self.runner.tuning.splits_aliases || self.finds_repetition && state.trail.rounds < 16;
+        if !keeps_all && !self.seen.insert(hash_of(&(place, history, state.graph.fingerprint()))) {
+            self.has_met_itself = true;
+            return;
+        }
+        let visits = self.visits.entry(hash_of(&(place, outline(&state)))).or_default();
+        *visits += 1;
+        let familiarity = 2 * visits.ilog2();
+        self.push(state, cost, familiarity);
+    }
+
+    fn confirm(&mut self, state: State, fault: Fault, span: SpanId) {
+        let mut witness = Witness::new(self.runner.program, state, fault, span);
+        if self.witnesses.iter().any(|known| known.is_same_bug(&witness)) {
+            return;
+        }
+        let is_memory = witness.fault.kind.is_memory();
+        let is_reportable = !witness.state.graph.is_inexact
+            && (self.is_reportable)(self.runner.program, self.runner.tuning.world, &witness);
+        let failures = self.failures.entry(witness.span).or_default();
+        if !is_reportable || *failures >= MAX_FAILURES {
+            self.is_complete &= !is_memory;
+            return;
+        }
+        self.runner.budget.spend(20);
+        match witness.state.graph.store().solve() {
+            Solution::Found(model) => {
+                witness.model = Some(model);
+                self.witnesses.extend(
+                    witness
+                        .earlier_corruption(self.runner.program)
+                        .filter(|cause| !self.witnesses.iter().any(|known| known.is_same_bug(cause))),
+                );
+                self.witnesses.push(witness);
+            }
+            Solution::None => *failures += 1,
+            Solution::Unknown => {
+                *failures += MAX_FAILURES / 3;
+                self.is_complete &= !is_memory;
+            }
+        }
+    }
+}

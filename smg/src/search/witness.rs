@@ -1,0 +1,127 @@
+//! A fault with the path that reaches it.
+
+use crate::exec::{Action, Event, EventKind, Fault, State};
+use crate::facts::{Frame, Program};
+use crate::ir::{FileId, FuncId, RecordId, SpanId};
+use crate::num::Model;
+use crate::report::Kind;
+
+type Line = (FileId, u32);
+
+/// What tells one bug from another.
+pub struct Signature {
+    pub kind: Kind,
+    pub func: FuncId,
+    /// Its path has chosen a shape for supplied memory, which the file's own state may never take.
+    pub assumes_shape: bool,
+    line: Line,
+    cause_line: Option<Line>,
+    /// It is the leak of a block from an earlier call, which many later calls could lose.
+    is_older_leak: bool,
+    /// For a node that is added twice, its type if known.
+    relinked: Option<Option<RecordId>>,
+}
+
+impl Signature {
+    /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
+    pub fn is_same_bug(&self, other: &Signature) -> bool {
+        let is_same_cause = self.cause_line.is_some()
+            && self.cause_line == other.cause_line
+            && (self.func == other.func || self.is_older_leak && other.is_older_leak);
+        let is_stale = |bug: &Signature| matches!(bug.kind, Kind::UseAfterFree | Kind::DoubleFree);
+        match self.kind == other.kind {
+            true => {
+                self.line == other.line || is_same_cause || self.relinked.is_some() && self.relinked == other.relinked
+            }
+            false => is_stale(self) && is_stale(other) && self.line == other.line,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Witness {
+    pub state: State,
+    pub fault: Fault,
+    /// Where to report it, in the user's code.
+    pub span: SpanId,
+    pub func: FuncId,
+    /// The line of what caused it, where several faults can share one cause.
+    cause_line: Option<Line>,
+    line: Line,
+    assumes_shape: bool,
+    /// Values that make the path run.
+    pub model: Option<Model>,
+}
+
+/// The function and place in the user's code of something that happened at `span` under `frames`.
+pub fn users_place(program: &Program, frames: &[Frame], span: SpanId) -> Option<(FuncId, SpanId)> {
+    let depth = program.users_frame(frames);
+    let frame = frames.get(depth)?;
+    Some((frame.func, if depth + 1 < frames.len() { program.span(*frame) } else { span }))
+}
+
+pub fn event_place(program: &Program, event: &Event) -> Option<(FuncId, SpanId)> {
+    users_place(program, &event.frames, event.span)
+}
+
+/// Whether the fault may depend on how supplied nodes are linked. A use straight after a free does not.
+fn assumes_shape(program: &Program, state: &State, fault: &Fault) -> bool {
+    let mut supplied = state.graph.objects().flat_map(|(_, object)| &object.history.entry);
+    let reads_links = supplied.any(|piece| program.links.role(piece.tag.member.get()).is_some());
+    let has_choice = state.trail.events().any(|event| match event.kind {
+        EventKind::Branch { .. } => event.moment > fault.cause,
+        EventKind::TestedEqual(_) => true,
+        _ => false,
+    });
+    let is_immediate = matches!(fault.kind, Kind::UseAfterFree | Kind::DoubleFree) && !has_choice;
+    (reads_links || state.trail.last_pointer_split > 0) && !is_immediate && fault.kind != Kind::Leak
+}
+
+impl Witness {
+    pub fn new(program: &Program, state: State, fault: Fault, span: SpanId) -> Witness {
+        let cause = state.trail.event(fault.cause).and_then(|event| event_place(program, event));
+        let own = users_place(program, &state.frames, span).unwrap_or_default();
+        let (func, span) = cause.filter(|_| fault.kind == Kind::ListCorruption).unwrap_or(own);
+        let line_of = |span: SpanId| {
+            program.module.spans.get(span.index()).map_or(Default::default(), |span| (span.file, span.line))
+        };
+        let cause_line = cause.map(|(_, span)| line_of(span));
+        let assumes_shape = assumes_shape(program, &state, &fault);
+        Witness { state, fault, span, func, cause_line, assumes_shape, line: line_of(span), model: None }
+    }
+
+    pub fn signature(&self) -> Signature {
+        let record = self.fault.victim.as_ref().and_then(|victim| victim.history.record);
+        Signature {
+            kind: self.fault.kind,
+            func: self.func,
+            line: self.line,
+            cause_line: self.cause_line,
+            is_older_leak: self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered,
+            assumes_shape: self.assumes_shape,
+            relinked: (self.fault.action == Action::Relink).then_some(record.map(|at| at.record)),
+        }
+    }
+
+    pub fn is_same_bug(&self, other: &Witness) -> bool {
+        self.signature().is_same_bug(&other.signature())
+    }
+
+    /// If the faulting pointer came from a link that an earlier return left dangling, that return as a finding.
+    pub fn earlier_corruption(&self, program: &Program) -> Option<Witness> {
+        let is_stale = matches!(self.fault.kind, Kind::UseAfterFree | Kind::UseAfterScope | Kind::DoubleFree);
+        let left = self.fault.victim.as_ref()?.history.left_linked.filter(|left| left.is_followed && is_stale)?;
+        // The function that freed the node must have returned to its own caller, not be a helper of this one.
+        let is_over = self
+            .state
+            .trail
+            .event(left.returned + 1)
+            .is_some_and(|event| event.frames.len() <= 2 || event.frames.len() <= self.state.frames.len());
+        let fault =
+            Fault { kind: Kind::ListCorruption, action: Action::LeaveLinked, subject: None, ..self.fault.clone() };
+        is_over.then(|| Witness {
+            model: self.model.clone(),
+            ..Witness::new(program, self.state.clone(), fault, self.span)
+        })
+    }
+}
