@@ -2,6 +2,7 @@
 
 mod analyzer;
 pub mod benchmark;
+pub mod compare;
 pub mod csmith;
 pub mod differential;
 pub mod generate;

@@ -2,10 +2,13 @@
 
 use pico_args::Arguments;
 use smg_tools::benchmark::{self, Tool, compiles, scaling};
+use smg_tools::compare::{self, Setup, cases::Request};
 use smg_tools::generate::Program;
 use smg_tools::tally::{Campaign, Tally};
 use smg_tools::{Result, csmith, differential};
-use std::num::NonZeroUsize;
+use std::io::Write;
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -16,6 +19,7 @@ Usage: smg-tools generate SEED
        smg-tools csmith [RUN OPTIONS] [-- CSMITH OPTIONS]
        smg-tools benchmark [--tools=smgcc,smgcheck,gcc,clang] DATABASE|DIR|FILE.c... [-- FLAGS FOR THE FILES]
        smg-tools scaling [--count=MODULES]
+       smg-tools compare OLD NEW [COMPARE OPTIONS] [SMGCHECK OPTIONS] [DATABASE|DIR|FILE.c...] [-- COMPILER FLAGS]
 
   --bin=DIR       Where smgcheck and smgcc are (default: target/release)
 
@@ -26,7 +30,14 @@ Run options:
   --limit=N       Count an analysis of over N seconds of CPU time as a hang (default: 60)
   --keep=DIR      Write each program that shows a fault to DIR
 
-Exit status: 0 all is well, 1 a fault was found, 2 the run could not be made.";
+Compare options (OLD and NEW are builds of smgcheck, or their folders):
+  --cases=FILE    Take a case from each line of FILE, which holds the arguments of smgcheck; may be repeated
+  --only=TEXT     Run only the cases whose names hold TEXT
+  --linked        Give a database to 'smgcheck -p' as one case, and not file by file
+  --jobs=N        Run N cases at once (default: 1)
+  --limit=N       Count a run of over N seconds of CPU time as a timeout (default: 60)
+
+Exit status: 0 all is well, 1 a fault was found or an answer changed, 2 the run could not be made.";
 
 fn main() -> ExitCode {
     match run() {
@@ -78,8 +89,40 @@ fn run() -> Result<bool> {
             growths.iter().for_each(|growth| println!("{growth}"));
             Ok(growths.iter().all(scaling::Growth::is_linear))
         }
+        Some("compare") => compare_builds(arguments, passed_on),
         _ => Err(format!("expected a command\n{USAGE}").into()),
     }
+}
+
+fn compare_builds(mut arguments: Arguments, compiler_flags: Vec<String>) -> Result<bool> {
+    let jobs = arguments.opt_value_from_str("--jobs")?.map_or(1, NonZeroUsize::get);
+    let limit = arguments.opt_value_from_str("--limit")?.map_or(60, NonZeroU32::get);
+    let lists = arguments.values_from_str("--cases")?;
+    let only = arguments.opt_value_from_str("--only")?.unwrap_or_default();
+    let links_projects = arguments.contains("--linked");
+    let words = arguments.finish().into_iter().map(|word| word.to_string_lossy().into_owned());
+    let (options, paths): (Vec<_>, Vec<_>) = words.partition(|word| word.starts_with('-'));
+    let mut paths = paths.into_iter().map(PathBuf::from);
+    let setup = Setup { old: build(paths.next())?, new: build(paths.next())?, jobs, limit };
+    let request = Request { inputs: paths.collect(), lists, links_projects, only, options, compiler_flags };
+    let mut out = std::io::stdout();
+    let summary = compare::run(&setup, &request.cases()?, &mut out)?;
+    write!(out, "{summary}")?;
+    if summary.has_no_report() {
+        return Err("neither build gave a report on any case".into());
+    }
+    Ok(summary.is_unchanged())
+}
+
+/// The `smgcheck` that `path` is or holds.
+fn build(path: Option<PathBuf>) -> Result<PathBuf> {
+    let path = path.ok_or("compare needs two builds of smgcheck, OLD and NEW")?;
+    let smgcheck = if path.is_dir() { path.join("smgcheck") } else { path };
+    let is_executable = smgcheck.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0);
+    if !is_executable {
+        return Err(format!("{} is not a build of smgcheck", smgcheck.display()).into());
+    }
+    Ok(std::path::absolute(smgcheck)?)
 }
 
 fn finish(arguments: Arguments) -> Result<()> {
