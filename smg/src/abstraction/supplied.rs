@@ -70,8 +70,9 @@ pub fn forget_supplied(graph: &mut Graph, variables: &[ObjId], thoroughly: bool)
         }
         for piece in &doomed {
             forget_field(graph, piece, |target| named.contains(target));
-            if graph.fill_for_forgotten(piece) == Fill::Uninit && visible.contains(id) {
-                kept.push(Piece { content: Content::Blank(Fill::Uninit), ..piece.clone() });
+            let fill = graph.fill_for_forgotten(piece);
+            if fill != Fill::Supplied && visible.contains(id) {
+                kept.push(Piece { content: Content::Blank(fill), ..piece.clone() });
             }
         }
         kept.sort_by_key(|piece| piece.start.constant());

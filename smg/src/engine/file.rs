@@ -9,7 +9,7 @@ use crate::exec::Reason;
 use crate::explain;
 use crate::facts::{Program, World};
 use crate::ir::{FuncId, Global};
-use crate::report::{Certainty, Finding, FunctionReport, Kind, Status, TerminationVerdict};
+use crate::report::{Assumption, Certainty, Finding, FunctionReport, Kind, Status, TerminationVerdict};
 use std::collections::BTreeMap;
 
 pub fn analyse(collector: &mut Collector) -> Proof {
@@ -27,11 +27,7 @@ pub fn analyse(collector: &mut Collector) -> Proof {
     collector.analysis.termination = program.options.termination.then(|| worst_of(&verdicts));
     let for_sequences = harness.and_then(|harness| analyse_sequences(collector, &harness, suspects));
     drop_leaks_of_corruption(&mut collector.analysis.findings);
-    collector.assumptions.insert(
-        "Each function's arguments meet one of its contracts, and different access paths from them lead to \
-         different memory unless it compares them."
-            .into(),
-    );
+    collector.assumptions.insert(Assumption::Contracts.text().into());
     match reason_in_functions(collector, &contracts).or(for_sequences.map(|reason| reason.to_string())) {
         None => Proof::Complete,
         reason => Proof::Missing(reason),
@@ -117,9 +113,7 @@ fn prove_by_invariant(collector: &mut Collector) {
         (report.status, report.reason) = (Status::Proved, None);
     }
     collector.analysis.findings.retain(|finding| finding.certainty == Certainty::Definite);
-    collector.assumptions.insert(
-        "A function without a contract is proved for the states that calls of this file's functions can reach.".into(),
-    );
+    collector.assumptions.insert(Assumption::ReachableStates.text().into());
 }
 
 /// A node that is freed while linked takes with it the way to the rest of its list. That leak needs no warning.

@@ -5,8 +5,8 @@ use super::{Action, Blame, EventKind, Fault, PathStep, Stop};
 use crate::facts::pointed_record;
 use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, RecordAt, Storage, Tag, Val, View};
 use crate::ir::{Address, MemberId, Operand, Reg, Scalar, Type};
-use crate::num::{Condition, Term};
-use crate::report::Kind;
+use crate::num::{Condition, Source, Term};
+use crate::report::{Assumption, Kind};
 use std::rc::Rc;
 
 /// An address below this is NULL plus the offset of a member.
@@ -68,11 +68,11 @@ impl Machine<'_> {
     pub(crate) fn resolve(&mut self, pointer: Pointer, action: Action) -> Outcome<Ptr> {
         let ptr = match self.concrete(pointer.base)? {
             Val::Ptr(ptr) => ptr,
-            Val::Num(num) if self.is_open() && !num.is_supplied && !num.is_uninit && self.is_chosen_address(&num) => {
+            Val::Num(num) if !num.is_uninit && num.origin.get() == 0 && self.is_callers_address(&num) => {
                 self.adopt_as_address(&num)
             }
             Val::Num(num) => return Err(self.wild_pointer(&num, action, pointer.base)),
-            Val::Uninit => return Err(Stop::Infeasible),
+            Val::Uninit => return Err(Stop::internal("a pointer has no value")),
         };
         let object = &self.graph()[ptr.obj];
         let fault = |kind: Kind| Fault::new(kind, action, Some(pointer.base)).on(ptr.obj, object);
@@ -100,9 +100,11 @@ impl Machine<'_> {
         Ok(Ptr { off: self.graph().normal(&(&ptr.off + i128::from(pointer.offset))), ..ptr })
     }
 
-    fn is_chosen_address(&self, num: &Num) -> bool {
-        let term = self.graph().normal(&num.term);
-        num.origin.get() == 0 && self.graph().store().has_input(&term)
+    /// Whether `num` is a number of the caller's, which a precondition can ask to be an address.
+    pub(super) fn is_callers_address(&self, num: &Num) -> bool {
+        self.is_open()
+            && !num.is_supplied
+            && self.graph().store().source_of(&self.graph().normal(&num.term)).is_callers()
     }
 
     /// Adds an access to supplied memory to the precondition.
@@ -216,7 +218,7 @@ impl Machine<'_> {
             *num = Num { bits, ..num.clone() }.restated_wrapped();
         }
         if is_volatile && self.graph()[ptr.obj].fill == Fill::Supplied {
-            self.note_assumption("No other thread, signal handler or device changes memory while the code runs.");
+            self.note_assumption(Assumption::OneThread);
         }
         if scalar == Scalar::Ptr {
             self.follow_link(&ptr, from.member, &mut value);
@@ -266,9 +268,10 @@ impl Machine<'_> {
             Read::Value(Val::Uninit) => (self.uninit_value(bits, signed, born), true),
             Read::Value(value) => (value, false),
             Read::Within(range) => {
-                let is_input = self.is_open() && self.graph().store().has_input(&ptr.off);
+                let is_looked_up = self.is_open() && is_constant;
                 let store = self.state.graph.store_mut();
-                let term = store.fresh_with(range, 0, is_input && is_constant);
+                let source = if is_looked_up { store.source_of(&ptr.off) } else { Source::Program };
+                let term = store.fresh_from(source, range, 0);
                 store.mark_opaque(&term);
                 (Val::Num(Num::new(term, bits, View::Signed)), false)
             }
@@ -277,6 +280,7 @@ impl Machine<'_> {
                     Fill::Uninit => self.uninit_value(bits, signed, born),
                     Fill::Zero => Val::int(0, bits),
                     Fill::Supplied => self.supply(ptr, bits, tag, signed)?,
+                    Fill::Input => Val::Num(self.state.graph.fresh_num_from(Source::Outside, bits, signed)),
                     Fill::Unknown if is_constant && tag.is_pointer.get() && self.is_open() => {
                         self.supply(ptr, bits, tag, signed)?
                     }

@@ -7,6 +7,7 @@ use super::machine::{Machine, Outcome};
 use crate::abstraction::forget_field;
 use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Object, Piece, Ptr, RootKey, Storage, Val, View};
 use crate::num::{Condition, Range, Term};
+use crate::report::Assumption;
 
 impl Machine<'_> {
     /// Whether the supplied pointer `ptr` can be `other`, which points into another object.
@@ -109,7 +110,7 @@ impl Machine<'_> {
             return Ok(None);
         };
         if object.size.as_ref().and_then(Term::as_int).is_some_and(|size| start < 0 || end > size) {
-            return Err(Stop::Infeasible);
+            return Err(Stop::Excluded(Assumption::Contracts));
         }
         let at = object.pieces.partition_point(|known| known.end.constant() <= start);
         let Some(known) = object.pieces.get(at).filter(|known| known.start.constant() < end).cloned() else {

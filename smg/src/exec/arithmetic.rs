@@ -4,12 +4,12 @@
 //! reading. What is not linear gets a new symbol, tied to its operands by a definition that only the final
 //! feasibility check interprets. That over-approximates.
 
-use super::Stop;
 use super::machine::{Machine, Outcome};
 use crate::graph::{Note, Num, Val, View, sign_extend};
 use crate::ir::{BinaryOp, Operand};
 use crate::num::smt::Definition;
 use crate::num::{Condition, INFINITY, Range, Source, Term, evaluate, gcd};
+use crate::report::Assumption;
 
 impl Machine<'_> {
     /// The signed or unsigned value of `num`.
@@ -26,15 +26,13 @@ impl Machine<'_> {
         if is_ready || target.contains(store.rough_range(&term).meet(num.limits())) {
             return Ok(term);
         }
-        let range = store.range(&term).meet(num.limits());
-        if range.is_empty() {
-            return Err(Stop::Infeasible);
-        }
+        let range = store.range_within(&term, num.limits())?;
         let [first, last] = [range.lo, range.hi].map(|end| (end - target.lo).div_euclid(modulus));
         if first == last {
             return Ok(&term - first * modulus);
         }
-        let wraps_by_input = num.view == View::Wrapped && (first..=last).contains(&0) && store.has_input(&term);
+        let wraps_by_input =
+            num.view == View::Wrapped && (first..=last).contains(&0) && store.source_of(&term).is_callers();
         // Arguments so extreme that they wrap are the caller's fault.
         if wraps_by_input && self.is_open() && self.leave_out() {
             self.state.graph.store_mut().concede_within(&term, target)?;
@@ -99,14 +97,8 @@ impl Machine<'_> {
     /// A new symbol for a value computed from `operands`.
     pub(crate) fn derived(&mut self, range: Range, operands: &[&Term]) -> Term {
         let store = self.state.graph.store_mut();
-        let is_input = operands.iter().any(|term| store.has_input(term));
-        let is_stored =
-            operands.iter().flat_map(|term| term.syms()).any(|sym| store.symbol(sym).source == Source::Memory);
-        let term = store.fresh_with(range, 0, is_input);
-        if is_stored {
-            store.mark_stored(&term);
-        }
-        term
+        let source = operands.iter().map(|term| store.source_of(term)).max().unwrap_or(Source::Program);
+        store.fresh_from(source, range, 0)
     }
 
     /// `term / divisor` rounded down, for a positive divisor.
@@ -159,19 +151,19 @@ impl Machine<'_> {
 
     /// A number that depends on `inputs` in a way that is not modelled.
     pub(super) fn unmodelled(&mut self, inputs: &[Val], bits: u8) -> Val {
-        let mut is_input = false;
+        let mut source = Source::Program;
         for input in inputs {
             match input {
-                Val::Num(num) => is_input |= self.graph().store().has_input(&num.term),
+                Val::Num(num) => source = source.max(self.graph().store().source_of(&num.term)),
                 // The number may be all that is left of the address. A proof takes the block as lost; a warning must not.
                 Val::Ptr(ptr) if self.graph()[ptr.obj].is_heap() && self.leave_out() => {
                     self.state.graph[ptr.obj].exposure.is_escaped = true;
                 }
-                Val::Ptr(ptr) => is_input |= self.graph()[ptr.obj].is_outside(),
-                Val::Uninit => {}
+                Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => source = source.max(Source::Argument),
+                Val::Ptr(_) | Val::Uninit => {}
             }
         }
-        Val::Num(if is_input && self.is_open() {
+        Val::Num(if source.is_callers() && self.is_open() {
             self.state.graph.fresh_num(bits, true, true)
         } else {
             self.opaque(bits, true)
@@ -223,7 +215,9 @@ impl Machine<'_> {
                 let term = self.view(&num, signed)?;
                 if self.tuning.is_unbounded && signed && self.will_join() && term.parts().len() == 1 {
                     // An index or size that has overflowed is ruled out; the loop that computes it need not end.
-                    self.state.graph.store_mut().assume_within(&term, Range::signed(from))?;
+                    self.take_for_granted(Assumption::NoSignedOverflow, |store| {
+                        store.assume_within(&term, Range::signed(from))
+                    })?;
                 }
                 (term, View::Signed)
             }
@@ -280,9 +274,9 @@ impl Machine<'_> {
         }
         let is_safe = Range::signed(bits).contains(self.graph().store().rough_range(&term));
         if !is_safe && !self.tuning.is_unbounded && !term.is_int() {
-            self.note_assumption("Signed arithmetic does not overflow.");
+            self.note_assumption(Assumption::NoSignedOverflow);
             if !self.will_join() || term.parts().len() == 1 {
-                self.state.graph.store_mut().presume(&term, Range::signed(bits))?;
+                self.take_for_granted(Assumption::NoSignedOverflow, |store| store.presume(&term, Range::signed(bits)))?;
             }
         }
         Ok((term, View::Signed))
@@ -312,8 +306,10 @@ impl Machine<'_> {
         let is_remainder = matches!(op, BinaryOp::SRem | BinaryOp::URem);
         let view = if signed { View::Signed } else { View::Unsigned };
         let (a, b) = (self.view(left, signed)?, self.view(right, signed)?);
-        // Division by zero traps, so the path goes on only without it.
-        self.assume(&Condition::NonZero(b.clone()))?;
+        let can_divide = Condition::NonZero(b.clone());
+        if !self.graph().store().proves(&can_divide) {
+            self.take_for_granted(Assumption::NoZeroDivisor, |store| store.assume(&can_divide))?;
+        }
         if let Some(value) = a.as_int().zip(b.as_int()).and_then(|(a, b)| evaluate(op, left.bits, a, b)) {
             return Ok((Term::int(value), view));
         }

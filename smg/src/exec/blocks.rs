@@ -35,6 +35,10 @@ impl Machine<'_> {
         let is_symbolic = !end.is_int() || !ptr.off.is_int() || pieces.iter().any(|piece| piece.span().is_none());
         self.state.trail.may_have_garbage |= object.targets().next().is_some();
         pieces.iter_mut().for_each(|piece| piece.tag.is_written = is_supplied);
+        if is_supplied && pieces.iter().any(|piece| piece.content == Content::Blank(Fill::Input)) {
+            self.state.graph[ptr.obj].exposure.is_raw = true;
+        }
+        let object = &self.state.graph[ptr.obj];
         if is_symbolic && (object.size.is_none() || self.is_loose(&Ptr { off: end.clone(), ..ptr.clone() })) {
             self.clobber_elements(ptr);
             pieces.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));

@@ -16,7 +16,7 @@ pub const ORDINARY: i128 = 1 << 24;
 impl Machine<'_> {
     /// Whether the caller of the running entry point chooses `sym`. What earlier calls chose is the file's own state.
     fn is_callers(&self, sym: Sym) -> bool {
-        self.graph().store().symbol(sym).source.is_input()
+        self.graph().store().symbol(sym).source.is_callers()
             && (!self.has_earlier_calls() || sym.index() >= self.state.trail.first_symbol)
     }
 
@@ -25,6 +25,7 @@ impl Machine<'_> {
         let store = self.graph().store();
         let (margin, chosen) = (store.normal(margin), store.normal(chosen));
         if !margin.syms().any(|sym| self.is_callers(sym))
+            || store.source_of(&chosen) == Source::Outside
             || store.declared_range(&margin).hi < 0
                 && !chosen.syms().any(|sym| store.symbol(sym).is_conceded)
                 && (!self.will_join() || store.depth(&margin) == 0)
@@ -91,9 +92,12 @@ impl Machine<'_> {
 
     /// Leaves out the ways to fail that need an address to wrap around, or absurd arguments.
     fn keep_inputs_ordinary(&mut self, margin: &Term, chosen: Option<&Term>) -> Outcome<()> {
-        self.assume(&Condition::NonNegative(margin + (1 << (self.graph().pointer_bits() - 1))))?;
+        if self.graph().store().source_of(&self.graph().normal(margin)) != Source::Outside {
+            self.assume(&Condition::NonNegative(margin + (1 << (self.graph().pointer_bits() - 1))))?;
+        }
         let (margin, chosen) = (self.graph().normal(margin), chosen.map(|chosen| self.graph().normal(chosen)));
-        for sym in margin.syms().filter(|&sym| self.graph().store().symbol(sym).source.is_input()).collect::<Vec<_>>() {
+        for sym in margin.syms().filter(|&sym| self.graph().store().symbol(sym).source.is_callers()).collect::<Vec<_>>()
+        {
             let is_size = chosen.as_ref().is_some_and(|chosen| chosen.coefficient(sym) == 0);
             let lowest = if is_size { 1 } else { self.graph().store().symbol(sym).range.lo.clamp(-1, 0) };
             let is_tested_below = lowest < 0 && self.graph().store().symbol(sym).range.lo == lowest;

@@ -3,19 +3,31 @@
 use crate::graph::{History, Moment, ObjId, Object, Storage};
 use crate::ir::Operand;
 use crate::num::{Infeasible, Term};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 use std::fmt;
 
+/// Every way in which a path that neither returns nor ends the program can end. None is silent but the first.
 #[derive(Clone, Debug)]
 pub enum Stop {
-    Infeasible,
+    /// No run takes it. The token comes from the constraint store alone.
+    Infeasible(Infeasible),
     Fault(Box<Fault>),
+    /// Only runs that break this assumption take it. The assumption is printed.
+    Excluded(Assumption),
+    /// The verdict is unknown.
     GaveUp(Reason),
 }
 
 impl From<Infeasible> for Stop {
-    fn from(_: Infeasible) -> Stop {
-        Stop::Infeasible
+    fn from(proof: Infeasible) -> Stop {
+        Stop::Infeasible(proof)
+    }
+}
+
+impl Stop {
+    /// For what the analysis itself should have ruled out.
+    pub fn internal(what: &str) -> Stop {
+        Stop::GaveUp(Reason::Internal(what.into()))
     }
 }
 
@@ -38,6 +50,10 @@ pub enum Reason {
     NoContract,
     Protocol,
     Internal(String),
+    /// Every run of some path breaks it.
+    Contradicted(Assumption),
+    /// A search has met what only a proof can follow.
+    LeftOut,
 }
 
 impl fmt::Display for Reason {
@@ -52,6 +68,8 @@ impl fmt::Display for Reason {
             Reason::Timeout => f.write_str("the time limit was reached"),
             Reason::NoContract => f.write_str("no arguments were found that make it safe"),
             Reason::Protocol => f.write_str("safety depends on how callers order their calls or share handles"),
+            Reason::Contradicted(assumption) => write!(f, "a path breaks an assumption: {}", assumption.text()),
+            Reason::LeftOut => f.write_str("a path could not be followed exactly"),
             Reason::Internal(what) => write!(f, "internal error: {what}"),
         }
     }

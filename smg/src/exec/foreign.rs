@@ -9,7 +9,7 @@ use crate::abstraction::forget_field;
 use crate::facts::LinkRole;
 use crate::graph::{Content, Fill, Nullness, ObjId, ObjSet, Object, Piece, Storage, Val};
 use crate::ir::{FuncId, Operand, Reg, Scalar, Type};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
     pub(super) fn call(
@@ -31,9 +31,9 @@ impl Machine<'_> {
                     .on(ptr.obj, &self.graph()[ptr.obj])
                     .into());
             }
-            Val::Num(num) if self.is_open() && !num.is_supplied && self.graph().store().has_input(&num.term) => None,
+            Val::Num(num) if self.is_callers_address(&num) => None,
             Val::Num(num) => return Err(self.wild_pointer(&num, Action::Call, callee)),
-            Val::Uninit => return Err(Stop::Infeasible),
+            Val::Uninit => return Err(Stop::internal("a callee has no value")),
         };
         if !self.is_open() && func.is_none_or(|func| self.program.may_call_back(func)) {
             let targets: Vec<ObjId> = args.iter().filter_map(|&arg| self.value(arg, 64).target()).collect();
@@ -111,12 +111,10 @@ impl Machine<'_> {
             self.expose(targets(writable), targets(readable));
         }
         if self.seen.listed.insert(func) {
-            let who = function.map_or("A function called through a supplied pointer".into(), |function| {
-                format!("'{}', which has no body here,", function.name)
+            self.seen.assumptions.insert(match function {
+                Some(function) => Assumption::UnknownFunction.about(&function.name),
+                None => Assumption::SuppliedFunction.text().into(),
             });
-            self.seen.assumptions.insert(format!(
-                "{who} is safe to call, frees nothing that is used later, and leaves only valid pointers."
-            ));
         }
         let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
         for &reg in results {
@@ -160,7 +158,7 @@ impl Machine<'_> {
                 return Err(Stop::GaveUp(Reason::Unsupported(what.into())));
             }
             self.expose_objects(targets, Vec::new(), false);
-            self.note_assumption(&format!("The memory accesses of {what} are safe."));
+            self.seen.assumptions.insert(Assumption::ForeignCode.about(what));
         }
         for &reg in results {
             let value = self.arbitrary(self.state.frame().func, reg, Origin::Result(None));
@@ -247,6 +245,7 @@ impl Machine<'_> {
         let object = &mut self.state.graph[id];
         (object.pieces, object.loose, object.fill) = (kept, Vec::new(), Fill::Supplied);
         object.exposure.is_escaped |= !is_marked;
+        object.exposure.is_raw = false;
         if let Some(summary) = &mut object.summary {
             summary.steps.clear();
         }

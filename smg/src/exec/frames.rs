@@ -5,7 +5,7 @@ use super::{Action, EventKind, Fault};
 use crate::facts::Frame;
 use crate::graph::{Fill, Num, ObjId, Object, Storage, Val};
 use crate::ir::{BlockId, FuncId, Op, Operand, Reg, TypeId};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
     pub(super) fn start_local(
@@ -101,7 +101,7 @@ impl Machine<'_> {
             if !self.is_open() && variadic.iter().any(|&id| self.graph()[id].is_heap()) {
                 self.may_also_fail(Fault::new(Kind::Leak, Action::Lose, None));
             }
-            self.note_assumption("Pointers passed as variadic arguments are used safely.");
+            self.note_assumption(Assumption::VariadicPointers);
             self.expose_objects(variadic, Vec::new(), false);
         }
         self.state.frames.push(Frame::start(func));

@@ -1,7 +1,7 @@
 //! Allocating, resizing and freeing blocks.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Argument, Event, EventKind, Fault, Stop};
+use super::{Action, Argument, Event, EventKind, Fault, Reason, Stop};
 use crate::abstraction::forget_field;
 use crate::graph::{
     Content, Danger, Family, Fill, Hazard, Moment, Note, Nullness, Num, ObjId, Object, Piece, Storage, Val, View,
@@ -56,9 +56,7 @@ impl Machine<'_> {
         let ptr = match self.concrete(operand)? {
             Val::Ptr(ptr) => ptr,
             Val::Num(num) if !num.is_uninit && self.graph().normal(&num.term).is_zero() => return Ok(None),
-            Val::Num(num) if self.is_open() && !num.is_supplied && self.graph().store().has_input(&num.term) => {
-                self.adopt_as_address(&num)
-            }
+            Val::Num(num) if self.is_callers_address(&num) => self.adopt_as_address(&num),
             Val::Num(num) if !num.is_uninit && self.decide(&Condition::Zero(num.term.clone()))? => return Ok(None),
             Val::Num(num) => return Err(self.wild_pointer(&num, Action::Free, operand)),
             Val::Uninit => return Ok(None),
@@ -71,7 +69,7 @@ impl Machine<'_> {
             Storage::Outside
                 if !object.is_alive && object.history.freed_at.as_ref().is_some_and(|at| *at != ptr.off) =>
             {
-                return Err(Stop::Infeasible);
+                return Err(Stop::GaveUp(Reason::LeftOut));
             }
             _ if !object.is_alive => return Err(fault(Kind::DoubleFree).into()),
             Storage::Outside => self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree))),

@@ -5,7 +5,7 @@ use crate::facts::{Program, World};
 use crate::graph::{Forks, Graph, Moment, Note, Num, ObjId, Val, View};
 use crate::ir::{BlockId, FuncId, Function, Op, Operand, Reg, Scalar, Type};
 use crate::num::{Condition, Term};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 use std::collections::BTreeSet;
 
 pub(crate) type Outcome<T> = Result<T, Stop>;
@@ -36,8 +36,10 @@ pub enum Flow {
     Jump(BlockId),
     Call(FuncId, Vec<Val>),
     Return(Vec<Val>),
-    /// The program ends.
+    /// The program ends, once its destructors have run.
     Exit,
+    /// It ends at once.
+    Abort,
 }
 
 /// What running code shows beyond its states.
@@ -49,6 +51,8 @@ pub struct Observations {
     pub can_unroll: bool,
     /// A function of a closed program that a library has been given.
     pub callback: Option<FuncId>,
+    /// Some path has left out behaviour, so finishing every path proves nothing.
+    pub is_partial: bool,
     pub footprint: Footprint,
     pub assumptions: BTreeSet<String>,
     /// Faults after which the path goes on.
@@ -57,6 +61,14 @@ pub struct Observations {
     pub plots: Vec<String>,
     /// The unknown functions already listed in `assumptions`.
     pub(super) listed: BTreeSet<Option<FuncId>>,
+}
+
+impl Observations {
+    pub fn assume(&mut self, assumption: Assumption) {
+        if !self.assumptions.contains(assumption.text()) {
+            self.assumptions.insert(assumption.text().into());
+        }
+    }
 }
 
 pub struct Machine<'m> {
@@ -103,6 +115,8 @@ impl<'m> Machine<'m> {
         self.forks.flip(&self.state.graph)
     }
 
+    /// Narrows a number that this instruction has chosen. What narrows the program's own numbers must be
+    /// [`Machine::take_for_granted`] or [`Machine::require_of_caller`].
     pub(crate) fn assume(&mut self, condition: &Condition) -> Outcome<()> {
         if !self.graph().store().proves(condition) {
             self.state.graph.store_mut().assume(condition)?;
@@ -120,10 +134,8 @@ impl<'m> Machine<'m> {
         self.state.record(kind(), self.state.trail.leaving_at.filter(|_| is_leaving).unwrap_or(span))
     }
 
-    pub(crate) fn note_assumption(&mut self, text: &str) {
-        if !self.seen.assumptions.contains(text) {
-            self.seen.assumptions.insert(text.into());
-        }
+    pub(crate) fn note_assumption(&mut self, assumption: Assumption) {
+        self.seen.assume(assumption);
     }
 
     /// The value of an operand; a constant gets `bits` bits.

@@ -4,10 +4,11 @@
 //! it leaves behaviour out. Instructions and models never ask which of the two is running: they use these operations.
 
 use super::machine::{Machine, Outcome, Tuning};
-use super::{Fault, Stop};
+use super::{Fault, Reason, Stop};
 use crate::facts::World;
 use crate::graph::{History, ObjId};
-use crate::num::Condition;
+use crate::num::{Condition, Infeasible, Store};
+use crate::report::Assumption;
 
 impl Tuning {
     /// Over-approximates all runs.
@@ -85,16 +86,25 @@ impl Machine<'_> {
 
     /// Ends a search's path, which cannot be followed exactly from here. A proof goes on and over-approximates.
     pub fn leave_out_path(&mut self) -> Outcome<()> {
-        if self.leave_out() { Err(Stop::Infeasible) } else { Ok(()) }
+        if self.leave_out() { Err(Stop::GaveUp(Reason::LeftOut)) } else { Ok(()) }
     }
 
     /// Makes a bound on what the caller supplies part of the precondition.
     pub fn require_of_caller(&mut self, bound: &Condition) -> Outcome<()> {
-        self.note_assumption("Indices and lengths that a caller supplies lie within the arrays that they are used on.");
         self.seen.footprint.bounds_inputs = true;
         self.state.trail.is_partial = true;
         self.state.trail.concessions += 1;
-        Ok(self.state.graph.store_mut().concede(bound)?)
+        self.take_for_granted(Assumption::CallersIndices, |store| store.concede(bound))
+    }
+
+    /// Goes on only where `narrow` holds, and prints `assumption`. If that is nowhere, the assumption is false.
+    pub fn take_for_granted(
+        &mut self,
+        assumption: Assumption,
+        narrow: impl FnOnce(&mut Store) -> Result<(), Infeasible>,
+    ) -> Outcome<()> {
+        self.note_assumption(assumption);
+        narrow(self.state.graph.store_mut()).map_err(|_| Stop::GaveUp(Reason::Contradicted(assumption)))
     }
 
     pub fn is_open(&self) -> bool {

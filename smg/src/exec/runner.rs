@@ -14,6 +14,7 @@ pub enum Arrival {
     /// The outermost frame has returned.
     Returned(State, Vec<Val>),
     Exit(State),
+    Abort(State),
     /// The state is as it was at the fault, whose place is given. The path goes on separately if it can.
     Fault(State, Box<Fault>, SpanId),
     GaveUp(Reason),
@@ -45,13 +46,15 @@ impl<'r> Runner<'r> {
 
     /// Applies an operation that cannot split.
     pub fn with<T>(&mut self, state: &mut State, operation: impl FnOnce(&mut Machine) -> T) -> T {
-        operation(&mut Machine {
+        let result = operation(&mut Machine {
             program: self.program,
             tuning: self.tuning,
             state,
             forks: &mut Forks::default(),
             seen: &mut self.seen,
-        })
+        });
+        self.seen.is_partial |= state.trail.is_partial;
+        result
     }
 
     /// Runs `operation` in place of the current instruction, once for each case that it splits into.
@@ -109,6 +112,7 @@ impl<'r> Runner<'r> {
             forks: &mut forks,
             seen: &mut self.seen,
         });
+        self.seen.is_partial |= state.trail.is_partial;
         if forks.has_split() {
             state.trail.has_split = true;
             for (graph, script) in forks.into_alternatives() {
@@ -141,8 +145,17 @@ impl<'r> Runner<'r> {
 
     fn end_path(&mut self, mut state: State, stop: Stop, span: SpanId, arrivals: &mut Vec<Arrival>) {
         match stop {
-            Stop::Infeasible => self.seen.faults.clear(),
-            Stop::GaveUp(reason) => arrivals.push(Arrival::GaveUp(reason)),
+            Stop::Infeasible(_) if self.tuning.keeps_history() => self.seen.faults.clear(),
+            // An alarm may stand for the very case that the rest of the instruction has ruled out.
+            Stop::Infeasible(_) => self.flush_faults(&state, span, arrivals),
+            Stop::Excluded(assumption) => {
+                self.seen.assume(assumption);
+                self.flush_faults(&state, span, arrivals);
+            }
+            Stop::GaveUp(reason) => {
+                self.flush_faults(&state, span, arrivals);
+                arrivals.push(Arrival::GaveUp(reason));
+            }
             Stop::Fault(fault) => {
                 if !self.tuning.will_join() {
                     self.with(&mut state, |machine| machine.audit_double_links());
@@ -199,6 +212,7 @@ impl<'r> Runner<'r> {
             }
             Flow::Call(func, args) => Arrival::Call(state, func, args),
             Flow::Exit => Arrival::Exit(state),
+            Flow::Abort => Arrival::Abort(state),
             Flow::Return(values) => {
                 let since = state.trail.now();
                 self.with(&mut state, |machine| machine.unwind(values));

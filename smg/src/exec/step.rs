@@ -93,7 +93,10 @@ impl Machine<'_> {
                 Flow::Jump(self.switch(*value, *bits, cases)?.unwrap_or(*default))
             }
             Terminator::Choose(targets) => {
-                let last = targets.len().checked_sub(1).ok_or(Stop::Infeasible)?;
+                let last = targets
+                    .len()
+                    .checked_sub(1)
+                    .ok_or_else(|| Stop::GaveUp(Reason::Unsupported("a jump to no label".into())))?;
                 self.state.graph.is_inexact |= last > 1 && !self.is_open();
                 Flow::Jump(targets[(0..last).find(|_| self.flip()).unwrap_or(last)])
             }

@@ -4,8 +4,8 @@ use super::machine::{Machine, Outcome};
 use super::{Action, Fault, Stop};
 use crate::graph::{Content, Fill, Num, Piece, Ptr, Storage, Tag, Val, View};
 use crate::ir::Operand;
-use crate::num::{Condition, INFINITY, Range, Term};
-use crate::report::Kind;
+use crate::num::{Condition, INFINITY, Range, Source, Term};
+use crate::report::{Assumption, Kind};
 
 /// A string that has been checked to end within its object.
 pub(crate) struct Text {
@@ -45,13 +45,27 @@ impl Machine<'_> {
         self.note_access(&start, None, None, Action::Read, operand);
         let len = match self.graph()[start.obj].size.clone() {
             Some(size) if !self.is_loose(&start) => self.scan(&start, &size, limit, operand)?,
-            _ => self.supplied_length(&start),
+            _ => {
+                self.doubt_terminator(&start, limit, operand);
+                self.supplied_length(&start)
+            }
         };
         let len = match limit {
             Some(limit) if !self.decide(&Condition::at_most(&len, limit))? => limit.clone(),
             _ => len,
         };
         Ok(Text { start, len: self.graph().normal(&len) })
+    }
+
+    /// Raises an alarm if the string at `start`, in memory of unknown size, is no longer the one that was supplied.
+    pub(crate) fn doubt_terminator(&mut self, start: &Ptr, limit: Option<&Term>, subject: Operand) {
+        let object = &self.graph()[start.obj];
+        let is_terminator = |cell: &Piece| {
+            cell.content.is_zero() && self.graph().store().proves(&Condition::at_most(&start.off, &cell.start))
+        };
+        if object.exposure.is_raw && limit.is_none() && !object.pieces.iter().chain(&object.loose).any(is_terminator) {
+            self.may_also_fail(Fault::new(Kind::OutOfBounds, Action::Read, Some(subject)).on(start.obj, object));
+        }
     }
 
     /// The length of a supplied string: any, but the same each time. The precondition says that it ends.
@@ -110,7 +124,7 @@ impl Machine<'_> {
                 let len = if is_next {
                     zero.start.clone()
                 } else {
-                    self.offset_within(&piece.start, &(&zero.start + 1), false)?
+                    self.offset_within(&piece.start, &(&zero.start + 1), Source::Program)?
                 };
                 return Ok(&len - &start.off);
             }
@@ -123,10 +137,20 @@ impl Machine<'_> {
             }
         }
         // What unknown code wrote is assumed to be terminated, wherever the path has since looked into it.
-        if !is_bounded && self.is_supplied(start.obj) {
-            return Err(Stop::Infeasible);
+        let is_own_text =
+            pieces.iter().all(|piece| piece.tag.is_written && piece.content != Content::Blank(Fill::Supplied));
+        match is_bounded {
+            true => Ok(&end - &start.off),
+            false if self.is_supplied(start.obj) && !is_own_text && self.trusts_terminator(start) => {
+                Err(Stop::Excluded(Assumption::TerminatedBuffer))
+            }
+            false => Err(past_end(self).into()),
         }
-        if is_bounded { Ok(&end - &start.off) } else { Err(past_end(self).into()) }
+    }
+
+    /// Whether supplied bytes at `start` are taken to be a string. Those that were copied by count may not be one.
+    fn trusts_terminator(&mut self, start: &Ptr) -> bool {
+        !self.graph()[start.obj].exposure.is_raw || self.leave_out()
     }
 
     fn is_nonzero(&self, piece: &Piece) -> bool {
@@ -135,12 +159,9 @@ impl Machine<'_> {
     }
 
     /// A new offset from `start` up to, but not including, `end`.
-    fn offset_within(&mut self, start: &Term, end: &Term, is_input: bool) -> Outcome<Term> {
-        let most = self.graph().store().range(&(end - start)).hi.min(INFINITY) - 1;
-        if most < 0 {
-            return Err(Stop::Infeasible);
-        }
-        let at = start + &self.state.graph.store_mut().fresh_with(Range::new(0, most), 0, is_input);
+    fn offset_within(&mut self, start: &Term, end: &Term, source: Source) -> Outcome<Term> {
+        let most = self.graph().store().range_within(&(end - start), Range::new(1, INFINITY))?.hi - 1;
+        let at = start + &self.state.graph.store_mut().fresh_from(source, Range::new(0, most), 0);
         self.assume(&Condition::less(&at, end))?;
         Ok(at)
     }
@@ -163,20 +184,23 @@ impl Machine<'_> {
         if fill == Fill::Uninit {
             self.warn_if_uninit(&Val::Uninit, Some(subject), Action::Read);
         }
-        if fill == Fill::Supplied {
-            self.note_assumption("A buffer that unknown code has filled, and that is read as a string, is terminated.");
-        }
+
         let is_later_zero = |later: &Piece| {
             later.content.is_zero() && self.graph().store().proves(&Condition::at_most(&piece.end, &later.start))
         };
-        let is_assumed = fill == Fill::Supplied && !self.graph()[start.obj].pieces.iter().any(is_later_zero);
+        let is_last = !self.graph()[start.obj].pieces.iter().any(is_later_zero);
+        let is_assumed = fill == Fill::Supplied && is_last && self.trusts_terminator(start);
+        if is_assumed {
+            self.note_assumption(Assumption::TerminatedBuffer);
+        }
+        let source = match fill {
+            Fill::Supplied => Source::Argument,
+            Fill::Input => Source::Outside,
+            Fill::Uninit | Fill::Zero | Fill::Unknown => Source::Program,
+        };
         let has_zero = is_assumed || self.flip();
         self.state.graph.is_inexact |= fill == Fill::Unknown;
-        let at = if has_zero {
-            self.offset_within(&piece.start, &piece.end, fill == Fill::Supplied)?
-        } else {
-            piece.end.clone()
-        };
+        let at = if has_zero { self.offset_within(&piece.start, &piece.end, source)? } else { piece.end.clone() };
         if self.is_precise()
             && matches!(piece.content, Content::Blank(_))
             && self.graph()[start.obj].storage != Storage::Constant
@@ -191,9 +215,12 @@ impl Machine<'_> {
     /// Bytes that are not zero from `start` to `end`, and then a terminator if asked.
     pub(crate) fn text_pieces(&mut self, start: &Term, end: &Term, is_terminated: bool) -> Vec<Piece> {
         let tag = Tag { is_element: true, ..Tag::default() };
-        let is_input = self.is_open();
-        let each =
-            Num::new(self.state.graph.store_mut().fresh_with(Range::new(1, 255), 1, is_input), 8, View::Unsigned);
+        let source = match self.graph().store().source_of(&self.graph().normal(end)) {
+            Source::Outside => Source::Outside,
+            _ if self.is_open() => Source::Argument,
+            _ => Source::Program,
+        };
+        let each = Num::new(self.state.graph.store_mut().fresh_from(source, Range::new(1, 255), 1), 8, View::Unsigned);
         let (start, end) = (self.graph().normal(start), self.graph().normal(end));
         let text = (start != end).then(|| Piece {
             start,
@@ -226,6 +253,10 @@ impl Machine<'_> {
         }
         if end.is_int() && to.off.is_int() {
             pieces.iter_mut().for_each(|piece| piece.tag.is_element = false);
+        }
+        let object = &self.graph()[to.obj];
+        if object.exposure.is_raw && self.program.record_of(&object.history).is_none() {
+            self.state.graph[to.obj].exposure.is_raw = false;
         }
         // Roughly, it is as if a caller had supplied a string: terminated somewhere.
         self.overwrite(to, &(len + 1), pieces, if self.is_open() { Fill::Supplied } else { Fill::Unknown })

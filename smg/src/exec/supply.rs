@@ -9,6 +9,7 @@ use crate::graph::{
 };
 use crate::ir::{FuncId, MemberId, Reg, Scalar, Type};
 use crate::num::Term;
+use crate::report::Assumption;
 
 impl Machine<'_> {
     /// The access path of supplied memory.
@@ -59,7 +60,7 @@ impl Machine<'_> {
 
     fn supply_pointer(&mut self, at: &Ptr, member: Option<MemberId>) -> Outcome<Val> {
         if let Some(hook) = member.and_then(|member| self.program.default_hook(member)) {
-            self.note_assumption("Allocator hooks behave like the functions that they are initialised with.");
+            self.note_assumption(Assumption::AllocatorHooks);
             return Ok(Val::at(ObjId::function(hook), 0));
         }
         let initial = at
@@ -125,7 +126,7 @@ impl Machine<'_> {
             ),
             _ => return,
         };
-        self.note_assumption("Doubly linked lists are well formed on entry: each node's neighbours point back to it.");
+        self.note_assumption(Assumption::WellFormedLists);
         let mut piece = Piece::field(offset, self.graph().pointer_bytes(), value).moved(&node.off);
         piece.tag = Tag { member: Note(member), is_pointer: Note(true), ..Tag::default() };
         self.annotate(node.obj, |history| history.entry.push(piece.clone()));

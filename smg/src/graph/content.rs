@@ -1,7 +1,7 @@
 //! Reading and writing scalars, with reinterpretation of bytes written at other widths.
 
 use super::{Content, End, Fill, Forks, Graph, Note, Num, ObjId, Object, Piece, Ptr, Tag, Val, View};
-use crate::num::{Condition, Infeasible, Range, Term};
+use crate::num::{Condition, Infeasible, Range, Source, Term};
 
 /// What a read found.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,7 +72,7 @@ impl Graph {
         let fill_of = |piece: &Piece| match &piece.content {
             Content::Blank(fill) => *fill,
             Content::Value(Val::Num(num)) if num.is_uninit => Fill::Uninit,
-            Content::Value(Val::Num(num)) if self.store().has_input(&num.term) => Fill::Supplied,
+            Content::Value(Val::Num(num)) => self.fill_like(num),
             _ => Fill::Unknown,
         };
         let fill =
@@ -83,6 +83,15 @@ impl Graph {
         } else {
             Read::Mixed(fill)
         })
+    }
+
+    /// What is known of some of the bytes of `num`.
+    pub(super) fn fill_like(&self, num: &Num) -> Fill {
+        match self.store().source_of(&num.term) {
+            Source::Program => Fill::Unknown,
+            Source::Argument | Source::Memory => Fill::Supplied,
+            Source::Outside => Fill::Input,
+        }
     }
 
     /// Makes one cell of a run concrete.
@@ -246,8 +255,12 @@ impl Graph {
 
     /// A new unknown number.
     pub fn fresh_num(&mut self, bits: u8, signed: bool, is_input: bool) -> Num {
+        self.fresh_num_from(if is_input { Source::Argument } else { Source::Program }, bits, signed)
+    }
+
+    pub fn fresh_num_from(&mut self, source: Source, bits: u8, signed: bool) -> Num {
         let signed = signed && bits > 1;
-        let term = self.store_mut().fresh_with(Range::of_type(bits, signed), 0, is_input);
+        let term = self.store_mut().fresh_from(source, Range::of_type(bits, signed), 0);
         Num::new(term, bits, if signed { View::Signed } else { View::Unsigned })
     }
 }

@@ -35,9 +35,9 @@ impl Graph {
                 }
             }
             Content::Value(Val::Num(num)) if num.is_supplied => keep_tests.then_some(Danger::TestedNull)?,
-            Content::Value(Val::Num(num)) => {
-                (piece.tag.is_pointer.get() && !self.store().has_input(&num.term)).then_some(Danger::Null)?
-            }
+            Content::Value(Val::Num(num)) => (piece.tag.is_pointer.get()
+                && !self.store().source_of(&num.term).is_callers())
+            .then_some(Danger::Null)?,
             content => (content.is_zero() && piece.width().is_none_or(|width| width >= pointer_bytes))
                 .then_some(Danger::Null)?,
         };
@@ -47,7 +47,7 @@ impl Graph {
     /// What `piece` holds once forgotten. Uninitialised bytes must not pass for supplied ones.
     pub fn fill_for_forgotten(&self, piece: &Piece) -> Fill {
         match &piece.content {
-            Content::Blank(Fill::Uninit) => Fill::Uninit,
+            Content::Blank(fill @ (Fill::Uninit | Fill::Input)) => *fill,
             Content::Value(Val::Num(num)) if num.is_uninit => Fill::Uninit,
             _ => Fill::Supplied,
         }

@@ -34,6 +34,8 @@ pub enum Fill {
     Unknown,
     /// Whatever the outside world put there. A pointer read from here becomes part of the precondition.
     Supplied,
+    /// Bytes from a file or a socket. They can be anything, and no precondition can say otherwise.
+    Input,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -148,6 +150,8 @@ pub struct Exposure {
     pub is_suspect: bool,
     /// It may be a block of the analysed code's own, whose size is forgotten.
     pub is_unsized: bool,
+    /// Bytes have been copied into it by count, so what was supplied there need not end in a terminator.
+    pub is_raw: bool,
 }
 
 /// A struct or union that lies in an object.

@@ -66,10 +66,7 @@ impl Graph {
                             (skipped..skipped + kept).map(|index| self.byte_of(constant, width, index)).collect();
                         Content::Bytes { data, skip: 0 }
                     }
-                    _ if value.as_num().is_some_and(|num| self.store().has_input(&num.term)) => {
-                        Content::Blank(Fill::Supplied)
-                    }
-                    _ => unknown,
+                    _ => value.as_num().map_or(unknown, |num| Content::Blank(self.fill_like(num))),
                 }
             }
             Content::Bytes { data, skip } => match skipped.as_int() {

@@ -21,7 +21,7 @@ impl Copier {
             if let Some(known) = self.syms.iter().find(|entry| entry.0 == sym) {
                 return known.1.clone();
             }
-            let copy = graph.store_mut().fresh_with(symbol.range, symbol.depth - self.rise, symbol.source.is_input());
+            let copy = graph.store_mut().fresh_from(symbol.source, symbol.range, symbol.depth - self.rise);
             self.syms.push((sym, copy.clone()));
             copy
         })

@@ -6,7 +6,7 @@ mod primitives;
 mod run;
 mod tables;
 
-use crate::exec::{Flow, Machine, Outcome, Reason, Stop};
+use crate::exec::{Flow, Machine, Outcome, Stop};
 use crate::facts::{Modelled, Program};
 use crate::ir::{FuncId, Function, Module, Operand};
 use crate::options::Options;
@@ -25,7 +25,7 @@ fn find(program: &Program, function: &Function) -> Option<Box<dyn Modelled>> {
 pub fn run(machine: &mut Machine, func: FuncId, args: &[Operand]) -> Outcome<Flow> {
     match machine.program.model(func).and_then(|model| (model as &dyn Any).downcast_ref::<Model>()) {
         Some(model) => machine.run_model(model, func, args),
-        None => Err(Stop::GaveUp(Reason::Internal("a call of a model that does not exist".into()))),
+        None => Err(Stop::internal("a call of a model that does not exist")),
     }
 }
 

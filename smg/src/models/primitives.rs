@@ -102,7 +102,10 @@ pub enum Effect {
     Plot(Arg),
     /// The program's authors say that this call is never reached.
     Impossible,
+    /// Ends the program, after its destructors.
     Exit,
+    /// Ends it at once.
+    Abort,
     /// Exits unless the argument is 0.
     ExitIf(Arg),
     FailAssertion,

@@ -1,6 +1,6 @@
 //! Whether the numbers of one state include those of another.
 
-use super::{Condition, INFINITY, Slot, Store, Sym, Term};
+use super::{Condition, INFINITY, Slot, Source, Store, Sym, Term};
 
 /// For each symbol of the covering state, its value in the covered one, if any slot fixes it.
 pub type Substitution = Vec<Option<Term>>;
@@ -34,7 +34,8 @@ pub fn cover(left: &Store, right: &Store, slots: &[Slot]) -> Option<Substitution
     for (index, value) in values.iter().enumerate() {
         let (symbol, Some(value)) = (left.symbol(Sym(index as u32)), value) else { continue };
         let is_unbounded = symbol.range.lo <= -INFINITY && symbol.range.hi >= INFINITY;
-        if right.depth(value) > symbol.depth || !(is_unbounded || right.is_within(value, symbol.range)) {
+        let hides_input = symbol.source != Source::Outside && right.source_of(value) == Source::Outside;
+        if hides_input || right.depth(value) > symbol.depth || !(is_unbounded || right.is_within(value, symbol.range)) {
             return None;
         }
     }

@@ -5,7 +5,7 @@
 //! measured on both sides, so a poor guess costs precision only.
 
 use super::project::{LARGE, eliminate};
-use super::{Condition, INFINITY, Range, Store, Sym, Term, gcd};
+use super::{Condition, INFINITY, Range, Source, Store, Sym, Term, gcd};
 use smallvec::SmallVec;
 
 /// Two numbers at the same place of two matched graphs, as normal terms.
@@ -199,11 +199,18 @@ impl<'a> Hull<'a> {
         if let (true, Some(old)) = (self.precision.round >= WIDEN_FROM, ranges[0]) {
             range = self.widen(axis, old, range);
         }
-        // What a loop has computed from an input is no longer the caller's choice.
-        let is_input = (0..2).all(|side| {
-            axis.sides[side].as_ref().is_none_or(|term| term.as_sym().is_some() && self.stores[side].has_input(term))
-        });
-        store.push(range, axis.depth, is_input);
+        store.push(range, axis.depth, self.source_of(axis));
+    }
+
+    fn source_of(&self, axis: &Axis) -> Source {
+        let sides = || axis.sides.iter().zip(self.stores).filter_map(|(term, store)| Some((term.as_ref()?, store)));
+        // What a loop has computed from an argument is no longer the caller's choice.
+        let is_callers = sides().all(|(term, store)| term.as_sym().is_some() && store.has_input(term));
+        match sides().any(|(term, store)| store.source_of(term) == Source::Outside) {
+            true => Source::Outside,
+            false if is_callers => Source::Argument,
+            false => Source::Program,
+        }
     }
 
     fn widen(&self, axis: &Axis, old: Range, new: Range) -> Range {

@@ -96,7 +96,7 @@ impl Store {
         for (&sym, range) in order.iter().zip(ranges) {
             // A symbol must stay unsolved here, since the caller and the relations name it.
             let symbol = self.symbol(sym);
-            store.push(if range.lo < range.hi { range } else { symbol.range }, symbol.depth, symbol.source.is_input());
+            store.push(if range.lo < range.hi { range } else { symbol.range }, symbol.depth, symbol.source);
             if range.lo == range.hi {
                 relations
                     .extend([1, -1].map(|sign| &(&Term::from(Sym(store.symbol_count() as u32 - 1)) - range.lo) * sign));

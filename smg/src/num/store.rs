@@ -8,23 +8,29 @@ use super::simplex::{self, Simplex};
 use super::smt::Definition;
 use super::{INFINITY, Range, Sym, Term};
 
-/// The constraints have no solution.
+/// The constraints have no solution. Only a store can say so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Infeasible;
+pub struct Infeasible(());
 
-/// Who decides the value of a symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Who decides the value of a symbol. What is computed from several has the last of their sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Program,
     /// The caller of open code, or unknown code, as an argument or result.
     Argument,
     /// The same, through memory, where values tend to obey invariants.
     Memory,
+    /// A file, a socket, the command line or the environment. No caller can be asked to bound it.
+    Outside,
 }
 
 impl Source {
     pub fn is_input(self) -> bool {
         self != Source::Program
+    }
+
+    pub fn is_callers(self) -> bool {
+        matches!(self, Source::Argument | Source::Memory)
     }
 }
 
@@ -137,12 +143,15 @@ impl Store {
     }
 
     pub fn fresh_with(&mut self, range: Range, depth: u8, is_input: bool) -> Term {
-        range.as_point().map_or_else(|| self.push(range, depth, is_input).into(), Term::int)
+        self.fresh_from(if is_input { Source::Argument } else { Source::Program }, range, depth)
     }
 
-    pub(super) fn push(&mut self, range: Range, depth: u8, is_input: bool) -> Sym {
+    pub fn fresh_from(&mut self, source: Source, range: Range, depth: u8) -> Term {
+        range.as_point().map_or_else(|| self.push(range, depth, source).into(), Term::int)
+    }
+
+    pub(super) fn push(&mut self, range: Range, depth: u8, source: Source) -> Sym {
         let solved = range.as_point().map(Term::int);
-        let source = if is_input { Source::Argument } else { Source::Program };
         self.symbols.push(Symbol {
             range,
             depth,
@@ -159,10 +168,10 @@ impl Store {
         term.syms().for_each(|sym| self.symbols.get_mut(sym.index()).is_opaque = true);
     }
 
-    /// Makes every input an ordinary unknown.
+    /// Makes all that callers have chosen ordinary unknowns.
     pub fn forget_inputs(&mut self) {
         for index in 0..self.symbols.len() {
-            if self.symbols.get(index).source.is_input() {
+            if self.symbols.get(index).source.is_callers() {
                 self.symbols.get_mut(index).source = Source::Program;
             }
         }
@@ -261,6 +270,15 @@ impl Store {
 
     pub fn has_input(&self, term: &Term) -> bool {
         term.syms().any(|sym| self.symbol(sym).source.is_input())
+    }
+
+    pub fn source_of(&self, term: &Term) -> Source {
+        term.syms().map(|sym| self.symbol(sym).source).max().unwrap_or(Source::Program)
+    }
+
+    /// The range of `term`, which its type keeps within `limits`.
+    pub fn range_within(&self, term: &Term, limits: Range) -> Result<Range, Infeasible> {
+        Some(self.range(term).meet(limits)).filter(|range| !range.is_empty()).ok_or(Infeasible(()))
     }
 
     /// The range of a normal term by the ranges of its symbols alone.
@@ -398,7 +416,7 @@ impl Store {
     fn assume_nonnegative(&mut self, term: &Term) -> Result<(), Infeasible> {
         let rough = self.rough_range(term);
         if rough.lo >= 0 || rough.hi < 0 {
-            return if rough.lo >= 0 { Ok(()) } else { Err(Infeasible) };
+            return if rough.lo >= 0 { Ok(()) } else { Err(Infeasible(())) };
         }
         let mut term = term.div_floor(term.stride());
         while self.is_excluded(&term) {
@@ -408,7 +426,7 @@ impl Store {
         }
         let range = self.bounds(&term, true);
         match range.hi {
-            ..0 => return Err(Infeasible),
+            ..0 => return Err(Infeasible(())),
             0 => return self.assume_zero(&term),
             _ => {}
         }
@@ -431,12 +449,12 @@ impl Store {
 
     fn assume_zero(&mut self, term: &Term) -> Result<(), Infeasible> {
         if let Some(value) = term.as_int() {
-            return if value == 0 { Ok(()) } else { Err(Infeasible) };
+            return if value == 0 { Ok(()) } else { Err(Infeasible(())) };
         }
-        let term = primitive(term).ok_or(Infeasible)?;
+        let term = primitive(term).ok_or(Infeasible(()))?;
         let Some(&(sym, factor)) = term.parts().iter().rev().find(|part| part.1.abs() == 1) else {
             self.relations.extend([-&term, term.clone()]);
-            return if self.bounds(&term, false).is_empty() { Err(Infeasible) } else { Ok(()) };
+            return if self.bounds(&term, false).is_empty() { Err(Infeasible(())) } else { Ok(()) };
         };
         let value = Term::from(sym).add_scaled(&term, -factor);
         let symbol = self.symbols.get_mut(sym.index());
@@ -452,7 +470,7 @@ impl Store {
 
     fn assume_nonzero(&mut self, term: &Term) -> Result<(), Infeasible> {
         if let Some(value) = term.as_int() {
-            return if value != 0 { Ok(()) } else { Err(Infeasible) };
+            return if value != 0 { Ok(()) } else { Err(Infeasible(())) };
         }
         let Some(term) = primitive(term).filter(|term| !self.nonzero.contains(term)) else { return Ok(()) };
         let range = self.bounds(&term, true);
@@ -482,7 +500,7 @@ impl Store {
         let mut names: Vec<Term> = Vec::with_capacity(other.symbol_count());
         for index in 0..other.symbol_count() {
             let symbol = other.symbols.get(index);
-            names.push(self.push(symbol.range, symbol.depth, symbol.source.is_input()).into());
+            names.push(self.push(symbol.range, symbol.depth, symbol.source).into());
         }
         let rename = |term: &Term| other.normal(term).map(|sym| names[sym.index()].clone());
         self.relations.extend(other.relations.iter().map(rename));

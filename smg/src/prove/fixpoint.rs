@@ -187,7 +187,7 @@ impl<'f> Fixpoint<'f> {
                         self.client.returned(&mut self.runner, state, values, &mut arrivals);
                     }
                     Arrival::Returned(state, values) => self.add_exit(context, state, values),
-                    Arrival::Exit(mut state) => {
+                    Arrival::Exit(mut state) | Arrival::Abort(mut state) => {
                         self.can_finish = true;
                         self.runner.with(&mut state, |machine| machine.find_leaks());
                         self.raise_observed(&state.frames);

@@ -6,6 +6,7 @@ use crate::exec::{Runner, State};
 use crate::graph::{Graph, ObjId, ObjSet, RootKey, Val};
 use crate::ir::Reg;
 use crate::num::{Condition, Infeasible, Sym, Term};
+use crate::report::Assumption;
 
 /// How much to abstract.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,7 +82,7 @@ impl Runner<'_> {
         let lengths: Vec<Term> = top_level.filter_map(|(_, object)| object.summary.as_ref()?.len.clone()).collect();
         let total = lengths.iter().fold(Term::ZERO, |sum, len| &sum + len);
         if !lengths.is_empty() {
-            self.seen.assumptions.insert("Lists hold fewer than 2^28 nodes in all.".into());
+            self.seen.assume(Assumption::ShortLists);
             graph.store_mut().assume(&Condition::less(&total, &Term::int(1 << 28))).ok()?;
         }
         Some(graph)

@@ -1,8 +1,10 @@
 //! What an analysis returns: plain data in C's terms, which no longer refers to the IR.
 
+mod assumption;
 mod finding;
 mod picture;
 
+pub use assumption::Assumption;
 pub use finding::*;
 pub use picture::*;
 

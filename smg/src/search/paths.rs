@@ -114,7 +114,7 @@ impl<'s> Search<'s> {
 
     /// Whether every path has been followed to its end, so that the witnesses are all the faults there are.
     pub fn is_exhaustive(&self) -> bool {
-        self.is_complete && self.queue.is_empty()
+        self.is_complete && !self.runner.seen.is_partial && self.queue.is_empty()
     }
 
     /// Goes on for up to `steps`. `patience` says how many more to spend, given the witnesses so far.
@@ -147,10 +147,9 @@ impl<'s> Search<'s> {
                 Arrival::Meeting(state) => self.enqueue(state, cost),
                 Arrival::Call(state, func, args) => self.call(state, func, args, cost, &mut arrivals),
                 Arrival::Returned(state, values) => {
-                    self.is_complete &= !state.trail.is_partial;
-                    self.client.returned(&mut self.runner, state, values, &mut arrivals);
+                    self.client.returned(&mut self.runner, state, values, &mut arrivals)
                 }
-                Arrival::Exit(state) => self.is_complete &= !state.trail.is_partial,
+                Arrival::Exit(_) | Arrival::Abort(_) => {}
                 Arrival::Fault(state, fault, span) => self.confirm(state, *fault, span),
                 Arrival::GaveUp(_) => self.is_complete = false,
             }
@@ -180,7 +179,6 @@ impl<'s> Search<'s> {
     }
 
     fn push(&mut self, state: State, cost: u32, familiarity: u32) {
-        self.is_complete &= !state.trail.is_partial;
         self.queued += 1;
         self.queue.insert((cost + familiarity, Reverse(self.queued)), Path { state, cost });
         if self.queue.len() > MAX_QUEUE {

@@ -8,7 +8,7 @@ use crate::exec::{Client, Reason};
 use crate::facts::Program;
 use crate::options::Options;
 use crate::prove::Strategy;
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 
 /// What depends on the harness, and so how many steps it is worth.
 #[derive(Clone, Copy)]
@@ -32,11 +32,7 @@ pub fn analyse(program: &Program, harness: &Harness, stakes: Stakes) -> Outcome 
         outcome.withdraw(Reason::Protocol);
     }
     if !harness.handle_types.is_empty() {
-        outcome.assumptions.insert(
-            "Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it \
-             after a call that frees it."
-                .into(),
-        );
+        outcome.assumptions.insert(Assumption::Handles.text().into());
     }
     outcome
 }

@@ -8,7 +8,7 @@ use crate::ir::{BinaryOp, Operand};
 use crate::models::primitives::{Arg, Block, Contents, Failure};
 use crate::models::tables::{DEFERRED, DEVM, KMALLOC, KVMALLOC, ZERO_SIZE_PTR};
 use crate::num::{Condition, Range, Term};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 
 const GFP_ZERO: i128 = 0x100;
 const GFP_NOFAIL: i128 = 0x8000;
@@ -43,9 +43,9 @@ impl Machine<'_> {
             Some(known) => Ok(known),
             None if !self.is_open() => self.decide(&is_empty),
             None => {
-                self.note_assumption("A request to a kernel or GLib allocator whose size is not constant is not 0.");
                 self.state.trail.is_partial = true;
-                self.assume(&is_empty.negated()).map(|()| false)
+                self.take_for_granted(Assumption::NonEmptyRequest, |store| store.assume(&is_empty.negated()))?;
+                Ok(false)
             }
         }
     }
@@ -188,7 +188,7 @@ impl Machine<'_> {
         if let Some(path) = self.path_of(id).filter(|_| id.as_dynamic().is_some()) {
             self.seen.footprint.usage_mut(path).is_freed = true;
         }
-        self.note_assumption("An RCU callback runs only after the code is done with the block.");
+        self.note_assumption(Assumption::LateRcuCallback);
         self.give_away(operand);
         Ok(())
     }

@@ -7,6 +7,7 @@ use crate::graph::{Note, Num, Val, View};
 use crate::ir::{BinaryOp, Operand};
 use crate::models::primitives::{Arg, BitChange, Update};
 use crate::num::{Condition, Range, Term};
+use crate::report::Assumption;
 
 /// Beyond this a `refcount_t` saturates, and warns.
 const MOST_REFERENCES: i128 = 1 << 30;
@@ -41,9 +42,8 @@ impl Machine<'_> {
         let found = if is_read { self.get_field(field)? } else { Val::int(0, bits) };
         let mut before = self.as_number(found, bits);
         if is_references {
-            self.note_assumption("A reference count is positive while a reference is held, and does not overflow.");
-            let term = self.view(&before, true)?;
-            self.state.graph.store_mut().assume_within(&term, Range::new(1, MOST_REFERENCES))?;
+            let (term, positive) = (self.view(&before, true)?, Range::new(1, MOST_REFERENCES));
+            self.take_for_granted(Assumption::PositiveReferences, |store| store.assume_within(&term, positive))?;
             before = before.restated(term, View::Signed);
         }
         let sum = |machine: &mut Self, amount: Option<Arg>, sign: i128| {
@@ -101,7 +101,7 @@ impl Machine<'_> {
         let number = self.value(call.arg(0), bits).as_int().filter(|number| (0..1 << 20).contains(number));
         let Some(number) = number else {
             self.resolve(map.into(), Action::Read)?;
-            self.note_assumption("A bit whose number is not constant lies within its bitmap.");
+            self.note_assumption(Assumption::BitInBitmap);
             if change.is_some() {
                 self.run_foreign(&[], &[map], "a bit operation")?;
             }

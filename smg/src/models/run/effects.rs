@@ -9,7 +9,7 @@ use crate::ir::{BinaryOp, FuncId, Operand, Type};
 use crate::models::model::Model;
 use crate::models::primitives::{Arg, Effect, Failure, Returns, Size};
 use crate::num::{Condition, Range, Term};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
     pub(in crate::models) fn run_model(&mut self, model: &Model, func: FuncId, args: &[Operand]) -> Outcome<Flow> {
@@ -29,12 +29,10 @@ impl Machine<'_> {
         for &effect in &model.effects {
             match effect {
                 Effect::Exit => return Ok(Flow::Exit),
+                Effect::Abort => return Ok(Flow::Abort),
                 Effect::ExitIf(arg) if !self.is_zero(call.arg(arg))? => return Ok(Flow::Exit),
-                Effect::Impossible => {
-                    self.note_assumption("Checks that only warn, such as WARN and g_return_if_fail, never fail.");
-                    return Ok(Flow::Exit);
-                }
-                Effect::FailAssertion if self.is_open() => return Ok(Flow::Exit),
+                Effect::Impossible => return Err(Stop::Excluded(Assumption::ChecksPass)),
+                Effect::FailAssertion if self.is_open() => return Ok(Flow::Abort),
                 Effect::FailAssertion => {
                     let text = self.literal(call.arg(0)).map(|text| String::from_utf8_lossy(&text).into_owned());
                     return Err(Fault { detail: text, ..Fault::new(Kind::Assertion, Action::Test, None) }.into());
@@ -197,13 +195,15 @@ impl Machine<'_> {
             }
             Effect::Sleep => {
                 let globals = self.graph().changed_statics().filter(|id| id.as_global().is_some()).collect();
-                self.note_assumption("Other threads leave only valid pointers in what they change during a sleep.");
+                self.note_assumption(Assumption::ValidAfterSleep);
                 self.expose(globals, Vec::new());
             }
             Effect::Update(arg, update) => call.counter = Some(self.update(call, arg, update, false)?),
             Effect::Count(arg, update) => call.counter = Some(self.update(call, arg, update, true)?),
             Effect::Bit(change) => call.counter = self.access_bit(call, change)?,
-            Effect::Assume(arg) if self.is_zero(call.arg(arg))? => return Err(Stop::Infeasible),
+            Effect::Assume(arg) if self.is_zero(call.arg(arg))? => {
+                return Err(Stop::Excluded(Assumption::HarnessAssume));
+            }
             Effect::Plot(arg) if self.program.options.pictures => {
                 let name = self.literal(call.arg(arg)).unwrap_or_default();
                 self.seen.plots.push(String::from_utf8_lossy(&name).into_owned());
@@ -211,7 +211,7 @@ impl Machine<'_> {
             Effect::Assume(_) | Effect::Plot(_) => {}
             // These only steer the call.
             Effect::StopIfNull(_) | Effect::NullIfNull(_) | Effect::SkipIfConstant(_) => {}
-            Effect::Impossible | Effect::Exit | Effect::ExitIf(_) | Effect::FailAssertion => {}
+            Effect::Impossible | Effect::Exit | Effect::Abort | Effect::ExitIf(_) | Effect::FailAssertion => {}
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use crate::graph::{Note, Nullness, Num, Storage, Val, View};
 use crate::ir::{CompareOp, MemberId, Operand, Scalar};
 use crate::models::tables::{KMALLOC, KVMALLOC, VMALLOC};
 use crate::num::Range;
+use crate::report::Assumption;
 
 impl Machine<'_> {
     /// `ERR_PTR`. A code that a caller or unknown code chose is taken to be an error or 0, as the convention is.
@@ -16,9 +17,10 @@ impl Machine<'_> {
         let value = self.defined(code, self.graph().pointer_bits());
         let Val::Num(mut num) = value else { return Ok(value) };
         if !self.graph().normal(&num.term).is_int() {
-            self.note_assumption("What is given to ERR_PTR is an error code or 0.");
             let term = self.view(&num, true)?;
-            self.state.graph.store_mut().assume_within(&term, Range::new(-MAX_ERRNO, 0))?;
+            self.take_for_granted(Assumption::ErrorCode, |store| {
+                store.assume_within(&term, Range::new(-MAX_ERRNO, 0))
+            })?;
             num = num.restated(term, View::Signed);
         }
         let is_null = num.term.is_zero();

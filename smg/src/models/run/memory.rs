@@ -6,6 +6,7 @@ use crate::graph::{Content, Fill, Note, ObjId, Piece, Ptr, Tag, Val};
 use crate::ir::{MemberId, Operand, Reg, Type, TypeId};
 use crate::models::primitives::{Arg, Size};
 use crate::num::Term;
+use crate::report::Assumption;
 
 impl Machine<'_> {
     pub(super) fn pointee(&self, ty: Option<TypeId>) -> Option<TypeId> {
@@ -44,7 +45,7 @@ impl Machine<'_> {
             (None, None, Some(size)) => size - &ptr.off,
             (None, _, None) => Term::int(1),
         };
-        self.note_assumption("What a library function stores through a pointer without a stated size fits there.");
+        self.note_assumption(Assumption::StoreFits);
         self.check_bounds(&ptr, &len, Action::Write, operand)?;
         self.note_access(&ptr, None, None, Action::Write, operand);
         self.fill_range(&ptr, &len, Content::Blank(Fill::Supplied))
@@ -54,7 +55,7 @@ impl Machine<'_> {
     pub(super) fn permute(&mut self, call: &Call, arg: Arg, size: Size) -> Outcome<()> {
         let len = self.size(call, size)?.unwrap_or(Term::ZERO);
         let Some(ptr) = self.range_at(call.arg(arg), &len, Action::Write)? else { return Ok(()) };
-        self.note_assumption("The comparison function of a sort is safe to call on the elements and changes nothing.");
+        self.note_assumption(Assumption::SortComparison);
         if self.graph()[ptr.obj].targets().next().is_some() {
             return self.run_foreign(&[], &[call.arg(arg)], "a sort");
         }

@@ -8,6 +8,7 @@ use crate::graph::{Content, Fill, Piece, Ptr, Storage, Val};
 use crate::ir::Operand;
 use crate::models::primitives::{Arg, Size};
 use crate::num::{Condition, Term};
+use crate::report::Assumption;
 
 impl Machine<'_> {
     /// Checks that a string can be read. That a supplied one ends is part of the precondition, and needs no length.
@@ -15,6 +16,7 @@ impl Machine<'_> {
         let start = self.resolve(operand.into(), Action::Read)?;
         let object = &self.graph()[start.obj];
         if object.size.is_none() {
+            self.doubt_terminator(&start, None, operand);
             self.note_access(&start, None, None, Action::Read, operand);
         } else if object.storage != Storage::Constant || self.literal(operand).is_none() {
             self.read_string(operand, None)?;
@@ -36,7 +38,7 @@ impl Machine<'_> {
     pub(super) fn rewrite(&mut self, text: &Text) -> Outcome<()> {
         // A literal without a delimiter is never written, and which characters are delimiters is not followed.
         if self.graph()[text.start.obj].storage == Storage::Constant {
-            self.note_assumption("A constant string that is split or trimmed in place needs no change.");
+            self.note_assumption(Assumption::ConstantUnchanged);
             return Ok(());
         }
         self.fill_range(&text.start, &text.len, Content::Blank(Fill::Supplied))

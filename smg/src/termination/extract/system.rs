@@ -133,7 +133,7 @@ impl Extractor<'_> {
                     self.fixpoint.client.returned(&mut self.fixpoint.runner, state, values, &mut arrivals)
                 }
                 // The fixpoint has shown that no state reaches a fault that matters.
-                Arrival::Returned(..) | Arrival::Exit(_) | Arrival::Fault(..) => {}
+                Arrival::Returned(..) | Arrival::Exit(_) | Arrival::Abort(_) | Arrival::Fault(..) => {}
                 Arrival::GaveUp(_) => return None,
             }
         }

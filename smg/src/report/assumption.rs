@@ -1,0 +1,70 @@
+//! Everything that a proof can take for granted. `docs/proofs.md` lists the same, and a test compares the two.
+
+macro_rules! assumptions {
+    ($($name:ident => $text:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Assumption {
+            $($name,)*
+        }
+
+        impl Assumption {
+            pub const ALL: &[Assumption] = &[$(Assumption::$name,)*];
+
+            /// One sentence. `NAME` in it stands for what it is about.
+            pub fn text(self) -> &'static str {
+                match self {
+                    $(Assumption::$name => $text,)*
+                }
+            }
+        }
+    };
+}
+
+assumptions! {
+    // The language.
+    NoSignedOverflow => "Signed arithmetic does not overflow.",
+    NoZeroDivisor => "A division by zero ends the program.",
+    OneThread => "No other thread, signal handler or device changes memory while the code runs.",
+    ShortLists => "Lists hold fewer than 2^28 nodes in all.",
+    ForeignCode => "The memory accesses of NAME are safe.",
+
+    // Callers.
+    Contracts => "Each function's arguments meet one of its contracts, and different access paths from them lead to \
+                  different memory unless it compares them.",
+    CallersIndices => "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
+    WellFormedLists => "Doubly linked lists are well formed on entry: each node's neighbours point back to it.",
+    Handles => "Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it \
+                after a call that frees it.",
+    ReachableStates => "A function without a contract is proved for the states that calls of this file's functions \
+                        can reach.",
+    AllocatorHooks => "Allocator hooks behave like the functions that they are initialised with.",
+
+    // Code that is not seen.
+    UnknownFunction => "'NAME', which has no body here, is safe to call, frees nothing that is used later, and leaves \
+                        only valid pointers.",
+    SuppliedFunction => "A function called through a supplied pointer is safe to call, frees nothing that is used \
+                         later, and leaves only valid pointers.",
+    TerminatedBuffer => "A buffer that unknown code has filled, and that is read as a string, is terminated.",
+    VariadicPointers => "Pointers passed as variadic arguments are used safely.",
+
+    // Libraries.
+    StoreFits => "What a library function stores through a pointer without a stated size fits there.",
+    SortComparison => "The comparison function of a sort is safe to call on the elements and changes nothing.",
+    ConstantUnchanged => "A constant string that is split or trimmed in place needs no change.",
+    HarnessAssume => "What is given to __VERIFIER_assume holds.",
+
+    // The kernel and GLib.
+    NonEmptyRequest => "A request to a kernel or GLib allocator whose size is not constant is not 0.",
+    ChecksPass => "Checks that only warn, such as WARN and g_return_if_fail, never fail.",
+    LateRcuCallback => "An RCU callback runs only after the code is done with the block.",
+    ValidAfterSleep => "Other threads leave only valid pointers in what they change during a sleep.",
+    ErrorCode => "What is given to ERR_PTR is an error code or 0.",
+    PositiveReferences => "A reference count is positive while a reference is held, and does not overflow.",
+    BitInBitmap => "A bit whose number is not constant lies within its bitmap.",
+}
+
+impl Assumption {
+    pub fn about(self, name: &str) -> String {
+        self.text().replace("NAME", name)
+    }
+}
