@@ -3,8 +3,9 @@
 use smgcc::check::Source;
 
 fn lower(source: Source) -> Result<smg::ir::Module, Vec<String>> {
-    let Source { path, contents, flags, directory } = source;
-    smg_ffi::lower(&smg_ffi::Unit { source: path, contents, flags, directory }).map_err(|failure| failure.errors)
+    let Source { path, contents, flags, directory, refuses_openmp } = source;
+    let unit = smg_ffi::Unit { source: path, contents, flags, directory, refuses_openmp };
+    smg_ffi::lower(&unit).map_err(|failure| failure.errors)
 }
 
 /// The analysis copies small vectors constantly, which this allocator does much faster.

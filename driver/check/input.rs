@@ -18,6 +18,15 @@ pub struct Source {
     pub contents: Option<Vec<u8>>,
     pub flags: Vec<OsString>,
     pub directory: Option<PathBuf>,
+    pub refuses_openmp: bool,
+}
+
+/// What the front end made of an input.
+#[derive(Debug, PartialEq)]
+pub struct Lowered {
+    pub module: Module,
+    /// The flags that change the source's meaning, and without which it was read.
+    pub unhonoured: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -106,29 +115,30 @@ impl Input {
                 *directory = Path::new(".").join(self.relocate(directory.as_ref())).into();
             }
         }
-        translate(&flags).language.iter().map(|flag| flag.to_string_lossy().into_owned()).collect()
+        translate(&flags).words().iter().map(|flag| flag.to_string_lossy().into_owned()).collect()
     }
 
-    pub fn lower(&self, settings: &Settings, toolchains: &Toolchains, lower: Lower) -> Result<Module, Vec<String>> {
+    pub fn lower(&self, settings: &Settings, toolchains: &Toolchains, lower: Lower) -> Result<Lowered, Vec<String>> {
         let flags = self.effective_flags();
         let environment = self.compiler.as_ref().map(|it| toolchains.clang_flags(it, &flags)).unwrap_or_default();
-        let clang = translate(&flags);
-        let attempt = |machine: &[OsString]| {
-            lower(Source {
+        let mut clang = translate(&flags);
+        let mut module = loop {
+            let source = Source {
                 path: self.path.clone(),
                 contents: self.contents.clone(),
-                flags: [&environment[..], &clang.language, machine, &settings.clang_flags].concat(),
+                flags: [&environment[..], &clang.words(), &settings.clang_flags].concat(),
                 directory: self.directory.clone(),
-            })
+                refuses_openmp: clang.refuses_openmp(),
+            };
+            match lower(source) {
+                Err(errors) if clang.give_way(&errors) => {}
+                result => break result?,
+            }
         };
-        let mut module = match attempt(&clang.machine) {
-            Err(_) if !clang.machine.is_empty() => attempt(&[]),
-            result => result,
-        }?;
         // Files of one name in different directories must not be confused.
         for file in module.files.iter_mut().filter(|file| !file.path.is_empty() && !file.path.starts_with('<')) {
             file.path = self.relocate(file.path.as_ref()).to_string_lossy().into_owned();
         }
-        Ok(module)
+        Ok(Lowered { module, unhonoured: clang.unhonoured })
     }
 }

@@ -6,6 +6,7 @@ mod input;
 mod plan;
 mod run;
 mod setup;
+mod unhonoured;
 mod workers;
 
 pub use input::Source;

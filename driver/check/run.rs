@@ -1,10 +1,10 @@
 //! Lowers, links and analyses the inputs, in parallel and with a result that does not depend on it.
 
 use super::cache::{Cache, digest};
-use super::input::{Input, STDIN_NAME};
+use super::input::{Input, Lowered, STDIN_NAME};
 use super::plan::{self, Planner};
 use super::workers::{self, Cores};
-use super::{Lower, Mode, Refusal, database};
+use super::{Lower, Mode, Refusal, database, unhonoured};
 use crate::cli::{Settings, did_you_mean};
 use crate::compiler::Toolchains;
 use crate::report::Unit;
@@ -62,6 +62,14 @@ impl Results {
     }
 }
 
+/// Where a module came from.
+struct Origin<'a> {
+    input: &'a Input,
+    /// The time that lowering took.
+    spent: Duration,
+    unhonoured: Vec<String>,
+}
+
 /// One analysis: the module `subject`, as open code or as the start of a program.
 struct Task {
     subject: usize,
@@ -105,7 +113,7 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
     let toolchains = Toolchains::default();
     let lowered = each(inputs, cores.count, progress(settings, "reading", inputs.len()), |input| {
         let started = Instant::now();
-        input.lower(settings, &toolchains, lower).map(|module| (module, started.elapsed()))
+        input.lower(settings, &toolchains, lower).map(|lowered| (lowered, started.elapsed()))
     });
 
     let mut results = Results::default();
@@ -113,9 +121,9 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
     let (mut modules, mut origins) = (Vec::new(), Vec::new());
     for (input, result) in inputs.iter().zip(lowered) {
         match result {
-            Ok(Ok((module, spent))) => {
+            Ok(Ok((Lowered { module, unhonoured }, spent))) => {
                 modules.push(module);
-                origins.push((input, spent));
+                origins.push(Origin { input, spent, unhonoured });
             }
             _ if !is_wanted(input) => {}
             Ok(Err(errors)) => results.add_failed(input, settings, Cause::Rejected(errors)),
@@ -128,20 +136,21 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
     }
 
     let mut tasks = tasks(&modules, settings, mode, results.failures.is_empty())?;
-    tasks.retain(|task| is_wanted(origins[task.subject].0));
+    tasks.retain(|task| is_wanted(origins[task.subject].input));
     let analyser = Analyser::new(&modules, settings, (cores.count / tasks.len().max(1)).max(1));
     let analyses = each(&tasks, cores.count, progress(settings, "analysing", tasks.len()), |task| {
-        let (input, spent) = origins[task.subject];
+        let Origin { input, spent, .. } = origins[task.subject];
         let deadline = settings.timeout.map(|timeout| Instant::now() + timeout.saturating_sub(spent));
         let group = analyser.group(task);
-        let (analysis, timed_out) = analyser.analyse(task, &group, input, deadline);
+        let (mut analysis, timed_out) = analyser.analyse(task, &group, input, deadline);
+        unhonoured::withdraw_verdicts(&mut analysis, group.iter().flat_map(|&member| &origins[member].unhonoured));
         let covered = if task.entry.is_some() { &group[..] } else { &group[..1] };
-        let files = covered.iter().map(|&member| origins[member].0.location()).collect();
+        let files = covered.iter().map(|&member| origins[member].input.location()).collect();
         let undefined = plan::undefined(covered.iter().map(|&member| &modules[member]));
         (Unit { files, undefined, analysis, ..Unit::default() }, timed_out)
     });
     for (task, analysis) in tasks.iter().zip(analyses) {
-        let input = origins[task.subject].0;
+        let input = origins[task.subject].input;
         match analysis {
             Ok((unit, timed_out)) => results.add(input, settings, unit, timed_out.then_some(Cause::Timeout)),
             Err(panic) => results.add_failed(input, settings, Cause::Panic(panic)),

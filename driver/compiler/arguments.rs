@@ -1,38 +1,9 @@
 //! Reads a gcc or clang command line far enough to know which C it compiles, and how.
 
-use super::strip_prefix;
+use super::{Flag, strip_prefix};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-
-/// Options whose value is joined to them or is the next word. Of two with one prefix, the longer comes first.
-const JOINED_OR_SEPARATE: &str = "-D -U -I -L -l -o -x -B -MF -MT -MQ -MJ -include-pch -include -imacros \
-    -isystem-after -isystem -iquote -idirafter -iprefix -iwithprefixbefore -iwithprefix -isysroot -imultilib \
-    -imultiarch -iframework";
-
-/// Options whose value is the next word, or follows `=`.
-const SEPARATE: &str = "-A -F -G -T -e -u -z -Tbss -Tdata -Ttext -Xassembler -Xlinker -Xpreprocessor -Xclang \
-    -Xanalyzer -mllvm -arch -aux-info -dumpbase -dumpbase-ext -dumpdir -framework -ivfsoverlay -resource-dir -rpath \
-    -specs -target -wrapper -working-directory -dependency-file -serialize-diagnostics --serialize-diagnostics \
-    --param --sysroot --assert --config --dumpbase --dumpdir --for-linker --for-assembler --force-link";
-
-/// Long spellings of options with a value.
-const ALIASES: [(&str, &str); 14] = [
-    ("--define-macro", "-D"),
-    ("--undefine-macro", "-U"),
-    ("--include-directory", "-I"),
-    ("--include-directory-after", "-idirafter"),
-    ("--include-prefix", "-iprefix"),
-    ("--include", "-include"),
-    ("--imacros", "-imacros"),
-    ("--language", "-x"),
-    ("--library-directory", "-L"),
-    ("--output", "-o"),
-    ("--prefix", "-B"),
-    ("--specs", "-specs"),
-    ("--std", "-std"),
-    ("--target", "-target"),
-];
 
 /// How far the compiler goes. The earliest that a command line names wins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,13 +16,6 @@ pub enum Stage {
     Object,
     #[default]
     Link,
-}
-
-/// An option. One with a value has its short spelling as its name; any other is whole, such as `-march=native`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Flag {
-    pub name: String,
-    pub value: Option<OsString>,
 }
 
 /// A C source. The path `-` is standard input.
@@ -74,49 +38,16 @@ pub struct Invocation {
     /// Objects, libraries and sources in other languages.
     pub other_inputs: Vec<PathBuf>,
     pub output: Option<PathBuf>,
-    /// The remaining options, with those inside `-Wp,` and `-Xpreprocessor` last, where the preprocessor sees them.
+    /// The remaining options, with those inside `-Wp,`, `-Xpreprocessor` and `-Xclang` last, as the compiler has them.
     pub flags: Vec<Flag>,
-}
-
-/// The short name of the option `word`, if it takes a value.
-fn valued_option(word: &[u8]) -> Option<&'static str> {
-    let alias = ALIASES.iter().find(|(long, _)| long.as_bytes() == word).map(|(_, short)| *short);
-    alias.or_else(|| JOINED_OR_SEPARATE.split(' ').chain(SEPARATE.split(' ')).find(|name| name.as_bytes() == word))
-}
-
-/// Whether the word after `word` is its value.
-pub fn takes_value(word: &OsStr) -> bool {
-    word.as_bytes().starts_with(b"-") && valued_option(word.as_bytes()).is_some()
-}
-
-/// Whether `name`, which starts with two dashes, is an option of a compiler or of sparse.
-pub fn is_long_option(name: &str) -> bool {
-    takes_value(name.as_ref()) || ["--arch", "--os", "--coverage", "--gcc-toolchain", "--ansi"].contains(&name)
-}
-
-fn next_flag<'a>(word: &OsStr, rest: &mut impl Iterator<Item = &'a OsStr>) -> Flag {
-    let bytes = word.as_bytes();
-    let with = |name: &str, value: Option<&OsStr>| Flag { name: name.into(), value: value.map(Into::into) };
-    if let Some(name) = valued_option(bytes) {
-        return with(name, rest.next());
-    }
-    if let Some((name, value)) = JOINED_OR_SEPARATE.split(' ').find_map(|it| Some((it, strip_prefix(word, it)?))) {
-        return with(name, Some(value));
-    }
-    if let Some(equals) = bytes.iter().position(|&byte| byte == b'=')
-        && let Some(name) = valued_option(&bytes[..equals]).or(bytes.starts_with(b"-std=").then_some("-std"))
-    {
-        return with(name, Some(OsStr::from_bytes(&bytes[equals + 1..])));
-    }
-    with(&word.to_string_lossy(), None)
 }
 
 fn stage_of(name: &str) -> Stage {
     match name {
-        "-c" | "--compile" => Stage::Object,
-        "-S" | "--assemble" => Stage::Assembly,
+        "-c" => Stage::Object,
+        "-S" => Stage::Assembly,
         "-fsyntax-only" => Stage::Syntax,
-        "-E" | "-M" | "-MM" | "--preprocess" | "--dependencies" | "--user-dependencies" => Stage::Preprocess,
+        "-E" | "-M" | "-MM" => Stage::Preprocess,
         "-###" | "--version" | "--target-help" | "-cc1" | "-cc1as" => Stage::Query,
         "-dumpversion" | "-dumpfullversion" | "-dumpmachine" | "-dumpspecs" => Stage::Query,
         _ if ["-print-", "--print-", "--help"].iter().any(|prefix| name.starts_with(prefix)) => Stage::Query,
@@ -130,31 +61,46 @@ impl Invocation {
         let mut invocation = Invocation::default();
         let mut language: Option<OsString> = None;
         let mut for_preprocessor: Vec<OsString> = Vec::new();
+        let mut for_clang: Vec<OsString> = Vec::new();
         let mut words = arguments.iter().map(OsString::as_os_str);
         while let Some(word) = words.next() {
-            if word == "-" || !word.as_bytes().starts_with(b"-") {
+            if word.as_bytes().starts_with(b"@") {
+                // A response file that could not be read, such as a pipe, stands for the options in it.
+                invocation.flags.push(Flag::plain(word.to_string_lossy()));
+            } else if word == "-" || !word.as_bytes().starts_with(b"-") {
                 invocation.add_input(word.as_ref(), language.as_deref());
             } else if let Some(list) = strip_prefix(word, "-Wp,") {
                 let parts = list.as_bytes().split(|&byte| byte == b',');
                 for_preprocessor.extend(parts.map(|part| OsStr::from_bytes(part).into()));
             } else {
-                let flag = next_flag(word, &mut words);
+                let flag = Flag::read(word, &mut words);
                 invocation.stage = invocation.stage.min(stage_of(&flag.name));
                 match flag.name.as_str() {
                     "-o" => invocation.output = flag.value.map(PathBuf::from),
                     "-x" => language = flag.value.filter(|value| value != "none"),
                     "-Xpreprocessor" => for_preprocessor.extend(flag.value),
+                    "-Xclang" => for_clang.extend(flag.value),
                     _ => invocation.flags.push(flag),
                 }
             }
         }
-        let mut words = for_preprocessor.iter().map(OsString::as_os_str);
-        while let Some(word) = words.next() {
-            if word.as_bytes().starts_with(b"-") {
-                invocation.flags.push(next_flag(word, &mut words));
-            }
+        invocation.add_passed_on(&for_preprocessor);
+        invocation.add_passed_on(&for_clang);
+        let has = |name| invocation.flags.iter().any(|flag| flag.name == name);
+        if has("-fpreprocessed") && !has("-fdirectives-only") {
+            invocation.sources.iter_mut().for_each(|source| source.is_preprocessed = true);
         }
         invocation
+    }
+
+    /// Adds the options among `words`, which the compiler gives to one of its parts.
+    fn add_passed_on(&mut self, words: &[OsString]) {
+        let mut words = words.iter().map(OsString::as_os_str);
+        while let Some(word) = words.next() {
+            if word.as_bytes().starts_with(b"-") {
+                self.flags.push(Flag::read(word, &mut words));
+            }
+        }
     }
 
     fn add_input(&mut self, path: &Path, language: Option<&OsStr>) {
@@ -219,9 +165,25 @@ mod tests {
     }
 
     #[test]
+    fn long_spellings_mean_the_same() {
+        for (long, short) in [
+            ("--unsigned-char --no-builtin --pack-struct=2", "-funsigned-char -fno-builtin -fpack-struct=2"),
+            ("--machine-32 --machine=avx --machine no-sse", "-m32 -mavx -mno-sse"),
+            ("--optimize --optimize=fast --no-standard-includes", "-O -Ofast -nostdinc"),
+            ("--include-with-prefix-before a --include-barrier", "-iwithprefixbefore a -I -"),
+            ("--trig --def X --imac a.c", "-trigraphs -DX -imacros a.c"),
+            ("--syntax-only a.c", "-fsyntax-only a.c"),
+            ("-Xclang -include -Xclang a.h -Xclang=-DX", "-include a.h -DX"),
+        ] {
+            assert_eq!(parse(long), parse(short));
+        }
+    }
+
+    #[test]
     fn language_applies_until_it_is_reset() {
         assert_eq!(sources("a.C -xc b.txt -x c++ c.c -x none d.c e.S f.h"), [Path::new("b.txt"), Path::new("d.c")]);
         assert!(parse("-x cpp-output a.c").sources[0].is_preprocessed);
+        assert!(parse("a.c -fpreprocessed").sources[0].is_preprocessed);
     }
 
     #[test]

@@ -1,13 +1,16 @@
 //! What smgcc knows of C compilers: their command lines, where they are, and what they target.
 
 mod arguments;
+mod effects;
 mod locate;
 pub mod response;
+mod spelling;
 mod toolchain;
 mod translate;
 
-pub use arguments::{Flag, Input, Invocation, Stage, is_long_option, takes_value};
+pub use arguments::{Input, Invocation, Stage};
 pub use locate::{Compiler, find_on_path};
+pub use spelling::{Flag, is_long_option, takes_value};
 pub use toolchain::Toolchains;
 pub use translate::{ClangFlags, translate};
 

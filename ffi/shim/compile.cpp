@@ -153,6 +153,8 @@ struct Action : ASTFrontendAction {
     Preprocessor &preprocessor = compiler.getPreprocessor();
     preprocessor.setTokenWatcher(Guard(preprocessor, errors.request, escape));
     preprocessor.setPreprocessToken(true);
+    if (errors.request.refuses_openmp)
+      preprocessor.getIdentifierInfo("omp")->setIsPoisoned();
     return std::make_unique<Consumer>(compiler, errors);
   }
 };

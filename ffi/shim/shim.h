@@ -80,6 +80,7 @@ typedef struct {
   size_t arg_count;
   const char *directory; // may be null
   SmgText contents;      // of the input file, if `data` is not null
+  bool refuses_openmp; // makes the word `omp` an error
   uint64_t max_tokens;
   uint32_t max_depth;
   size_t max_parser_stack;

@@ -107,6 +107,7 @@ pub fn compile<T: Send>(invocation: &Invocation, read: fn(Compiled) -> T) -> Res
         arg_count: args.len(),
         directory: invocation.directory.as_ref().map_or(std::ptr::null(), |directory| directory.as_ptr()),
         contents: sys::SmgText { data: invocation.contents.as_ptr().cast(), size: invocation.contents.len() },
+        refuses_openmp: invocation.refuses_openmp,
         max_tokens: limits::TOKENS,
         max_depth: limits::NESTING,
         max_parser_stack: STACK_BYTES / 2,

@@ -11,6 +11,7 @@ pub struct Invocation<'a> {
     pub args: Vec<CString>,
     pub directory: Option<CString>,
     pub contents: Cow<'a, [u8]>,
+    pub refuses_openmp: bool,
 }
 
 /// Types that are keywords to gcc. Headers that gcc has preprocessed use them without a definition.
@@ -51,6 +52,7 @@ impl<'a> Invocation<'a> {
             args: args.iter().map(|arg| c_string(arg)).collect::<Result<_, _>>()?,
             directory: unit.directory.as_ref().map(|directory| c_string(directory.as_os_str())).transpose()?,
             contents,
+            refuses_openmp: unit.refuses_openmp,
         })
     }
 }

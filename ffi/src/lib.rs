@@ -26,6 +26,8 @@ pub struct Unit {
     pub flags: Vec<OsString>,
     /// Where relative paths start; the process's own directory if absent.
     pub directory: Option<PathBuf>,
+    /// Makes the word `omp` an error, so that no pragma of OpenMP is ignored unnoticed.
+    pub refuses_openmp: bool,
 }
 
 /// Why a unit could not be lowered.

@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     let invocation = Invocation::parse(&words);
     let _ = (invocation.compiles_c(), invocation.products(), invocation.colour());
     let clang = translate(&invocation.flags);
-    let given = Invocation::parse(&[clang.language, clang.machine].concat());
+    let given = Invocation::parse(&clang.words());
     assert!(given.output.is_none() && given.sources.is_empty());
     for flag in &given.flags {
         assert!(!["-M", "-X", "-fplugin"].iter().any(|prefix| flag.name.starts_with(prefix)), "{}", flag.name);

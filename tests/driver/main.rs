@@ -4,6 +4,7 @@ mod build_systems;
 mod command_line;
 mod configuration;
 mod demos;
+mod flags;
 mod generated;
 mod launchers;
 mod parsers;

@@ -24,7 +24,7 @@ fn no_command_line_panics_or_smuggles_a_flag_to_clang() {
         let words = response::split(&text);
         let _ = Settings::default().read(&words);
         let clang = translate(&Invocation::parse(&words).flags);
-        let reread = Invocation::parse(&[clang.language, clang.machine].concat());
+        let reread = Invocation::parse(&clang.words());
         let is_harmful = |name: &str| ["-M", "-X", "-fplugin"].iter().any(|prefix| name.starts_with(prefix));
         assert!(reread.sources.is_empty() && reread.output.is_none(), "{words:?}");
         assert!(!reread.flags.iter().any(|flag| is_harmful(&flag.name)), "{words:?}");

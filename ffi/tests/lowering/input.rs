@@ -60,9 +60,13 @@ fn files_are_read_from_the_directory_and_none_is_written() {
     assert!(gcc.unwrap().success());
     for source in ["main.c", "main.i"] {
         let flags = vec!["-MD".into(), "-MF".into(), directory.path().join("main.d").into()];
-        let module =
-            checked(&Unit { source: source.into(), contents: None, flags, directory: Some(directory.path().into()) })
-                .unwrap();
+        let module = checked(&Unit {
+            source: source.into(),
+            flags,
+            directory: Some(directory.path().into()),
+            ..Unit::default()
+        })
+        .unwrap();
         let place = |name: &str| {
             let span = module.spans[module.functions.iter().find(|it| it.name == name).unwrap().span];
             (module.files[span.file].path.as_str(), module.files[span.file].role, span.line)

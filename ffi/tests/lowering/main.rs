@@ -16,7 +16,7 @@ const I386: &[&str] = &["--target=i386-linux-gnu"];
 
 fn unit(source: impl AsRef<[u8]>, flags: &[&str]) -> Unit {
     let (contents, flags) = (Some(source.as_ref().to_vec()), flags.iter().map(Into::into).collect());
-    Unit { source: "test.c".into(), contents, flags, directory: None }
+    Unit { source: "test.c".into(), contents, flags, ..Unit::default() }
 }
 
 /// Lowers, and checks that the result verifies and survives printing and parsing.
