@@ -1,11 +1,11 @@
 //! Keeps analyses by the content of what was analysed.
 //!
-//! Each source has one file: a line with the key and a checksum, then the analysis as JSON. A file that does not
+//! Each source has one file, or *slot*, for each configuration: a line with the key and a checksum, then the analysis as JSON. A file that does not
 //! match is replaced. The cache only saves time, so a failure to use it is not reported.
 
 use smg::report::Analysis;
 use std::hash::Hash;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 pub struct Cache {
@@ -31,23 +31,23 @@ impl Cache {
         Some(Cache { directory, build })
     }
 
-    fn path(&self, source: &Path) -> PathBuf {
-        self.directory.join(format!("{:032x}", digest(&source)))
+    fn path(&self, slot: u128) -> PathBuf {
+        self.directory.join(format!("{slot:032x}"))
     }
 
     fn header(&self, key: u128, body: &str) -> String {
         format!("{:032x} {:032x}", digest(&(self.build, key)), xxh3_128(body.as_bytes()))
     }
 
-    pub fn get(&self, source: &Path, key: u128) -> Option<Analysis> {
-        let text = std::fs::read_to_string(self.path(source)).ok()?;
+    pub fn get(&self, slot: u128, key: u128) -> Option<Analysis> {
+        let text = std::fs::read_to_string(self.path(slot)).ok()?;
         let (_, body) = text.split_once('\n').filter(|(header, body)| *header == self.header(key, body))?;
         serde_json::from_str(body).ok()
     }
 
-    pub fn put(&self, source: &Path, key: u128, analysis: &Analysis) {
+    pub fn put(&self, slot: u128, key: u128, analysis: &Analysis) {
         let Ok(body) = serde_json::to_string(analysis) else { return };
-        let path = self.path(source);
+        let path = self.path(slot);
         let draft = path.with_extension(std::process::id().to_string());
         let written = std::fs::write(&draft, format!("{}\n{body}", self.header(key, &body)));
         if written.and_then(|()| std::fs::rename(&draft, path)).is_err() {

@@ -3,18 +3,25 @@
 use super::Refusal;
 use super::input::Input;
 use crate::cli::Settings;
-use crate::compiler::{self, Compiler, Flag, Invocation, find_on_path, response, shell_words};
+use crate::compiler::{self, Compiler, Flag, Invocation, command, find_on_path, response};
 use crate::config::{absolute, decode, resolved};
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+/// The part of an entry that tells which file it is about. It is read first, since the rest may not matter.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with directory, file, and arguments or command")]
-struct Entry {
+struct Subject {
+    #[serde(default)]
     directory: PathBuf,
     file: PathBuf,
+}
+
+#[derive(Deserialize)]
+struct Command {
     arguments: Option<Vec<String>>,
     command: Option<String>,
 }
@@ -24,56 +31,105 @@ pub fn path_of(project: &Path) -> PathBuf {
     if project.is_file() { project.into() } else { project.join("compile_commands.json") }
 }
 
-/// The C files of the database, each with its first command, followed by `extra_flags`.
+/// One input for each command of the database that compiles C, with `extra_flags` after its own.
 /// Files on the command line select among them.
 pub fn read(project: &Path, given: &Settings, extra_flags: &[Flag]) -> Result<Vec<Input>, Refusal> {
     let path = path_of(project);
     let refuse = |message: String| Refusal { place: Some(path.display().to_string()), message };
     let bytes = std::fs::read(&path).map_err(|error| refuse(format!("cannot be read: {error}")))?;
-    let entries: Vec<Entry> = serde_json::from_str(&decode(&bytes)).map_err(|error| refuse(error.to_string()))?;
+    let text = decode(&bytes);
+    let entries: Vec<&RawValue> = serde_json::from_str(&text).map_err(|error| refuse(error.to_string()))?;
     let selected: HashSet<PathBuf> = given.files.iter().map(|file| resolved(file)).collect();
-    let mut seen = HashSet::new();
+    let mut compiled = HashSet::new();
     let mut inputs = Vec::new();
-    for entry in entries {
-        let directory = absolute(&path.with_file_name("").join(&entry.directory));
-        let words = match (entry.arguments, entry.command) {
-            (Some(arguments), _) => Some(arguments.into_iter().map(OsString::from).collect()),
-            (None, command) => command.and_then(|command| shell_words(command.as_ref())),
+    for (number, entry) in (1..).zip(entries) {
+        let defect = |why: String| Some(format!("{}: error: entry {number} is unusable: {why}", path.display()));
+        let mut subject: Subject = match parse(entry) {
+            Ok(subject) => subject,
+            Err(_) if !selected.is_empty() => continue,
+            // It may be about C, so the project is not proved without it.
+            Err(why) => {
+                inputs.push(Input { path: path.clone(), defect: defect(why), ..Input::default() });
+                continue;
+            }
         };
-        let command = words.and_then(|words| Compiler::from_words(&response::expand(&words, &directory)?));
-        let command = command.ok_or_else(|| refuse(format!("'{}' has no usable command", entry.file.display())))?;
-        let mut command = command.without_launchers();
-        let mut invocation = Invocation::parse(&std::mem::take(&mut command.arguments));
-        let file = resolved(&directory.join(&entry.file));
-        let is_the_file = |path: &Path| resolved(&directory.join(path)) == file;
-        // Some generators leave the file out of its command.
-        let is_implied = !invocation.other_inputs.iter().any(|path| is_the_file(path));
-        if is_implied && entry.file.extension().is_some_and(|extension| extension == "c") {
-            invocation.sources.push(compiler::Input { path: entry.file, is_preprocessed: false });
-        }
-        let source = invocation.sources.iter().find(|source| is_the_file(&source.path));
-        let Some(source) = source.filter(|_| invocation.compiles_c() && !command.is_cxx()).cloned() else { continue };
-        if !selected.is_empty() && !selected.contains(&file) || !seen.insert(file) {
+        subject.directory = absolute(&path.with_file_name("").join(&subject.directory));
+        let file = subject.resolve(&subject.file);
+        if !selected.is_empty() && !selected.contains(&file) {
             continue;
         }
-        let compiler = given.compiler.clone().or_else(|| trusted(command, &mut invocation.flags));
-        invocation.flags.extend_from_slice(extra_flags);
-        let Invocation { flags, output: object, .. } = invocation;
-        let (path, is_preprocessed) = (source.path, source.is_preprocessed);
-        inputs.push(Input {
-            path,
-            contents: None,
-            is_preprocessed,
-            flags,
-            compiler,
-            directory: Some(directory),
-            object,
-        });
+        let mut input = match subject.compiler_call(entry).map(|call| subject.input(call, given)) {
+            Ok(Some(input)) => input,
+            Err(why) if subject.is_named_as_c() => Input {
+                path: subject.file,
+                directory: Some(subject.directory),
+                defect: defect(why),
+                ..Input::default()
+            },
+            Ok(None) | Err(_) => continue,
+        };
+        input.flags.extend_from_slice(extra_flags);
+        inputs.push(input);
+        compiled.insert(file);
     }
-    match given.files.iter().find(|file| !seen.contains(&resolved(file))) {
+    match given.files.iter().find(|file| !compiled.contains(&resolved(file))) {
         Some(missing) => Err(refuse(format!("no command compiles '{}' as C", missing.display()))),
         None if inputs.is_empty() => Err(refuse("no command compiles C".into())),
         None => Ok(inputs),
+    }
+}
+
+/// The error has no line and column, which would count from the start of the entry.
+fn parse<'a, T: Deserialize<'a>>(entry: &'a RawValue) -> Result<T, String> {
+    serde_json::from_str(entry.get()).map_err(|error| {
+        let place = format!(" at line {} column {}", error.line(), error.column());
+        error.to_string().trim_end_matches(&place).to_owned()
+    })
+}
+
+impl Subject {
+    fn resolve(&self, path: &Path) -> PathBuf {
+        resolved(&self.directory.join(path))
+    }
+
+    fn is_named_as_c(&self) -> bool {
+        self.file.extension().is_some_and(|extension| extension == "c" || extension == "i")
+    }
+
+    /// The compiler that `entry` runs, with all its arguments.
+    fn compiler_call(&self, entry: &RawValue) -> Result<Compiler, String> {
+        let words = match parse(entry)? {
+            Command { arguments: Some(arguments), .. } => arguments.into_iter().map(OsString::from).collect(),
+            Command { command: Some(line), .. } => command::split(&line).ok_or("a quote is not closed")?,
+            _ => Vec::new(),
+        };
+        let words = response::expand(&words, &self.directory).ok_or("its response files include each other")?;
+        Ok(Compiler::from_words(&words).ok_or("it has no command")?.without_launchers())
+    }
+
+    /// `None` unless `call` compiles the file as C.
+    fn input(&self, mut call: Compiler, given: &Settings) -> Option<Input> {
+        let mut invocation = Invocation::parse(&std::mem::take(&mut call.arguments));
+        let file = self.resolve(&self.file);
+        // Some generators leave the file out of its command.
+        if self.is_named_as_c() && !invocation.other_inputs.iter().any(|path| self.resolve(path) == file) {
+            let is_preprocessed = self.file.extension().is_some_and(|extension| extension == "i");
+            invocation.sources.push(compiler::Input { path: self.file.clone(), is_preprocessed });
+        }
+        if !invocation.compiles_c() || call.is_cxx() {
+            return None;
+        }
+        let source = invocation.sources.into_iter().find(|source| self.resolve(&source.path) == file)?;
+        let compiler = given.compiler.clone().or_else(|| trusted(call, &mut invocation.flags));
+        Some(Input {
+            path: source.path,
+            is_preprocessed: source.is_preprocessed,
+            flags: invocation.flags,
+            compiler,
+            directory: Some(self.directory.clone()),
+            object: invocation.output,
+            ..Input::default()
+        })
     }
 }
 

@@ -40,6 +40,8 @@ pub struct Input {
     /// Where it is compiled, if not here.
     pub directory: Option<PathBuf>,
     pub object: Option<PathBuf>,
+    /// The error to give in place of reading it, if it is not known how it is compiled.
+    pub defect: Option<String>,
 }
 
 pub fn collect(given: &Settings, invocation: &Invocation, mode: Mode) -> Result<Vec<Input>, Refusal> {
@@ -77,7 +79,7 @@ pub fn collect(given: &Settings, invocation: &Invocation, mode: Mode) -> Result<
         let contents = (path.as_os_str() == "-").then(read_stdin).transpose()?;
         let path = if contents.is_some() { STDIN_NAME.into() } else { path.clone() };
         let (flags, compiler, object) = (invocation.flags.clone(), given.compiler.clone(), invocation.output.clone());
-        Ok(Input { path, contents, is_preprocessed, flags, compiler, directory: None, object })
+        Ok(Input { path, contents, is_preprocessed, flags, compiler, object, ..Input::default() })
     });
     inputs.collect()
 }
@@ -119,6 +121,9 @@ impl Input {
     }
 
     pub fn lower(&self, settings: &Settings, toolchains: &Toolchains, lower: Lower) -> Result<Lowered, Vec<String>> {
+        if let Some(defect) = &self.defect {
+            return Err(vec![defect.clone()]);
+        }
         let flags = self.effective_flags();
         let environment = self.compiler.as_ref().map(|it| toolchains.clang_flags(it, &flags)).unwrap_or_default();
         let mut clang = translate(&flags);

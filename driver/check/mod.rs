@@ -1,11 +1,13 @@
 //! `smgcheck`: from a command line to sources, modules, analyses and a report.
 
+mod analyser;
 mod cache;
 mod database;
 mod input;
 mod plan;
 mod run;
 mod setup;
+mod tasks;
 mod unhonoured;
 mod workers;
 

@@ -24,7 +24,7 @@ struct Definition {
 }
 
 pub struct Planner<'a> {
-    modules: &'a [Module],
+    modules: Vec<&'a Module>,
     definitions: HashMap<&'a str, Vec<Definition>>,
 }
 
@@ -98,9 +98,10 @@ struct Group<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(modules: &'a [Module]) -> Self {
+    pub fn new(modules: impl IntoIterator<Item = &'a Module>) -> Self {
+        let modules = Vec::from_iter(modules);
         let mut definitions: HashMap<&str, Vec<Definition>> = HashMap::new();
-        for (index, module) in modules.iter().enumerate() {
+        for (index, &module) in modules.iter().enumerate() {
             let code = functions(module).map(|(id, it)| (id, it.is_public, &it.name, it.attributes.weak));
             let data = globals(module).map(|(id, it)| (id, it.is_public, &it.name, false));
             for (symbol, _, name, is_weak) in code.chain(data).filter(|&(_, is_public, ..)| is_public) {
@@ -127,7 +128,7 @@ impl<'a> Planner<'a> {
 
     /// Adds `module` unless it clashes with a member. Tells whether it is a member now.
     fn join(&self, group: &mut Group<'a>, module: usize) -> bool {
-        let names = || exclusive_names(&self.modules[module]);
+        let names = || exclusive_names(self.modules[module]);
         if !group.joined.contains(&module) && !names().any(|name| group.names.contains(name)) {
             group.members.push(module);
             group.joined.insert(module);
@@ -139,7 +140,7 @@ impl<'a> Planner<'a> {
     /// A breadth-first search through the references, so that the nearest files are the ones that fit.
     fn reach(&self, subject: usize, entry: Option<&str>) -> Group<'a> {
         let everything = |index: usize| {
-            let module = &self.modules[index];
+            let module = self.modules[index];
             let symbols = functions(module).map(|(id, _)| id).chain(globals(module).map(|(id, _)| id));
             symbols.map(move |symbol| (index, symbol))
         };
@@ -151,7 +152,7 @@ impl<'a> Planner<'a> {
             if !seen.insert((index, symbol)) {
                 continue;
             }
-            for_each_reference(&self.modules[index], symbol, |target| pending.push_back((index, target)));
+            for_each_reference(self.modules[index], symbol, |target| pending.push_back((index, target)));
             let name = self.imported_name(index, symbol, entry.is_some());
             let Some(found) = name.and_then(|name| self.resolve(name, &group, entry.unwrap_or("main"))) else {
                 continue;
@@ -186,11 +187,11 @@ impl<'a> Planner<'a> {
     /// The definition that a linker would be given, if that is clear. A wrong guess could cause a false finding.
     fn resolve(&self, name: &str, group: &Group, entry: &str) -> Option<Definition> {
         let mut candidates = self.definitions.get(name)?.clone();
-        let directory = |module: usize| main_files(&self.modules[module]).next().and_then(|it| Path::new(it).parent());
+        let directory = |module: usize| main_files(self.modules[module]).next().and_then(|it| Path::new(it).parent());
         let preferences: [&dyn Fn(&Definition) -> bool; 4] = [
             &|it| !it.is_weak,
             &|it| group.joined.contains(&it.module),
-            &|it| !defines(&self.modules[it.module], entry),
+            &|it| !defines(self.modules[it.module], entry),
             &|it| directory(it.module) == directory(group.members[0]),
         ];
         for is_preferred in preferences {

@@ -1,6 +1,7 @@
 //! What smgcc knows of C compilers: their command lines, where they are, and what they target.
 
 mod arguments;
+pub mod command;
 mod effects;
 mod locate;
 pub mod response;

@@ -71,11 +71,11 @@ fn load_unit(path: &Path) -> Result<Unit, String> {
     Ok(Unit {
         files: record.files.iter().map(path_of).collect(),
         directory: path_of(&record.directory),
-        object: None,
         texts: record.texts.into_iter().map(|(name, text)| (name, narrow(&text))).collect(),
         flags: record.flags,
         undefined: record.undefined,
         analysis: record.analysis,
+        ..Unit::default()
     })
 }
 

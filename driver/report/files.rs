@@ -56,7 +56,8 @@ pub fn unit_name(unit: &Unit) -> String {
     let paths = unit.files.iter().chain(&unit.object).map(|path| absolute(&unit.directory.join(path)));
     let source = unit.files.first().and_then(|file| file.file_name()).unwrap_or("unit".as_ref());
     let identity = digest(paths.map(|path| path.into_os_string().into_encoded_bytes()));
-    format!("{}-{identity}", safe_name(&source.to_string_lossy()))
+    let suffix = if unit.ordinal == 0 { String::new() } else { format!("-{}", unit.ordinal) };
+    format!("{}-{identity}{suffix}", safe_name(&source.to_string_lossy()))
 }
 
 pub fn make_directory(directory: &Path) -> Result<(), String> {

@@ -39,6 +39,8 @@ pub struct Unit {
     pub directory: PathBuf,
     /// The object file. It tells two compiles of one source apart in a report directory.
     pub object: Option<PathBuf>,
+    /// Tells the analyses of a source apart, if it or a file that it calls is compiled in several ways.
+    pub ordinal: usize,
     /// Source that is in no file, such as `<stdin>`, by the name that places give it.
     pub texts: BTreeMap<String, Vec<u8>>,
     /// The compiler flags, from which a reproducer's build command takes those that shape the source.

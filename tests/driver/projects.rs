@@ -75,6 +75,62 @@ fn a_bad_database_is_named() {
     }
 }
 
+/// Writes a database from each entry's file and command.
+fn write_commands(sandbox: &Sandbox, commands: &[(&str, &str)]) {
+    let entry = |&(file, command)| serde_json::json!({ "directory": ".", "file": file, "command": command });
+    sandbox.write("compile_commands.json", commands.iter().map(entry).collect::<serde_json::Value>().to_string());
+}
+
+#[test]
+fn a_command_is_not_a_shell_script() {
+    let sandbox = Sandbox::new();
+    sandbox.write("o'neil/#a.c", format!("#ifdef LATE\n{BUG}#endif\n"));
+    write_commands(&sandbox, &[("o'neil/#a.c", "cc -o #a.o -c o'neil/#a.c -DLATE")]);
+    sandbox.run("smgcheck -p .").exits(1).finds(1);
+}
+
+#[test]
+fn an_unusable_entry_matters_only_if_it_may_be_c() {
+    let sandbox = Sandbox::new();
+    let run = |entry: &str, files: &str| {
+        let usable = r#"{ "directory": ".", "file": "clean.c", "command": "cc -c clean.c" }"#;
+        sandbox.write("compile_commands.json", format!("[{entry}, {usable}]"));
+        sandbox.run(&format!("smgcheck --format=json -p . {files}"))
+    };
+    for rest in [r#", "command": "cc \"open""#, r#", "command": "\udc80""#, r#", "arguments": [1]"#, ""] {
+        let entry = |file| format!(r#"{{ "directory": ".", "file": "{file}"{rest} }}"#);
+        run(&entry("a.cpp"), "").succeeds().is_silent().prints("\"safe\"");
+        run(&entry("bug.c"), "clean.c").succeeds().is_silent();
+        let report = run(&entry("bug.c"), "").exits(2).says_only("error: entry 1 is unusable: ").json();
+        assert_eq!(report["verdict"]["memory"], "unknown");
+        assert_eq!(report["functions"][0]["status"], "proved");
+    }
+    run("7", "").exits(2).says_only("entry 1 is unusable").prints("\"main\"");
+}
+
+#[test]
+fn each_configuration_of_a_file_is_analysed_with_its_callers() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", caller("main")).write("b.c", format!("#ifdef FREES\n{RELEASE}#else\n{KEEP}#endif\n"));
+    let (keeps, frees) = (("b.c", "cc -c b.c"), ("b.c", "cc -DFREES -c b.c"));
+    for [first, second] in [[keeps, frees], [frees, keeps]] {
+        write_commands(&sandbox, &[("a.c", "cc -c a.c"), first, second]);
+        sandbox.run("smgcheck -p . --entry=main").exits(1).finds(1);
+        sandbox.run("smgcheck -p . --report-dir=results").exits(1).finds(1);
+        sandbox.run("smgcheck --merge=results").exits(1).finds(1);
+    }
+}
+
+#[test]
+fn a_later_configuration_may_hold_the_entry_point_or_fail() {
+    let sandbox = Sandbox::new();
+    write_commands(&sandbox, &[("bug.c", "cc -c bug.c"), ("bug.c", "cc -Dtwice=start -c bug.c")]);
+    sandbox.run("smgcheck -p . --entry=start").exits(1).finds(1);
+    write_commands(&sandbox, &[("clean.c", "cc -c clean.c"), ("clean.c", "cc -Dmain=1 -c clean.c")]);
+    sandbox.run("smgcheck -p . --stats --report-dir=results").exits(2).prints("memory: unknown");
+    sandbox.run("smgcheck --merge=results").prints("memory: unknown");
+}
+
 #[test]
 fn a_database_cannot_run_a_program_of_its_own() {
     let sandbox = Sandbox::new();

@@ -1,0 +1,77 @@
+//! Carries out one task: links its modules and analyses them, unless the result is in the cache.
+
+use super::cache::{Cache, digest};
+use super::tasks::{Part, Task};
+use super::{database, plan, unhonoured};
+use crate::cli::Settings;
+use crate::report::Unit;
+use smg::ir::Module;
+use smg::options::Options;
+use smg::report::Analysis;
+use std::time::{Duration, Instant};
+
+pub struct Analyser<'a> {
+    parts: &'a [Part<'a>],
+    options: Options,
+    timeout: Option<Duration>,
+    threads: usize,
+    /// With the digest of each part.
+    cache: Option<(Cache, Vec<u128>)>,
+}
+
+impl<'a> Analyser<'a> {
+    pub fn new(parts: &'a [Part<'a>], settings: &Settings, threads: usize) -> Self {
+        let of_project = || Some(database::path_of(settings.project.as_ref()?).with_file_name(".smgcc-cache"));
+        let directory = settings.cache_dir.clone().or_else(of_project).filter(|_| !settings.no_cache);
+        let digests = || parts.iter().map(|part| digest(&part.lowered.module)).collect();
+        let cache = directory.and_then(Cache::open).map(|cache| (cache, digests()));
+        Analyser { parts, options: settings.options(), timeout: settings.timeout, threads, cache }
+    }
+
+    /// The result, and whether the deadline cut it short.
+    pub fn run(&self, task: &Task) -> (Unit, bool) {
+        let group: Vec<&Part> = task.group.iter().map(|&member| &self.parts[member]).collect();
+        let (mut analysis, timed_out) = self.analyse(task, &group);
+        unhonoured::withdraw_verdicts(&mut analysis, group.iter().flat_map(|part| &part.lowered.unhonoured));
+        let covered = if task.entry.is_some() { &group[..] } else { &group[..1] };
+        let files = covered.iter().map(|part| part.input.location()).collect();
+        let undefined = plan::undefined(covered.iter().map(|part| &part.lowered.module));
+        (Unit { files, undefined, analysis, ..Unit::default() }, timed_out)
+    }
+
+    fn analyse(&self, task: &Task, group: &[&Part]) -> (Analysis, bool) {
+        let subject = group[0];
+        let deadline = self.timeout.map(|timeout| Instant::now() + timeout.saturating_sub(subject.spent));
+        let mut options = Options { entry: task.entry.clone(), ..self.options.clone() };
+        if task.entry.is_none() && group.len() > 1 {
+            options.only_files = plan::main_files(&subject.lowered.module).map(String::from).collect();
+        }
+        let slot = digest(&(subject.input.location(), task.configuration));
+        let keyed = self.cache.as_ref().map(|(cache, digests)| {
+            let contents: Vec<u128> = task.group.iter().map(|&member| digests[member]).collect();
+            (cache, digest(&(format!("{options:?}"), contents)))
+        });
+        if let Some(kept) = keyed.and_then(|(cache, key)| cache.get(slot, key)) {
+            return (kept, false);
+        }
+        let options = Options { deadline, threads: self.threads, ..options };
+        let analysis = match group {
+            [only] => smg::analyse(&only.lowered.module, &options),
+            _ => smg::analyse(&link(group), &options),
+        };
+        let timed_out = deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if let Some((cache, key)) = keyed.filter(|_| !timed_out) {
+            cache.put(slot, key, &analysis);
+        }
+        (analysis, timed_out)
+    }
+}
+
+/// The linker may still split a group, as for different targets. The part with the first member is the one.
+fn link(group: &[&Part]) -> Module {
+    let subject = &group[0].lowered.module;
+    let linked = smg::ir::link(group.iter().map(|part| part.lowered.module.clone()).collect());
+    let has_subject =
+        |module: &Module| plan::main_files(subject).all(|path| plan::main_files(module).any(|it| it == path));
+    linked.into_iter().find(has_subject).unwrap_or_else(|| subject.clone())
+}
