@@ -4,7 +4,7 @@ use super::cache::{Cache, digest};
 use super::tasks::{Part, Task};
 use super::{database, plan, unhonoured};
 use crate::cli::Settings;
-use crate::report::Unit;
+use crate::report::{Failure, Unit};
 use smg::ir::Module;
 use smg::options::Options;
 use smg::report::Analysis;
@@ -28,18 +28,17 @@ impl<'a> Analyser<'a> {
         Analyser { parts, options: settings.options(), timeout: settings.timeout, threads, cache }
     }
 
-    /// The result, and whether the deadline cut it short.
-    pub fn run(&self, task: &Task) -> (Unit, bool) {
+    pub fn run(&self, task: &Task) -> Unit {
         let group: Vec<&Part> = task.group.iter().map(|&member| &self.parts[member]).collect();
-        let (mut analysis, timed_out) = self.analyse(task, &group);
+        let (mut analysis, failure) = self.analyse(task, &group);
         unhonoured::withdraw_verdicts(&mut analysis, group.iter().flat_map(|part| &part.lowered.unhonoured));
         let covered = if task.entry.is_some() { &group[..] } else { &group[..1] };
         let files = covered.iter().map(|part| part.input.location()).collect();
         let undefined = plan::undefined(covered.iter().map(|part| &part.lowered.module));
-        (Unit { files, undefined, analysis, ..Unit::default() }, timed_out)
+        Unit { files, undefined, analysis, failure, ..Unit::default() }
     }
 
-    fn analyse(&self, task: &Task, group: &[&Part]) -> (Analysis, bool) {
+    fn analyse(&self, task: &Task, group: &[&Part]) -> (Analysis, Option<Failure>) {
         let subject = group[0];
         let deadline = self.timeout.map(|timeout| Instant::now() + timeout.saturating_sub(subject.spent));
         let mut options = Options { entry: task.entry.clone(), ..self.options.clone() };
@@ -52,18 +51,18 @@ impl<'a> Analyser<'a> {
             (cache, digest(&(format!("{options:?}"), contents)))
         });
         if let Some(kept) = keyed.and_then(|(cache, key)| cache.get(slot, key)) {
-            return (kept, false);
+            return (kept, None);
         }
         let options = Options { deadline, threads: self.threads, ..options };
         let analysis = match group {
             [only] => smg::analyse(&only.lowered.module, &options),
             _ => smg::analyse(&link(group), &options),
         };
-        let timed_out = deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        if let Some((cache, key)) = keyed.filter(|_| !timed_out) {
+        let failure = deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Failure::Timeout);
+        if let Some((cache, key)) = keyed.filter(|_| failure.is_none()) {
             cache.put(slot, key, &analysis);
         }
-        (analysis, timed_out)
+        (analysis, failure)
     }
 }
 

@@ -15,10 +15,9 @@ pub use input::Source;
 
 use crate::cli::{self, Settings, manual};
 use crate::compiler::{Invocation, response};
-use crate::report::{self, Output, printable};
+use crate::report::{self, Failure, Output, Unit, printable};
 use crate::sys;
 use crate::wrapper::analysis::{self, Analysis};
-use run::{Cause, Failure};
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -147,31 +146,32 @@ fn check(arguments: &[OsString], mode: Mode, lower: Lower) -> Result<Outcome, Re
     let mut output =
         if settings.dump_ir { Output::default() } else { report::report(&results.units, &settings.report) };
     output.stdout += &results.dump;
-    conclude(output, &results.failures, &settings, mode)
+    conclude(output, &results.units, &settings, mode)
 }
 
-fn describe_failure(Failure { file, cause }: &Failure, mode: Mode) -> String {
+fn describe_failure(unit: &Unit, mode: Mode) -> Option<String> {
+    let file = &unit.files.first()?.to_string_lossy();
     let line = |text: &str| printable(text) + "\n";
-    match (cause, mode) {
-        (Cause::Timeout, _) => {
+    Some(match (unit.failure.as_ref()?, mode) {
+        (Failure::Timeout, _) => {
             let program = if mode == Mode::Alone { "smgcheck" } else { "smgcc" };
             line(&format!("{program}: note: {file} was analysed only in part: the timeout was reached"))
         }
-        (Cause::Rejected(errors), Mode::Alone) => errors.iter().map(|error| line(error)).collect(),
-        (Cause::Panic(message), Mode::Alone) => line(&format!("smgcheck: internal error in {file}: {message}")),
+        (Failure::Rejected(errors), Mode::Alone) => errors.iter().map(|error| line(error)).collect(),
+        (Failure::Panic(message), Mode::Alone) => line(&format!("smgcheck: internal error in {file}: {message}")),
         // Worded so that a tool that looks for errors in the build's output finds none.
-        (Cause::Rejected(errors), _) => {
+        (Failure::Rejected(errors), _) => {
             let first = errors.first().map_or("", String::as_str);
             analysis::not_analysed(file, &first.replacen("fatal error: ", "", 1).replacen("error: ", "", 1))
         }
-        (Cause::Panic(message), _) => analysis::not_analysed(file, &format!("internal fault, {message}")),
-    }
+        (Failure::Panic(message), _) => analysis::not_analysed(file, &format!("internal fault, {message}")),
+    })
 }
 
 /// Prints everything, and weighs it.
-fn conclude(mut output: Output, failures: &[Failure], settings: &Settings, mode: Mode) -> Result<Outcome, Refusal> {
+fn conclude(mut output: Output, units: &[Unit], settings: &Settings, mode: Mode) -> Result<Outcome, Refusal> {
     let summary = output.summary;
-    output.stderr.extend(failures.iter().map(|failure| describe_failure(failure, mode)));
+    output.stderr.extend(units.iter().filter_map(|unit| describe_failure(unit, mode)));
     let lacks_proof = settings.require_proof && !settings.dump_ir && !summary.proved();
     if lacks_proof {
         output.stderr += "smgcheck: error: a proof is required, and there is none; --stats says why\n";
@@ -184,10 +184,10 @@ fn conclude(mut output: Output, failures: &[Failure], settings: &Settings, mode:
     if mode != Mode::Alone {
         return Ok(if summary.errors > 0 || lacks_proof { Outcome::Findings } else { Outcome::Clean });
     }
-    let of_failures = failures.iter().map(|failure| match failure.cause {
-        Cause::Timeout => Outcome::Clean,
-        Cause::Rejected(_) => Outcome::BadInput,
-        Cause::Panic(_) => Outcome::InternalError,
+    let of_failures = units.iter().filter_map(|unit| unit.failure.as_ref()).map(|failure| match failure {
+        Failure::Timeout => Outcome::Clean,
+        Failure::Rejected(_) => Outcome::BadInput,
+        Failure::Panic(_) => Outcome::InternalError,
     });
     let of_report = match summary.findings > 0 || lacks_proof {
         _ if summary.failed => Outcome::BadInput,

@@ -7,7 +7,7 @@ use super::workers::{self, Cores};
 use super::{Lower, Mode, Refusal};
 use crate::cli::Settings;
 use crate::compiler::Toolchains;
-use crate::report::Unit;
+use crate::report::{Failure, Unit};
 use crate::sys;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use smg::report::{Analysis, TerminationVerdict};
@@ -15,24 +15,10 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-pub enum Cause {
-    /// The front end's errors.
-    Rejected(Vec<String>),
-    Panic(String),
-    Timeout,
-}
-
-/// A file that was not analysed to its end.
-pub struct Failure {
-    pub file: String,
-    pub cause: Cause,
-}
-
 #[derive(Default)]
 pub struct Results {
     /// A file that failed has one too, so that the verdict of the whole is not `safe`.
     pub units: Vec<Unit>,
-    pub failures: Vec<Failure>,
     /// What `--dump-ir` and `--dump-its` print.
     pub dump: String,
     /// How many units each source has so far.
@@ -40,7 +26,7 @@ pub struct Results {
 }
 
 impl Results {
-    fn add(&mut self, input: &Input, settings: &Settings, mut unit: Unit, failure: Option<Cause>) {
+    fn add(&mut self, input: &Input, settings: &Settings, mut unit: Unit) {
         let analysis = &mut unit.analysis;
         analysis.findings.retain(|finding| !settings.exclude.contains(finding.place.file.as_ref()));
         for (function, system) in &analysis.transition_systems {
@@ -53,17 +39,16 @@ impl Results {
         unit.object = input.object.clone();
         unit.texts.extend(input.contents.clone().map(|text| (STDIN_NAME.to_owned(), text)));
         self.units.push(unit);
-        self.failures.extend(failure.map(|cause| Failure { file: input.location().display().to_string(), cause }));
     }
 
-    fn add_failed(&mut self, input: &Input, settings: &Settings, cause: Cause) {
-        let why = if matches!(cause, Cause::Panic(_)) { "internal error" } else { "a file does not compile" };
+    fn add_failed(&mut self, input: &Input, settings: &Settings, failure: Failure) {
+        let why = if matches!(failure, Failure::Panic(_)) { "internal error" } else { "a file does not compile" };
         let analysis = Analysis {
             reason: Some(format!("{why}: {}", input.location().display())),
             termination: settings.options().termination.then_some(TerminationVerdict::Unknown),
             ..Analysis::default()
         };
-        self.add(input, settings, Unit::new(input.location(), analysis), Some(cause));
+        self.add(input, settings, Unit { failure: Some(failure), ..Unit::new(input.location(), analysis) });
     }
 }
 
@@ -116,7 +101,7 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
         return Ok(results);
     }
 
-    let entry = tasks::entry_point(settings.analysis.entry.as_deref(), &parts, mode, results.failures.is_empty())?;
+    let entry = tasks::entry_point(settings.analysis.entry.as_deref(), &parts, mode, results.units.is_empty())?;
     let mut tasks = tasks::all(&parts, entry);
     tasks.retain(|task| is_wanted(parts[task.group[0]].input, settings));
     if tasks.len() > inputs.len() {
@@ -127,8 +112,8 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
     for (task, analysis) in tasks.iter().zip(analyses) {
         let input = parts[task.group[0]].input;
         match analysis {
-            Ok((unit, timed_out)) => results.add(input, settings, unit, timed_out.then_some(Cause::Timeout)),
-            Err(panic) => results.add_failed(input, settings, Cause::Panic(panic)),
+            Ok(unit) => results.add(input, settings, unit),
+            Err(panic) => results.add_failed(input, settings, Failure::Panic(panic)),
         }
     }
     Ok(results)
@@ -152,8 +137,8 @@ fn lower_all<'a>(
         match attempt {
             Ok(Ok((lowered, spent))) => parts.push(Part { input, lowered, spent }),
             _ if !is_wanted(input, settings) => {}
-            Ok(Err(errors)) => results.add_failed(input, settings, Cause::Rejected(errors)),
-            Err(panic) => results.add_failed(input, settings, Cause::Panic(panic)),
+            Ok(Err(errors)) => results.add_failed(input, settings, Failure::Rejected(errors)),
+            Err(panic) => results.add_failed(input, settings, Failure::Panic(panic)),
         }
     }
     parts

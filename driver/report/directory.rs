@@ -1,6 +1,6 @@
 //! The report directory: one file for each compile, which a later run merges.
 
-use super::{Settings, Unit, files, source};
+use super::{Failure, Settings, Unit, files, source};
 use serde::{Deserialize, Serialize};
 use smg::report::Analysis;
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,6 +28,7 @@ struct Record {
     /// The files that the findings point into, as they were compiled: the merge may come after an edit.
     texts: BTreeMap<String, String>,
     analysis: Analysis,
+    failure: Option<Failure>,
 }
 
 fn widen(bytes: &[u8]) -> String {
@@ -53,6 +54,7 @@ pub fn store(directory: &Path, unit: &Unit, settings: &Settings) -> Result<(), S
         undefined: unit.undefined.clone(),
         texts: names.into_iter().filter_map(|name| Some((name.clone(), widen(&source::read(unit, name)?)))).collect(),
         analysis,
+        failure: unit.failure.clone(),
     };
     let path = directory.join(files::unit_name(unit) + SUFFIX);
     files::write(&path, &serde_json::to_string(&record).map_err(|error| files::failure("write", &path, error))?)
@@ -75,6 +77,7 @@ fn load_unit(path: &Path) -> Result<Unit, String> {
         flags: record.flags,
         undefined: record.undefined,
         analysis: record.analysis,
+        failure: record.failure,
         ..Unit::default()
     })
 }

@@ -26,6 +26,7 @@ pub use settings::{Format, Settings};
 pub use warnings::explain;
 
 use select::Selection;
+use serde::{Deserialize, Serialize};
 use smg::report::{Analysis, MemoryVerdict, TerminationVerdict};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -48,6 +49,17 @@ pub struct Unit {
     /// The functions that the code declares and does not define. A reproducer supplies the harness calls among them.
     pub undefined: Vec<String>,
     pub analysis: Analysis,
+    pub failure: Option<Failure>,
+}
+
+/// Why a unit was not analysed to its end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Failure {
+    /// The front end's errors.
+    Rejected(Vec<String>),
+    /// An internal error that left no result.
+    Panic(String),
+    Timeout,
 }
 
 impl Unit {
@@ -62,6 +74,8 @@ pub struct Output {
     pub stdout: String,
     pub stderr: String,
     pub summary: Summary,
+    /// The files that could not be read or written, as stderr has them.
+    problems: Vec<String>,
 }
 
 /// What decides the exit status.
@@ -90,6 +104,7 @@ impl Output {
         if let Err(message) = &result {
             self.stderr += &format!("smgcheck: error: {}\n", printable(message));
             self.summary.failed = true;
+            self.problems.push(message.clone());
         }
         result.ok()
     }
@@ -97,7 +112,11 @@ impl Output {
 
 /// Reports `units` together, and writes the files that `settings` ask for.
 pub fn report(units: &[Unit], settings: &Settings) -> Output {
-    let mut output = Output::default();
+    add_report(Output::default(), units, settings)
+}
+
+/// `output` holds what has gone wrong so far.
+fn add_report(mut output: Output, units: &[Unit], settings: &Settings) -> Output {
     let mut selection = Selection::new(units, settings);
     let known = settings.baseline.as_ref().and_then(|path| {
         let about_to_be_made = settings.write_baseline.as_ref() == Some(path) && !path.exists();
@@ -125,10 +144,7 @@ pub fn merge(directory: &Path, settings: &Settings) -> Output {
     let units: Vec<Unit> =
         loaded.into_iter().map(|unit| problems.check(unit).unwrap_or_else(|| lost.clone())).collect();
     let stats = settings.stats || matches!(settings.format, Format::Rich | Format::Gcc);
-    let mut output = report(&units, &Settings { stats, report_dir: None, part_of_build: false, ..settings.clone() });
-    output.stderr.insert_str(0, &problems.stderr);
-    output.summary.failed |= problems.summary.failed;
-    output
+    add_report(problems, &units, &Settings { stats, report_dir: None, part_of_build: false, ..settings.clone() })
 }
 
 fn print(selection: &Selection, settings: &Settings, output: &mut Output) {
@@ -149,7 +165,7 @@ fn print(selection: &Selection, settings: &Settings, output: &mut Output) {
         Format::Rich => (requested, findings.map(|it| rich::render(it, settings.colour)).collect()),
         Format::Gcc => (requested, findings.map(|it| gcc::render(it, settings.colour)).collect()),
         Format::Json => (json::render(selection), requested),
-        Format::Sarif => (sarif::render(selection), requested),
+        Format::Sarif => (sarif::render(selection, &output.problems), requested),
     };
     output.stderr += &stderr;
     *(if settings.part_of_build { &mut output.stderr } else { &mut output.stdout }) += &stdout;

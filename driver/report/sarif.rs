@@ -2,7 +2,7 @@
 
 use super::select::{Reported, Selection};
 use super::warnings::{self, Warning};
-use super::{escape, files};
+use super::{Failure, Unit, escape, files};
 use serde_json::{Value, json};
 use smg::report::{Certainty, Kind, Place, Role};
 use std::path::{Path, PathBuf};
@@ -11,7 +11,8 @@ const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os
 /// The name of the current directory, which relative URIs start from.
 const ROOT: &str = "SRCROOT";
 
-pub fn render(selection: &Selection) -> String {
+/// `problems` are the errors that belong to no unit.
+pub fn render(selection: &Selection, problems: &[String]) -> String {
     let root = files::absolute(Path::new(""));
     let summary = selection.summary();
     escape::json(&json!({
@@ -23,16 +24,45 @@ pub fn render(selection: &Selection) -> String {
                 "semanticVersion": env!("CARGO_PKG_VERSION"),
                 "rules": Kind::ALL.map(|kind| rule(warnings::of(kind))),
             } },
+            "invocations": [invocation(selection.units, problems, &root)],
             "originalUriBaseIds": { ROOT: { "uri": format!("file://{}/", encoded(&root).trim_end_matches('/')) } },
             "columnKind": "unicodeCodePoints",
             "results": selection.reported.iter().map(|reported| result(reported, &root)).collect::<Value>(),
             "properties": {
                 "memory": summary.memory,
+                "reason": selection.reason(),
                 "termination": summary.termination,
                 "assumptions": selection.assumptions(),
             },
         }],
     }))
+}
+
+/// Tells a run without findings from one that could not look.
+fn invocation(units: &[Unit], problems: &[String], root: &Path) -> Value {
+    let of_units = units.iter().filter_map(|unit| notification(unit, root));
+    let others = problems.iter().map(|problem| json!({ "level": "error", "message": message([problem]) }));
+    let notifications: Vec<Value> = of_units.chain(others).collect();
+    json!({
+        "executionSuccessful": notifications.iter().all(|it| it["level"] != "error"),
+        "toolExecutionNotifications": notifications,
+    })
+}
+
+fn notification(unit: &Unit, root: &Path) -> Option<Value> {
+    let (level, lines) = match unit.failure.as_ref()? {
+        Failure::Rejected(errors) => ("error", errors.clone()),
+        Failure::Panic(what) => ("error", vec![format!("internal error: {what}")]),
+        Failure::Timeout => ("warning", vec!["the timeout was reached".to_owned()]),
+    };
+    let path = unit.files.first().map(|file| files::absolute(&unit.directory.join(file)));
+    let locations = path.iter().map(|path| json!({ "physicalLocation": physical_location(path, root) }));
+    Some(json!({ "level": level, "message": message(&lines), "locations": locations.collect::<Value>() }))
+}
+
+/// In a message string, a single brace belongs to a placeholder such as `{0}`.
+fn with_doubled_braces(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
 }
 
 fn rule(warning: &Warning) -> Value {
@@ -41,9 +71,12 @@ fn rule(warning: &Warning) -> Value {
     json!({
         "id": name,
         "name": pascal_case,
-        "shortDescription": { "text": warning.summary },
-        "fullDescription": { "text": warning.details.replace('\n', " ") },
-        "help": { "text": warnings::explain(warning.kind), "markdown": warning.markdown() },
+        "shortDescription": { "text": with_doubled_braces(warning.summary) },
+        "fullDescription": { "text": with_doubled_braces(&warning.details.replace('\n', " ")) },
+        "help": {
+            "text": with_doubled_braces(&warnings::explain(warning.kind)),
+            "markdown": with_doubled_braces(&warning.markdown()),
+        },
         "defaultConfiguration": { "level": "warning" },
         "properties": { "tags": ["correctness", format!("external/cwe/cwe-{}", warning.cwe)] },
     })
@@ -63,7 +96,15 @@ fn message<'a>(lines: impl IntoIterator<Item = &'a String>) -> Value {
     if text.contains("](") {
         text = text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
     }
-    json!({ "text": text })
+    json!({ "text": with_doubled_braces(&text) })
+}
+
+fn physical_location(path: &Path, root: &Path) -> Value {
+    let artifact = match path.strip_prefix(root) {
+        Ok(relative) => json!({ "uri": encoded(relative), "uriBaseId": ROOT }),
+        Err(_) => json!({ "uri": format!("file://{}", encoded(path)) }),
+    };
+    json!({ "artifactLocation": artifact })
 }
 
 fn location(reported: &Reported, place: &Place, root: &Path) -> Value {
@@ -72,11 +113,7 @@ fn location(reported: &Reported, place: &Place, root: &Path) -> Value {
     }
     let is_own_file = place.file == reported.finding.place.file;
     let path: PathBuf = if is_own_file { reported.path.clone() } else { files::absolute(Path::new(&place.file)) };
-    let artifact = match path.strip_prefix(root) {
-        Ok(relative) => json!({ "uri": encoded(relative), "uriBaseId": ROOT }),
-        Err(_) => json!({ "uri": format!("file://{}", encoded(&path)) }),
-    };
-    let mut physical = json!({ "artifactLocation": artifact });
+    let mut physical = physical_location(&path, root);
     let column = |line, column: u32| {
         reported.source(place).and_then(|source| source.character_column(line, column)).unwrap_or(column as usize)
     };

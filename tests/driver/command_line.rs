@@ -118,3 +118,22 @@ fn bash_completes_options_and_their_values() {
     assert_eq!(complete("smgcheck --format = s"), "sarif\n");
     assert_eq!(complete("smgcc -fsmg-bud"), "-fsmg-budget=\n");
 }
+
+#[test]
+fn sarif_does_not_pass_a_failure_off_as_a_clean_run() {
+    let sandbox = Sandbox::new();
+    let failure_of = |arguments: &str| {
+        let log = sandbox.run(&format!("smgcheck --format=sarif {arguments}")).json();
+        let invocation = &log["runs"][0]["invocations"][0];
+        assert_eq!(invocation["executionSuccessful"], false, "{arguments}");
+        invocation["toolExecutionNotifications"][0].clone()
+    };
+    sandbox.write("broken.c", "int (");
+    let failure = failure_of("clean.c broken.c --report-dir=results");
+    assert!(failure["message"]["text"].as_str().unwrap().starts_with("broken.c:1:"));
+    assert_eq!(failure["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "broken.c");
+    assert_eq!(failure_of("--merge=results"), failure);
+    sandbox.run("truncate -s 9 results/broken*").succeeds();
+    assert!(failure_of("--merge=results").to_string().contains("damaged"));
+    assert!(failure_of("--baseline=absent clean.c").to_string().contains("absent"));
+}

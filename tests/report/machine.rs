@@ -4,7 +4,7 @@ use crate::fixture::*;
 use expect_test::expect_file;
 use serde_json::{Value, json};
 use smg::report::*;
-use smgcc::report::{Format, Settings, Unit, report};
+use smgcc::report::{Failure, Format, Settings, Unit, report};
 
 fn sarif_run(unit: Unit) -> Value {
     let log: Value = serde_json::from_str(&in_format(unit, Format::Sarif).stdout).unwrap();
@@ -81,6 +81,34 @@ fn sarif_messages_hold_no_controls_or_links() {
     let finding = &mut unit.analysis.findings[0];
     (finding.message, finding.help) = ("\x1b call[0](1)".to_owned(), None);
     assert_eq!(sarif_run(unit)["results"][0]["message"]["text"], "<U+001B> call\\[0\\](1)\n'queue' needs one node");
+}
+
+#[test]
+fn sarif_doubles_the_braces_of_its_messages() {
+    let mut unit = queue();
+    let finding = &mut unit.analysis.findings[0];
+    (finding.message, finding.trace[0].message) = ("'(int[]){0}' leaks".to_owned(), "}".to_owned());
+    let run = sarif_run(unit);
+    let result = &run["results"][0];
+    assert!(result["message"]["text"].as_str().unwrap().starts_with("'(int[]){{0}}' leaks"));
+    assert_eq!(result["codeFlows"][0]["threadFlows"][0]["locations"][0]["location"]["message"]["text"], "}}");
+    for form in ["text", "markdown"] {
+        let help = run["tool"]["driver"]["rules"][0]["help"][form].as_str().unwrap();
+        assert!(help.contains("{{") && !help.replace("{{", "").replace("}}", "").contains(['{', '}']), "{help}");
+    }
+}
+
+#[test]
+fn sarif_says_whether_the_analysis_was_made() {
+    let invocation = |failure| sarif_run(Unit { failure, ..queue() })["invocations"][0].clone();
+    assert_eq!(invocation(None), json!({ "executionSuccessful": true, "toolExecutionNotifications": [] }));
+    for (failure, succeeds, level) in
+        [(Failure::Timeout, true, "warning"), (Failure::Panic("oops".into()), false, "error")]
+    {
+        let invocation = invocation(Some(failure));
+        assert_eq!(invocation["executionSuccessful"], succeeds);
+        assert_eq!(invocation["toolExecutionNotifications"][0]["level"], level);
+    }
 }
 
 #[test]
