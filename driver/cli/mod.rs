@@ -43,7 +43,9 @@ pub fn is_own_option(word: &OsStr) -> bool {
 /// Whether `arguments` are what a build gives to sparse, or ask to be treated so.
 pub fn is_checker_call(arguments: &[OsString]) -> bool {
     let is_mark = |word: &OsString| SPARSE_MARKS.iter().any(|mark| strip_prefix(word, mark).is_some());
-    arguments.iter().take_while(|&word| word != "--").any(|word| word == "--checker" || is_mark(word))
+    let options = || arguments.iter().take_while(|&word| word != "--");
+    let last_switch = options().filter(|&word| word == "--checker" || word == "--no-checker").last();
+    last_switch.is_some_and(|word| word == "--checker") || options().any(is_mark)
 }
 
 impl Settings {

@@ -68,6 +68,18 @@ fn add_exclusion(settings: &mut Settings, pattern: &OsStr) -> Result<(), String>
     settings.exclude.add(Path::new("."), &pattern.to_string_lossy())
 }
 
+/// Naming a file undoes an earlier `--no-config`.
+fn config_file(settings: &mut Settings) -> &mut Option<PathBuf> {
+    settings.no_config = false;
+    &mut settings.config
+}
+
+/// Naming a directory undoes an earlier `--no-cache`.
+fn cache_directory(settings: &mut Settings) -> &mut Option<PathBuf> {
+    settings.no_cache = false;
+    &mut settings.cache_dir
+}
+
 use Takes::{Choice, Count, Nothing, OptionalDirectory, Seconds, Text};
 
 #[rustfmt::skip]
@@ -78,7 +90,7 @@ pub const GROUPS: [(&str, &[Spec]); 5] = [
         option("exclude", Text("PATTERN", add_exclusion), "Report nothing in the paths that match"),
         option("compiler", Text("COMMAND", set_compiler), "Take the target and system headers from this compiler"),
         option("clang-flag", Text("FLAG", add_clang_flag), "Give FLAG to the front end as it is"),
-        option("config", Takes::Path("FILE", |s| &mut s.config), "Read FILE in place of the nearest smgcc.toml"),
+        option("config", Takes::Path("FILE", config_file), "Read FILE in place of the nearest smgcc.toml"),
         option("no-config", Nothing(|s| &mut s.no_config), "Read no smgcc.toml"),
     ]),
     ("Analysis", &[
@@ -94,7 +106,7 @@ pub const GROUPS: [(&str, &[Spec]); 5] = [
             "Give up beyond this much memory (in a build: 4096)"),
         short('j', key("jobs", Count("N", |s, jobs| s.jobs = Some(jobs as usize)),
             "Use up to N threads (default: all cores; in a build: 1)")),
-        option("cache-dir", Takes::Path("DIR", |s| &mut s.cache_dir),
+        option("cache-dir", Takes::Path("DIR", cache_directory),
             "Keep results in DIR (with -p: .smgcc-cache in the project's)"),
         option("no-cache", Nothing(|s| &mut s.no_cache), "Neither read nor write kept results"),
     ]),

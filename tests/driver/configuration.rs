@@ -14,6 +14,18 @@ fn the_command_line_beats_the_environment_which_beats_the_file() {
 }
 
 #[test]
+fn the_later_of_an_option_and_its_opposite_wins() {
+    let sandbox = Sandbox::new();
+    sandbox.write("quiet.toml", "warnings.all = \"off\"\n");
+    sandbox.run("smgcheck --no-config --config=quiet.toml bug.c").succeeds().is_silent();
+    sandbox.run("smgcheck --config=quiet.toml --no-config bug.c").finds(1);
+    sandbox.run("SMGCC_FLAGS=-fno-smg-config smgcc -fsmg-config=quiet.toml -c bug.c").succeeds().is_silent();
+    sandbox.run("smgcheck --cache-dir=kept --no-cache clean.c && test ! -e kept").succeeds();
+    sandbox.run("smgcheck --no-cache --cache-dir=kept clean.c && test -d kept").succeeds();
+    sandbox.run("smgcheck --checker --no-checker bug.c").exits(1);
+}
+
+#[test]
 fn the_file_nearest_to_the_source_applies() {
     let sandbox = Sandbox::new();
     sandbox.write("project/smgcc.toml", "exclude = [\"vendor\"]\nwarnings.all = \"error\"\n");
