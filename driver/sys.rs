@@ -1,15 +1,22 @@
 //! The system calls that the standard library does not offer. All of the library's `unsafe` is here.
 
+use jobserver::Acquired;
 use libc::c_int;
 use std::io::Write;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitCode, ExitStatus};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// The children that get our signals; 0 is a free slot.
 static CHILDREN: [AtomicI32; 2] = [const { AtomicI32::new(0) }; 2];
 static RECEIVED: AtomicI32 = AtomicI32::new(0);
+/// The jobserver's tokens that we hold. It is locked only inside [`uninterrupted`], so a handler may lock it too.
+static TOKENS: Mutex<Vec<Acquired>> = Mutex::new(Vec::new());
+
+/// The signals by which a user or a build asks a process to end.
+const REQUESTS_TO_END: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM];
 
 /// `handler` must be async-signal-safe.
 fn set_handler(signal: c_int, handler: extern "C" fn(c_int)) {
@@ -36,7 +43,7 @@ extern "C" fn forward(signal: c_int) {
 
 /// From now on, a signal that would end this process goes to each [`Supervised`] child instead.
 pub fn forward_signals() {
-    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+    for signal in REQUESTS_TO_END {
         set_handler(signal, forward);
     }
     // SAFETY: the default action needs no handler. Children cannot be waited for while this signal is ignored.
@@ -75,8 +82,27 @@ impl Supervised {
         let pid = self.child.id();
         // SAFETY: all zeros is a valid `siginfo_t`. WNOWAIT keeps the pid ours until its slot is cleared.
         unsafe { libc::waitid(libc::P_PID, pid, &mut std::mem::zeroed(), libc::WEXITED | libc::WNOWAIT) };
-        CHILDREN.iter().any(|slot| slot.compare_exchange(pid as i32, 0, SeqCst, SeqCst).is_ok());
+        self.clear_slot();
         self.child.wait()
+    }
+
+    /// Ends the child. It first gets a second to end by itself, since a killed one cannot give its tokens back.
+    pub fn stop(mut self) {
+        self.clear_slot();
+        // SAFETY: the call takes plain values, and the child has not been reaped, so the pid is still its own.
+        unsafe { libc::kill(self.child.id() as i32, libc::SIGTERM) };
+        for _ in 0..1000 {
+            match self.child.try_wait() {
+                Ok(None) => std::thread::sleep(Duration::from_millis(1)),
+                _ => return,
+            }
+        }
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+
+    fn clear_slot(&self) {
+        CHILDREN.iter().any(|slot| slot.compare_exchange(self.child.id() as i32, 0, SeqCst, SeqCst).is_ok());
     }
 }
 
@@ -131,6 +157,7 @@ extern "C" fn crashed(signal: c_int) {
         libc::SIGABRT => b"smgcheck: internal error: the analysis aborted\n",
         _ => b"smgcheck: internal error: the analysis crashed or ran out of stack\n",
     };
+    return_tokens();
     // SAFETY: both calls are async-signal-safe, and the pointer and length are one slice's.
     unsafe {
         libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
@@ -176,5 +203,48 @@ pub fn write_stderr(text: &[u8]) {
 pub fn jobserver() -> Result<jobserver::Client, jobserver::FromEnvErrorKind> {
     // SAFETY: this is called before any file is kept open, and it checks that the descriptors are pipes, so they are
     // the inherited ones.
-    unsafe { jobserver::Client::from_env_ext(true) }.client.map_err(|error| error.kind())
+    let client = unsafe { jobserver::Client::from_env_ext(true) }.client.map_err(|error| error.kind())?;
+    // Tokens share the client, and a signal handler that drops the last of them must not free memory.
+    std::mem::forget(client.clone());
+    Ok(client)
+}
+
+/// Runs `work` with the signals that end us held back on this thread, and on those that it starts.
+fn uninterrupted<R>(work: impl FnOnce() -> R) -> R {
+    // SAFETY: all zeros is a valid `sigset_t`, the pointers are to locals, and the calls are async-signal-safe.
+    let before = unsafe {
+        let (mut held, mut before): (libc::sigset_t, libc::sigset_t) = std::mem::zeroed();
+        libc::sigemptyset(&mut held);
+        for signal in REQUESTS_TO_END.into_iter().chain([libc::SIGALRM]) {
+            libc::sigaddset(&mut held, signal);
+        }
+        libc::pthread_sigmask(libc::SIG_BLOCK, &held, &mut before);
+        before
+    };
+    let result = work();
+    // SAFETY: the pointer is to a local.
+    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut()) };
+    result
+}
+
+/// Holds the tokens that `acquire` gives until [`return_tokens`], a request to end or a crash, and counts them.
+/// No other thread may be running, or a signal could come while a token is on its way.
+pub fn hold_tokens(acquire: impl FnOnce() -> Vec<Acquired>) -> usize {
+    extern "C" fn end(signal: c_int) {
+        return_tokens();
+        die_by(signal);
+    }
+
+    uninterrupted(|| {
+        let tokens = acquire();
+        let count = tokens.len();
+        *TOKENS.lock().unwrap_or_else(PoisonError::into_inner) = tokens;
+        REQUESTS_TO_END.into_iter().for_each(|signal| set_handler(signal, end));
+        count
+    })
+}
+
+/// Async-signal-safe, since dropping a token only writes its byte: [`jobserver`] keeps the client from being freed.
+pub fn return_tokens() {
+    uninterrupted(|| TOKENS.lock().unwrap_or_else(PoisonError::into_inner).clear());
 }

@@ -1,5 +1,6 @@
 //! Threads: how many there may be, their stacks, and what happens when one panics.
 
+use crate::sys;
 use jobserver::{Acquired, Client, FromEnvErrorKind};
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -36,7 +37,6 @@ pub fn catch<R>(work: impl FnOnce() -> R) -> Result<R, String> {
 /// The right to run some threads. Under make, all but the first are tokens of its jobserver.
 pub struct Cores {
     pub count: usize,
-    _tokens: Vec<Acquired>,
 }
 
 impl Cores {
@@ -44,17 +44,21 @@ impl Cores {
     pub fn claim(limit: Option<usize>) -> Cores {
         let wanted = limit.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         if wanted == 1 {
-            return Cores { count: 1, _tokens: Vec::new() };
+            return Cores { count: 1 };
         }
-        let tokens = match crate::sys::jobserver() {
-            Ok(client) => free_tokens(client, wanted - 1),
-            Err(FromEnvErrorKind::NoEnvVar | FromEnvErrorKind::NoJobserver) => {
-                return Cores { count: wanted, _tokens: Vec::new() };
-            }
+        let count = match sys::jobserver() {
+            Ok(client) => 1 + sys::hold_tokens(|| free_tokens(client, wanted - 1)),
+            Err(FromEnvErrorKind::NoEnvVar | FromEnvErrorKind::NoJobserver) => wanted,
             // make runs jobs in parallel but does not share with this recipe.
-            Err(_) => Vec::new(),
+            Err(_) => 1,
         };
-        Cores { count: 1 + tokens.len(), _tokens: tokens }
+        Cores { count }
+    }
+}
+
+impl Drop for Cores {
+    fn drop(&mut self) {
+        sys::return_tokens();
     }
 }
 

@@ -43,9 +43,8 @@ impl Analysis {
     }
 
     pub fn cancel(self) {
-        if let Ok((mut running, _)) = self.0 {
-            let _ = running.child.kill();
-            let _ = running.wait();
+        if let Ok((running, _)) = self.0 {
+            running.stop();
         }
     }
 

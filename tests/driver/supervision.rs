@@ -148,3 +148,32 @@ fn threads_are_limited_to_the_jobservers_free_tokens() {
     let ran = sandbox.write("Makefile", "all:\n\t+@./count\n").run("make -j2");
     assert!((1..=2).contains(&ran.stdout.trim().parse::<u32>().unwrap()), "{ran:#?}");
 }
+
+/// Runs `script` with a jobserver of three tokens, and checks that all are there afterwards. In it, `hang.c` keeps the
+/// analysis waiting, and `./held` returns once the analysis is under way.
+#[track_caller]
+fn assert_tokens_come_back(script: &str, expected: &str) {
+    let sandbox = Sandbox::new();
+    sandbox.write("hang.c", "#include \"never\"\n");
+    // Opening a pipe waits for its reader. The writer stays, so that the reader sees no end.
+    sandbox.script("held", "exec 9>never; sleep 600 >/dev/null 2>&1 & echo $! >writer");
+    sandbox.script("failing-cc", "[ $1 = -E ] && exit 1; ./held; exit 42");
+    let ran = sandbox.run(&format!(
+        "set -m; ulimit -c 0; mkfifo never tokens; exec 8<>tokens; printf +++ >&8
+         export MAKEFLAGS='-j4 --jobserver-auth=8,8'
+         {script}; echo $?; kill $(cat writer)
+         printf . >&8; read -d. -u8 tokens; echo $tokens"
+    ));
+    assert_eq!(ran.stdout, format!("{expected}\n+++\n"), "{ran:#?}");
+}
+
+#[test]
+fn tokens_go_back_to_the_jobserver_however_the_analysis_ends() {
+    for (signal, status) in [("HUP", "129"), ("INT", "130"), ("TERM", "143"), ("ABRT", "3"), ("ALRM", "3")] {
+        assert_tokens_come_back(
+            &format!("smgcheck -j4 hang.c & job=$!; ./held; kill -{signal} $job; wait $job"),
+            status,
+        );
+    }
+    assert_tokens_come_back("SMGCC_CC=./failing-cc smgcc -fsmg-jobs=4 -c hang.c", "42");
+}
