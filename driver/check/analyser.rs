@@ -2,7 +2,7 @@
 
 use super::cache::{Cache, digest};
 use super::tasks::{Part, Task};
-use super::{database, plan, unhonoured};
+use super::{database, plan, unhonoured, workers};
 use crate::cli::Settings;
 use crate::report::{Failure, Unit};
 use smg::ir::Module;
@@ -54,16 +54,24 @@ impl<'a> Analyser<'a> {
             return (kept, None);
         }
         let options = Options { deadline, threads: self.threads, ..options };
-        let analysis = match group {
+        let (analysis, panic) = workers::watch(|| match group {
             [only] => smg::analyse(&only.lowered.module, &options),
             _ => smg::analyse(&link(group), &options),
-        };
-        let failure = deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Failure::Timeout);
+        });
+        let timed_out = deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let internal_error = panic.or_else(|| stated_internal_error(&analysis));
+        let failure = internal_error.map(Failure::Survived).or(timed_out.then_some(Failure::Timeout));
         if let Some((cache, key)) = keyed.filter(|_| failure.is_none()) {
             cache.put(slot, key, &analysis);
         }
         (analysis, failure)
     }
+}
+
+/// The engine also gives up without a panic where it finds one of its invariants broken.
+fn stated_internal_error(analysis: &Analysis) -> Option<String> {
+    let mut reasons = analysis.functions.iter().map(|function| &function.reason).chain([&analysis.reason]).flatten();
+    reasons.find_map(|reason| reason.strip_prefix("internal error: ")).map(String::from)
 }
 
 /// The linker may still split a group, as for different targets. The part with the first member is the one.
@@ -73,4 +81,20 @@ fn link(group: &[&Part]) -> Module {
     let has_subject =
         |module: &Module| plan::main_files(subject).all(|path| plan::main_files(module).any(|it| it == path));
     linked.into_iter().find(has_subject).unwrap_or_else(|| subject.clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use smg::report::FunctionReport;
+
+    #[test]
+    fn an_internal_error_is_read_from_any_reason() {
+        let of = |reason: &str| {
+            let function = FunctionReport { reason: Some(reason.into()), ..FunctionReport::default() };
+            stated_internal_error(&Analysis { functions: vec![function], ..Analysis::default() })
+        };
+        assert_eq!(of("internal error: oops").as_deref(), Some("oops"));
+        assert_eq!(of("the step budget ran out"), None);
+    }
 }

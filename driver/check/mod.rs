@@ -158,13 +158,18 @@ fn describe_failure(unit: &Unit, mode: Mode) -> Option<String> {
             line(&format!("{program}: note: {file} was analysed only in part: the timeout was reached"))
         }
         (Failure::Rejected(errors), Mode::Alone) => errors.iter().map(|error| line(error)).collect(),
-        (Failure::Panic(message), Mode::Alone) => line(&format!("smgcheck: internal error in {file}: {message}")),
+        (Failure::Panic(message) | Failure::Survived(message), Mode::Alone) => {
+            line(&format!("smgcheck: internal error in {file}: {message}"))
+        }
         // Worded so that a tool that looks for errors in the build's output finds none.
         (Failure::Rejected(errors), _) => {
             let first = errors.first().map_or("", String::as_str);
             analysis::not_analysed(file, &first.replacen("fatal error: ", "", 1).replacen("error: ", "", 1))
         }
         (Failure::Panic(message), _) => analysis::not_analysed(file, &format!("internal fault, {message}")),
+        (Failure::Survived(message), _) => {
+            line(&format!("smgcc: note: {file} was analysed only in part: internal fault, {message}"))
+        }
     })
 }
 
@@ -187,7 +192,7 @@ fn conclude(mut output: Output, units: &[Unit], settings: &Settings, mode: Mode)
     let of_failures = units.iter().filter_map(|unit| unit.failure.as_ref()).map(|failure| match failure {
         Failure::Timeout => Outcome::Clean,
         Failure::Rejected(_) => Outcome::BadInput,
-        Failure::Panic(_) => Outcome::InternalError,
+        Failure::Panic(_) | Failure::Survived(_) => Outcome::InternalError,
     });
     let of_report = match summary.findings > 0 || lacks_proof {
         _ if summary.failed => Outcome::BadInput,
@@ -205,5 +210,28 @@ mod tests {
     fn a_panic_is_an_internal_error() {
         let arguments = crate::compiler::words("--no-config -j1 a.c");
         assert_eq!(check(&arguments, Mode::Alone, |_| panic!("on purpose")).unwrap(), Outcome::InternalError);
+    }
+
+    /// A module whose one function uses a register that it does not have.
+    fn malformed(_: Source) -> Result<smg::ir::Module, Vec<String>> {
+        let mut module = smg::ir::parse("func @f() {\n  %1: i32 = add 1, 2\n  return\n}").unwrap();
+        module.functions[0].regs.clear();
+        Ok(module)
+    }
+
+    #[test]
+    fn a_panic_that_the_analysis_survives_fails_smgcheck_but_not_the_build() {
+        workers::capture_panics();
+        let cache = tempfile::tempdir().unwrap();
+        let settings = Settings { cache_dir: Some(cache.path().into()), jobs: Some(2), ..Settings::default() };
+        let inputs = ["a.c", "b.c"].map(|name| input::Input { path: name.into(), ..input::Input::default() });
+        // The second run would take a result from the cache.
+        for (mode, outcome) in
+            [(Mode::InBuild { on_terminal: false }, Outcome::Clean), (Mode::Alone, Outcome::InternalError)]
+        {
+            let units = run::run(&inputs, &settings, mode, malformed).unwrap().units;
+            assert!(units.iter().all(|unit| matches!(unit.failure, Some(Failure::Survived(_)))), "{units:?}");
+            assert_eq!(conclude(Output::default(), &units, &settings, mode).unwrap(), outcome);
+        }
     }
 }

@@ -109,7 +109,12 @@ pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> R
     }
     let analyser = Analyser::new(&parts, settings, (cores.count / tasks.len().max(1)).max(1));
     let analyses = each(&tasks, cores.count, progress(settings, "analysing", tasks.len()), |task| analyser.run(task));
-    for (task, analysis) in tasks.iter().zip(analyses) {
+    let is_parallel = cores.count > 1 && tasks.len() > 1;
+    for (task, mut analysis) in tasks.iter().zip(analyses) {
+        // A panic is seen by every task that is under way. Run alone, a task shows whether it was its own.
+        if is_parallel && matches!(analysis, Ok(Unit { failure: Some(Failure::Survived(_)), .. })) {
+            analysis = workers::map(&[task], 1, |task| analyser.run(task)).remove(0);
+        }
         let input = parts[task.group[0]].input;
         match analysis {
             Ok(unit) => results.add(input, settings, unit),

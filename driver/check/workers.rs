@@ -2,10 +2,11 @@
 
 use crate::sys;
 use jobserver::{Acquired, Client, FromEnvErrorKind};
+use std::any::Any;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
 /// Clang and the engine recurse as deeply as the source nests. Only the pages that are touched cost memory.
@@ -15,11 +16,25 @@ thread_local! {
     static PANIC_PLACE: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
-/// Keeps panics quiet, for [`catch`] to describe, unless a backtrace is asked for.
+/// Each panic so far, on any thread, with its place.
+fn panics() -> MutexGuard<'static, Vec<String>> {
+    static PANICS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    PANICS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn describe(payload: &(dyn Any + Send), place: Option<String>) -> String {
+    let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+    let place = place.map(|place| format!(" (at {place})")).unwrap_or_default();
+    format!("{}{place}", message.unwrap_or("panic"))
+}
+
+/// Keeps panics quiet, for [`catch`] and [`watch`] to describe, unless a backtrace is asked for.
 pub fn capture_panics() {
     let default = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        PANIC_PLACE.set(panic.location().map(ToString::to_string));
+        let place = panic.location().map(ToString::to_string);
+        panics().push(describe(panic.payload(), place.clone()));
+        PANIC_PLACE.set(place);
         if std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0") {
             default(panic);
         }
@@ -27,11 +42,14 @@ pub fn capture_panics() {
 }
 
 pub fn catch<R>(work: impl FnOnce() -> R) -> Result<R, String> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
-        let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        let place = PANIC_PLACE.take().map(|place| format!(" (at {place})")).unwrap_or_default();
-        format!("{}{place}", message.unwrap_or("panic"))
-    })
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| describe(&*payload, PANIC_PLACE.take()))
+}
+
+/// Does `work`, and tells of the first panic meanwhile on any thread, even one that was caught.
+pub fn watch<R>(work: impl FnOnce() -> R) -> (R, Option<String>) {
+    let earlier = panics().len();
+    let result = work();
+    (result, panics().get(earlier).cloned())
 }
 
 /// The right to run some threads. Under make, all but the first are tokens of its jobserver.
@@ -97,8 +115,16 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_panic_is_seen_even_if_another_thread_catches_it() {
+        capture_panics();
+        let (survived, panic) = watch(|| std::thread::spawn(|| panic!("on purpose")).join().is_err());
+        assert!(survived && panic.is_some());
+    }
+
+    #[test]
     fn a_panic_costs_one_item_and_order_is_kept() {
         let results = map(&[4, 0, 2, 1], 3, |&divisor| 8 / divisor);
-        assert_eq!(results, [Ok(2), Err("attempt to divide by zero".into()), Ok(4), Ok(8)]);
+        let results: Vec<_> = results.into_iter().map(|it| it.map_err(|why| why.contains("divide by zero"))).collect();
+        assert_eq!(results, [Ok(2), Err(true), Ok(4), Ok(8)]);
     }
 }

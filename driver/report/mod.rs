@@ -59,6 +59,8 @@ pub enum Failure {
     Rejected(Vec<String>),
     /// An internal error that left no result.
     Panic(String),
+    /// An internal error that the analysis survived, by giving up on a part of it.
+    Survived(String),
     Timeout,
 }
 

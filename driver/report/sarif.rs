@@ -52,7 +52,7 @@ fn invocation(units: &[Unit], problems: &[String], root: &Path) -> Value {
 fn notification(unit: &Unit, root: &Path) -> Option<Value> {
     let (level, lines) = match unit.failure.as_ref()? {
         Failure::Rejected(errors) => ("error", errors.clone()),
-        Failure::Panic(what) => ("error", vec![format!("internal error: {what}")]),
+        Failure::Panic(what) | Failure::Survived(what) => ("error", vec![format!("internal error: {what}")]),
         Failure::Timeout => ("warning", vec!["the timeout was reached".to_owned()]),
     };
     let path = unit.files.first().map(|file| files::absolute(&unit.directory.join(file)));
