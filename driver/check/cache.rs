@@ -1,7 +1,7 @@
 //! Keeps analyses by the content of what was analysed.
 //!
-//! Each source has one file, or *slot*, for each configuration: a line with the key and a checksum, then the analysis as JSON. A file that does not
-//! match is replaced. The cache only saves time, so a failure to use it is not reported.
+//! Each source has one file, or *slot*, for each configuration: a line with the key and a checksum, then the analysis
+//! as JSON. A file that does not match is replaced. The cache only saves time, so a failure to use it is not reported.
 
 use smg::report::Analysis;
 use std::hash::Hash;

@@ -128,7 +128,8 @@ pub const UNSUPPORTED: &[Setting] = &[
     setting("-mstructure-size-boundary=* -malign-int -malign-natural -malign-power -mno-bit-align -miamcu", ""),
     setting("-mmusl -muclibc -mbionic -mandroid", "-mglibc"),
     // The bytes of strings.
-    setting("-finput-charset=*", "-finput-charset=UTF-8 -finput-charset=utf-8 -finput-charset=UTF8 -finput-charset=utf8"),
+    setting("-finput-charset=*",
+        "-finput-charset=UTF-8 -finput-charset=utf-8 -finput-charset=UTF8 -finput-charset=utf8"),
     setting("-fexec-charset=*", "-fexec-charset=UTF-8 -fexec-charset=utf-8 -fexec-charset=UTF8 -fexec-charset=utf8"),
     setting("-fwide-exec-charset=*", ""),
     // Other dialects.
