@@ -92,7 +92,16 @@ impl Body<'_, '_> {
                 Terminator::Switch { value, bits, cases, default }
             }
             Some(sys::LLVMCallBr) => Terminator::Choose(targets),
-            Some(sys::LLVMUnreachable) => Terminator::Unreachable,
+            Some(sys::LLVMUnreachable) => {
+                // This is how code says that its assembly does not come back.
+                let is_assembly = |call: Value| {
+                    call.opcode() == Some(sys::LLVMCall) && call.callee().kind() == sys::LLVMInlineAsmValueKind
+                };
+                if block.instructions().take_while(|&before| before != terminator).last().is_some_and(is_assembly) {
+                    self.emit(Op::Foreign { results: Vec::new(), touched: Vec::new(), what: "a trap".into() });
+                }
+                Terminator::Unreachable
+            }
             _ => {
                 self.emit(Op::Unsupported { what: "exception handling".into() });
                 Terminator::Unreachable

@@ -5,7 +5,7 @@ use super::{names, shape};
 use crate::clang::{NodeId, NodeKind, TypeKind};
 use crate::llvm::{Opcode, Value};
 use crate::sys;
-use smg::ir::{Address, BinaryOp, CompareOp, Op, Operand, Reg, Scalar};
+use smg::ir::{Address, BinaryOp, CompareOp, MemberId, Op, Operand, Reg, Scalar};
 
 fn binary_op(opcode: Opcode) -> Option<BinaryOp> {
     Some(match opcode {
@@ -200,7 +200,16 @@ impl Body<'_, '_> {
 
     fn element_address(&mut self, gep: Value) {
         let sum = self.module.displacement(gep);
+        let (id, source) = (self.node_of(gep), self.module.source);
+        let node = source.node(id);
         let (mut base, mut index) = (self.operand(gep.operand(0)), None);
+        // Clang has folded the address of a global's member into a constant.
+        if node.kind == NodeKind::SmgSubscript
+            && gep.operand(0).is_constant()
+            && let Some((member, bytes)) = self.array_member(node.first)
+        {
+            base = self.compute(Scalar::Ptr, |dst| Op::Member { dst, base, member, bytes });
+        }
         for (value, scale) in sum.indices {
             if index.is_some() {
                 base = self.compute(Scalar::Ptr, |dst| Op::Offset { dst, base, bytes: 0, index });
@@ -208,9 +217,14 @@ impl Body<'_, '_> {
             index = Some((self.resized(value, self.module.pointer_bits(), true), scale));
         }
         let dst = self.result(gep);
-        self.emit(Op::Offset { dst, base, bytes: sum.bytes, index });
-        let (id, source) = (self.node_of(gep), self.module.source);
-        let node = source.node(id);
+        match self.array_member(id).filter(|_| index.is_none() && gep.indexed_type().kind() == sys::LLVMStructTypeKind)
+        {
+            Some((member, bytes)) => {
+                let base = self.compute(Scalar::Ptr, |dst| Op::Offset { dst, base, bytes: sum.bytes, index });
+                self.emit(Op::Member { dst, base, member, bytes });
+            }
+            None => self.emit(Op::Offset { dst, base, bytes: sum.bytes, index }),
+        }
         match node.kind {
             NodeKind::SmgMember | NodeKind::SmgSubscript | NodeKind::SmgName => {
                 let describe = if self.module.types.is_array(node.type_) { names::text } else { names::address_text };
@@ -220,6 +234,13 @@ impl Body<'_, '_> {
             NodeKind::SmgBinary => self.describe(dst, id),
             _ => {}
         }
+    }
+
+    /// The member that the expression `id` names, and its size, if it is an array whose length means what it says.
+    fn array_member(&mut self, id: NodeId) -> Option<(MemberId, u64)> {
+        let node = Some(self.module.source.node(id)).filter(|node| node.kind == NodeKind::SmgMember)?;
+        let bytes = u64::try_from(self.module.source.type_info(node.type_)?.bytes).ok()?;
+        Some((self.module.types.bounded_array(node)?, bytes))
     }
 
     /// The memory at `pointer` that the current instruction accesses.

@@ -45,7 +45,10 @@ impl Body<'_, '_> {
             // Ignoring `assume` only adds paths.
             ("var" | "dbg" | "assume" | "prefetch" | "donothing" | "sideeffect" | "debugtrap" | "clear_cache", ..)
             | ("va_end" | "fake", ..) => {}
-            ("trap" | "ubsantrap", ..) => self.has_trapped = true,
+            ("trap" | "ubsantrap", ..) => {
+                self.foreign(call, std::iter::empty(), "a trap");
+                self.has_trapped = true;
+            }
             // What an unoptimised build answers.
             ("is", "constant", _) => self.assign(call, [ZERO]),
             ("objectsize", ..) => {

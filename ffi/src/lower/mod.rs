@@ -22,6 +22,8 @@ use rustc_hash::FxHashMap;
 use smg::ir::{FuncId, Function, Global, GlobalId, Module, Operand};
 use types::Types;
 
+const DEFAULT_PRIORITY: i64 = 65535;
+
 /// What the functions of one module share.
 struct Lowering<'a> {
     source: Compiled<'a>,
@@ -81,6 +83,7 @@ pub fn module(source: Compiled) -> Result<Module, String> {
             _ => {}
         }
     }
+    lowering.read_priorities(module);
     let (files, spans) = lowering.places.finish();
     let (types, records) = lowering.types.finish();
     Ok(Module {
@@ -126,6 +129,21 @@ impl Lowering<'_> {
             str::from_utf8(number).ok()?.parse().ok().filter(|&id: &NodeId| (id as usize) < self.source.nodes.len())
         };
         self.declarations.get(name).copied().or_else(numbered).unwrap_or(0)
+    }
+
+    /// Clang lists the constructors and the destructors, each after its priority.
+    fn read_priorities(&mut self, module: llvm::Module) {
+        let lists =
+            module.globals().filter(|global| matches!(global.name(), b"llvm.global_ctors" | b"llvm.global_dtors"));
+        let entries = lists.filter_map(Value::initialiser).flat_map(Value::operands);
+        for (priority, function) in
+            entries.filter_map(|entry| entry.aggregate_element(0).zip(entry.aggregate_element(1)))
+        {
+            if let Some(&Operand::Func(id)) = self.addresses.get(&function) {
+                let stated = priority.integer().filter(|&priority| priority != DEFAULT_PRIORITY);
+                self.functions[id].attributes.priority = stated.and_then(|priority| priority.try_into().ok());
+            }
+        }
     }
 
     /// The address of a function or a global variable.

@@ -93,6 +93,13 @@ impl<'a> Types<'a> {
         Some(MemberId { record, index: node.index })
     }
 
+    /// The same, if it is an array in a struct. One of a single element is the old way to write a flexible array.
+    pub fn bounded_array(&mut self, node: &Node) -> Option<MemberId> {
+        let ty = self.get(node.type_)?;
+        let is_bounded = matches!(self.types[ty], Type::Array { count: Some(2..), .. });
+        self.member(node).filter(|member| is_bounded && !self.records[member.record].is_union)
+    }
+
     pub fn finish(mut self) -> (Vec<Type>, Vec<Record>) {
         let mut next = 0;
         while let Some(&source) = self.record_sources.get(next) {

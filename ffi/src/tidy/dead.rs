@@ -81,6 +81,7 @@ impl Sweep<'_> {
             | Op::Compare { dst, .. }
             | Op::Convert { dst, .. }
             | Op::Offset { dst, .. }
+            | Op::Member { dst, .. }
             | Op::Select { dst, .. }
             | Op::Opaque { dst, .. } => self.is_dead(dst),
             _ => false,

@@ -93,7 +93,16 @@ impl Peephole {
     }
 
     fn fold_address(&self, regs: &[RegInfo], address: Address) -> Option<Address> {
-        let &Op::Offset { base, bytes, index: None, .. } = self.definition(regs, address.base)? else { return None };
+        let (base, bytes) = match *self.definition(regs, address.base)? {
+            Op::Offset { base, bytes, index: None, .. } => (base, bytes),
+            // A constant index within the array needs no check.
+            Op::Member { base, member, bytes, .. }
+                if address.member == Some(member) && (0..bytes as i64).contains(&address.offset) =>
+            {
+                (base, 0)
+            }
+            _ => return None,
+        };
         Some(Address { base, offset: address.offset.checked_add(bytes)?, member: address.member })
     }
 

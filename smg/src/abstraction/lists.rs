@@ -338,7 +338,13 @@ impl Candidate {
         graph[first] = segment;
         graph.remove(second);
         graph.redirect(second, |ptr| {
-            Some(Val::Ptr(Ptr { obj: first, end: End::Last, off: ptr.off.clone(), is_head: Default::default() }))
+            Some(Val::Ptr(Ptr {
+                obj: first,
+                end: End::Last,
+                off: ptr.off.clone(),
+                is_head: Default::default(),
+                window: Default::default(),
+            }))
         });
     }
 }

@@ -4,9 +4,9 @@
 //! visibly sufficient. Its needs then become the caller's, and what it may write is forgotten. Where it does not
 //! fit, or frees or returns blocks, the callee is analysed in the caller's context instead.
 
-use crate::exec::{Action, FieldUse, Flow, Footprint, Machine, Origin, PathStep, Reason, State, Stop};
+use crate::exec::{Action, FieldUse, Flow, Footprint, Machine, Origin, PathStep, Reason, State, Stop, Usage};
 use crate::graph::{
-    Content, Danger, Fill, Hazard, Nullness, Num, ObjId, PathId, Piece, Ptr, RootKey, Storage, Val, View,
+    Content, Danger, Fill, Graph, Hazard, Nullness, Num, ObjId, PathId, Piece, Ptr, RootKey, Storage, Val, View,
 };
 use crate::ir::{FuncId, Op, Scalar};
 use crate::num::{Range, Term};
@@ -35,7 +35,7 @@ impl Effects {
             .flat_map(|(_, object)| &object.pieces)
             .filter(|piece| piece.tag.is_written);
         for hazard in written.filter_map(|piece| graph.hazard_of(piece, false)).chain(graph.hazards.iter().copied()) {
-            if !matches!(hazard.danger, Danger::TestedNull | Danger::Alias) && !self.hazards.contains(&hazard) {
+            if !matches!(hazard.danger, Danger::Alias | Danger::Number) && !self.hazards.contains(&hazard) {
                 self.hazards.push(hazard);
             }
         }
@@ -50,12 +50,18 @@ impl Effects {
                 self.is_intricate |= !is_pointer
                     || !object.is_alive
                     || !(object.is_outside() && !is_argument || object.storage == Storage::Constant);
-                self.nullness = self.nullness.max(object.exposure.nullness);
+                // A caller cannot add to its own precondition that such a result is not NULL.
+                let is_trusted = |(origin, &path): (&Origin, &PathId)| {
+                    matches!(origin, Origin::Result(_))
+                        && footprint.reachable(path).contains(&footprint.leader(object.history.path))
+                };
+                self.nullness = self.nullness.max(match object.exposure.nullness {
+                    Nullness::Never => Nullness::Never,
+                    Nullness::IfSupplied if footprint.origins.iter().any(is_trusted) => Nullness::IfSupplied,
+                    _ => Nullness::Possible,
+                });
             }
-            Some(Val::Num(num)) if is_pointer => {
-                self.nullness =
-                    self.nullness.max(if num.is_supplied { Nullness::IfSupplied } else { Nullness::Possible })
-            }
+            Some(Val::Num(_)) if is_pointer => self.nullness = Nullness::Possible,
             Some(Val::Num(num)) => {
                 let range = graph.store().range(&num.term).meet(num.limits());
                 let (range, signed) = if num.view == View::Wrapped || !Range::signed(num.bits).contains(range) {
@@ -90,6 +96,16 @@ struct Fit<'f> {
     reached: Vec<(PathId, Ptr)>,
 }
 
+/// Whether a forgotten field at `step` may hold something that does not meet `need`.
+fn is_endangered(graph: &Graph, step: PathStep, need: &Usage) -> bool {
+    let may_hold = |dangers: &[Danger]| dangers.iter().any(|&danger| graph.is_hazardous(danger, step.member));
+    let needs_room = need.fields.keys().any(|step| step.member.is_none() || step.offset.is_none());
+    may_hold(&[Danger::Dangling])
+        || need.needs_non_null && may_hold(&[Danger::Null, Danger::TestedNull])
+        || needs_room && may_hold(&[Danger::Owned, Danger::Variable])
+        || needs_room && need.writes() && may_hold(&[Danger::Constant])
+}
+
 impl Fit<'_> {
     fn visit(&mut self, machine: &Machine, path: PathId, value: &Val) -> Option<()> {
         let (footprint, graph) = (&self.contract.footprint, machine.graph());
@@ -99,11 +115,17 @@ impl Fit<'_> {
             return (!is_used || value.is_null() && usage.is_tested && !usage.needs_non_null).then_some(());
         };
         if let Some(known) = self.reached.iter().find(|known| known.1.obj == ptr.obj) {
-            return (known.0 == path || !usage.fields.values().any(|field| field.is_written)).then_some(());
+            return (known.0 == path || ![usage, footprint.usage(known.0)].iter().any(|usage| usage.writes()))
+                .then_some(());
         }
         let object = &graph[ptr.obj];
-        let is_plain =
-            object.is_alive && object.summary.is_none() && !object.exposure.is_suspect && !object.exposure.is_unsized;
+        let is_plain = ptr.window.is_none()
+            && !object.exposure.is_raw
+            && !object.exposure.may_be_fixed
+            && object.is_alive
+            && object.summary.is_none()
+            && !object.exposure.is_suspect
+            && !object.exposure.is_unsized;
         (is_plain
             && (!usage.is_called || object.is_outside())
             && (object.exposure.nullness < Nullness::Possible || !usage.needs_non_null))
@@ -128,8 +150,6 @@ impl Fit<'_> {
         }
         self.reached.push((path, ptr.clone()));
         for (step, &child) in &usage.children {
-            let hazards =
-                [Danger::Null, Danger::Dangling, Danger::Owned].map(|danger| graph.is_hazardous(danger, step.member));
             let next = footprint.usage(child);
             let at = step.offset.zip(ptr.off.as_int()).map(|(offset, start)| offset + start as i64);
             match at.and_then(|at| object.field(at)) {
@@ -138,10 +158,7 @@ impl Fit<'_> {
                     && (at.is_some()
                         || object.pieces.iter().all(|piece| !piece.tag.is_written || piece.tag.member.is_some())) =>
                 {
-                    (!(hazards[0] && next.needs_non_null
-                        || hazards[1]
-                        || hazards[2] && next.fields.keys().any(|step| step.member.is_none())))
-                    .then_some(())?;
+                    (!is_endangered(graph, *step, next)).then_some(())?;
                 }
                 None => return None,
             }
@@ -181,10 +198,7 @@ impl Contract {
         // Beyond what the caller's graph shows, only the absence of hazards says that the deeper needs are met.
         let is_deep_hazard = |path: PathId| {
             let steps = footprint.usage(path).children.iter();
-            steps.into_iter().any(|(step, &child)| {
-                machine.graph().is_hazardous(Danger::Dangling, step.member)
-                    || footprint.usage(child).needs_non_null && machine.graph().is_hazardous(Danger::Null, step.member)
-            })
+            steps.into_iter().any(|(step, &child)| is_endangered(machine.graph(), *step, footprint.usage(child)))
         };
         let mut deeper = self
             .roots(args)
@@ -232,6 +246,7 @@ impl Contract {
             machine.expose(exposed, Vec::new());
         }
         machine.seen.footprint.allocates |= self.footprint.allocates;
+        machine.seen.footprint.add_trust(&self.footprint);
         self.effects.hazards.iter().for_each(|&hazard| machine.state.graph.add_hazard(hazard));
         if !self.effects.can_return {
             return Ok(Flow::Exit);
@@ -246,6 +261,9 @@ impl Contract {
                 _ => machine.arbitrary(caller, reg, Origin::Result(Some(func))),
             };
             if let Some(id) = value.target() {
+                // It may be a node that the caller's own links still lead to.
+                machine.state.graph.add_hazard(Hazard { danger: Danger::Alias, member: None });
+                machine.state.graph[id].exposure.is_shadowed = true;
                 let exposure = &mut machine.state.graph[id].exposure;
                 (exposure.nullness, exposure.is_unsized) =
                     (self.effects.nullness, self.effects.hazards.iter().any(|hazard| hazard.danger == Danger::Owned));
@@ -258,6 +276,7 @@ impl Contract {
 
 /// Makes the field that a callee may have written supplied again.
 fn forget_written(machine: &mut Machine, ptr: &Ptr, step: PathStep, bytes: u32) -> Result<(), Stop> {
+    machine.note_own_number(step.member);
     let object = &machine.graph()[ptr.obj];
     let start = step.offset.zip(ptr.off.as_int()).map(|(offset, start)| i128::from(offset) + start);
     let Some(start) = start.filter(|_| object.pieces.iter().all(|piece| piece.span().is_some())) else {

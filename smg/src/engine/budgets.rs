@@ -38,10 +38,19 @@ pub const CLOSED_PROOFS: [Attempt; 7] = [
 pub const CLOSED_FIRST_TURN: Steps = steps(30_000);
 pub const CLOSED_SEARCH: Steps = steps(400_000);
 
-pub const FUNCTION_PROOFS: [Attempt; 3] = [
+/// For `main` in a file that is only a part of its program.
+pub const STARTUP_PROOFS: [Attempt; 3] = [
+    attempt(Strategy::CHEAP, steps(30_000)),
+    attempt(Strategy::UNROLLED, steps(20_000)),
+    attempt(Strategy::RELATIONAL, steps(20_000)),
+];
+pub const STARTUP_SEARCH: Steps = steps(20_000);
+
+pub const FUNCTION_PROOFS: [Attempt; 4] = [
     attempt(Strategy::CHEAP, Steps { base: 10_000, per_instruction: 40 }),
-    attempt(Strategy::RELATIONAL, Steps { base: 12_000, per_instruction: 20 }),
-    attempt(Strategy::CAREFUL, Steps { base: 12_000, per_instruction: 20 }),
+    attempt(Strategy::CHEAP.audited(), Steps { base: 10_000, per_instruction: 40 }),
+    attempt(Strategy::RELATIONAL.audited(), Steps { base: 12_000, per_instruction: 20 }),
+    attempt(Strategy::CAREFUL.audited(), Steps { base: 12_000, per_instruction: 20 }),
 ];
 pub const FUNCTION_SEARCH: Steps = Steps { base: 4_000, per_instruction: 30 };
 

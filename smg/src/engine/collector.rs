@@ -25,6 +25,8 @@ pub struct Collector<'c> {
     /// One for each definite finding, in their order.
     reported: Vec<Signature>,
     pub assumptions: BTreeSet<String>,
+    /// The library functions that are called and should have had a model.
+    unmodelled: BTreeSet<String>,
     pub functions: BTreeMap<FuncId, FunctionReport>,
 }
 
@@ -35,6 +37,7 @@ impl<'c> Collector<'c> {
             analysis: Analysis::default(),
             reported: Vec::new(),
             assumptions: BTreeSet::new(),
+            unmodelled: BTreeSet::new(),
             functions: BTreeMap::new(),
         }
     }
@@ -61,6 +64,7 @@ impl<'c> Collector<'c> {
             }
         }
         self.assumptions.append(&mut digest.assumptions);
+        self.unmodelled.append(&mut digest.unmodelled);
         self.analysis.plots.append(&mut digest.plots);
         faulty
     }
@@ -70,7 +74,17 @@ impl<'c> Collector<'c> {
         let report = self.functions.entry(func).or_default();
         (report.name, report.place) = (function.name.clone(), explain::place(self.program, function.span));
         (report.status, report.reason) = (status, reason.filter(|_| status == Status::Unknown).map(Reason::to_string));
+        report.rests_on.clear();
         report
+    }
+
+    /// Reports `func` as proved by an analysis of more than itself, which took `trusted` on trust.
+    pub fn report_proved(&mut self, func: FuncId, trusted: &BTreeSet<String>) {
+        let program = self.program;
+        let has_callee = |name: &String| program.module.functions.iter().any(|function| function.name == *name);
+        let called = if trusted.is_empty() { BTreeSet::new() } else { program.named_callees(func) };
+        let may_call = |name: &&String| called.contains(&Some(name.as_str()).filter(|_| has_callee(name)));
+        self.report(func, Status::Proved, None).rests_on = trusted.iter().filter(may_call).cloned().collect();
     }
 
     fn loop_report(&mut self, head: Frame) -> Option<&mut LoopReport> {
@@ -110,6 +124,7 @@ impl<'c> Collector<'c> {
             !self.analysis.findings.iter().any(|known| known.kind == new.kind && known.place == new.place)
         };
         let finding = halting.finding.filter(is_new);
+        self.assumptions.extend(halting.assumptions);
         self.analysis.findings.extend(finding);
         self.analysis.transition_systems.extend(halting.its.map(|its| (program.function(func).name.clone(), its)));
         let verdict = program.options.termination.then_some(halting.verdict);
@@ -118,13 +133,16 @@ impl<'c> Collector<'c> {
     }
 
     pub fn conclude(self, proof: Proof) -> Analysis {
-        let Collector { program, mut analysis, reported, assumptions, functions } = self;
+        let Collector { program, mut analysis, reported, assumptions, unmodelled, functions } = self;
         let is_corrupt =
             program.options.entry.is_none() && reported.iter().any(|known| known.kind == Kind::ListCorruption);
         (analysis.memory, analysis.reason) = match proof {
             _ if reported.iter().any(|known| known.kind.is_memory()) => (MemoryVerdict::Unsafe, None),
             Proof::Complete if is_corrupt => (MemoryVerdict::Unknown, Some("a list is left corrupt".into())),
-            Proof::Complete => (MemoryVerdict::Safe, None),
+            Proof::Complete => match unmodelled.into_iter().next() {
+                Some(name) => (MemoryVerdict::Unknown, Some(Reason::NoModel(name).to_string())),
+                None => (MemoryVerdict::Safe, None),
+            },
             Proof::Missing(reason) => (MemoryVerdict::Unknown, reason),
         };
         analysis.findings.sort_by(|a, b| (&a.place, a.kind).cmp(&(&b.place, b.kind)));

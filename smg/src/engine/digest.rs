@@ -6,7 +6,7 @@ use crate::explain;
 use crate::facts::{Frame, Program, World};
 use crate::ir::FuncId;
 use crate::num::smt;
-use crate::report::{Finding, Kind, Picture};
+use crate::report::{Assumption, Finding, Kind, Picture};
 use crate::search::{Signature, Witness};
 use std::any::Any;
 use std::collections::BTreeSet;
@@ -27,6 +27,9 @@ pub struct Invariant {
 pub struct Digest {
     pub is_proved: bool,
     pub reason: Option<Reason>,
+    /// The unseen functions that it takes on trust, and those of them that should have had a model.
+    pub rests_on: BTreeSet<String>,
+    pub unmodelled: BTreeSet<String>,
     pub definite: Vec<Confirmed>,
     pub possible: Vec<Finding>,
     pub assumptions: BTreeSet<String>,
@@ -43,6 +46,7 @@ impl Digest {
             signature: witness.signature(),
             finding: explain::definite(program, witness, world),
         };
+        let long_lists = outcome.footprint.trusts_list_length().then(|| Assumption::LongLists.text().into());
         let invariant =
             |state: &State| Invariant { head: state.frame(), picture: draw("at the head of the loop", state) };
         Digest {
@@ -50,7 +54,9 @@ impl Digest {
             reason: outcome.reason.clone(),
             definite: outcome.witnesses.iter().map(confirmed).collect(),
             possible: open_alarms.map(|alarm| explain::possible(program, alarm)).collect(),
-            assumptions: outcome.assumptions.clone(),
+            rests_on: outcome.footprint.rests_on.clone(),
+            unmodelled: outcome.footprint.unmodelled.clone(),
+            assumptions: outcome.assumptions.iter().cloned().chain(long_lists).collect(),
             plots: outcome.plots.iter().map(|(name, state)| draw(name, state)).collect(),
             invariants: outcome.invariants.iter().map(invariant).collect(),
         }

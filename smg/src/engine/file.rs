@@ -1,16 +1,17 @@
 //! Code without an entry point: each function alone, then the file as its own harness.
 
+use super::closed;
 use super::collector::{Collector, Proof};
 use super::digest::{self, Confirmed};
 use super::function::{Analysed, Schedule};
 use super::harness::{self, Harness, Stakes};
-use crate::contract::Contract;
+use crate::contract::{Contract, Contracts};
 use crate::exec::Reason;
 use crate::explain;
 use crate::facts::{Program, World};
 use crate::ir::{FuncId, Global};
 use crate::report::{Assumption, Certainty, Finding, FunctionReport, Kind, Status, TerminationVerdict};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub fn analyse(collector: &mut Collector) -> Proof {
     let program = collector.program;
@@ -25,10 +26,16 @@ pub fn analyse(collector: &mut Collector) -> Proof {
     }
     let verdicts: Vec<_> = results.into_iter().filter_map(|done| add_function(collector, done)).collect();
     collector.analysis.termination = program.options.termination.then(|| worst_of(&verdicts));
-    let for_sequences = harness.and_then(|harness| analyse_sequences(collector, &harness, suspects));
+    let main = contracts.keys().copied().find(|&func| program.is_main(func));
+    let mut trusting = trusting_entry_points(program, &contracts);
+    let for_sequences =
+        harness.and_then(|harness| analyse_sequences(collector, &harness, suspects, main, &mut trusting));
+    let for_startup = main.and_then(|main| analyse_startup(collector, main, &schedule));
     drop_leaks_of_corruption(&mut collector.analysis.findings);
     collector.assumptions.insert(Assumption::Contracts.text().into());
-    match reason_in_functions(collector, &contracts).or(for_sequences.map(|reason| reason.to_string())) {
+    let for_lengths = trusting.first().map(|&func| Reason::TrustsLength(program.function(func).name.clone()));
+    let for_callers = for_lengths.or(for_startup).or(for_sequences).or(harness::opaque_handle(program, &contracts));
+    match first_unproved(collector).or(for_callers.map(|reason| reason.to_string())) {
         None => Proof::Complete,
         reason => Proof::Missing(reason),
     }
@@ -56,6 +63,9 @@ fn add_function(collector: &mut Collector, analysed: Analysed) -> Option<Termina
     };
     let reason = culprit.map(|culprit| Reason::Callee(program.function(culprit).name.clone())).or(digest.reason);
     let report = collector.report(func, status, reason.as_ref());
+    if status == Status::Proved {
+        report.rests_on = digest.rests_on.into_iter().collect();
+    }
     report.contract_count = stated.as_ref().map_or(digest.is_proved.into(), Vec::len);
     report.contracts = stated.filter(|_| program.options.contracts).unwrap_or_default();
     collector.add_invariants(digest.invariants);
@@ -63,21 +73,65 @@ fn add_function(collector: &mut Collector, analysed: Analysed) -> Option<Termina
 }
 
 /// Why the functions, each alone, do not make the file safe.
-fn reason_in_functions(collector: &Collector, contracts: &BTreeMap<FuncId, &Contract>) -> Option<String> {
-    if let Some(unproved) = collector.functions.values().find(|report| report.status != Status::Proved) {
-        return Some(format!("a function is not proved: {}", unproved.name));
+fn first_unproved(collector: &Collector) -> Option<String> {
+    let unproved = collector.functions.values().find(|report| report.status != Status::Proved)?;
+    Some(format!("a function is not proved: {}", unproved.name))
+}
+
+/// A contract that bounds an index proves the function, but not that the file is safe for all reasonable callers.
+fn trusting_entry_points(program: &Program, contracts: &BTreeMap<FuncId, &Contract>) -> Vec<FuncId> {
+    let trusting = contracts.iter().filter(|(_, contract)| contract.footprint.trusts_length()).map(|(&func, _)| func);
+    trusting.filter(|&func| program.is_entry_point(func) && !program.is_main(func)).collect()
+}
+
+/// No caller meets a precondition of `main`, so it is run again from the start. Returns why that is not proved.
+fn analyse_startup(collector: &mut Collector, main: FuncId, contracts: &dyn Contracts) -> Option<Reason> {
+    let program = collector.program;
+    let has_hooks = program
+        .module
+        .functions
+        .iter()
+        .any(|function| function.attributes.constructor || function.attributes.destructor);
+    let is_free = |contract: &Contract| contract.is_proved && contract.footprint.needs_nothing();
+    if contracts.get(main).is_some_and(is_free) && !has_hooks {
+        return None;
     }
-    // A contract that bounds an index proves the function, but not that the file is safe for all reasonable callers.
-    let trusting = contracts.iter().filter(|(_, contract)| contract.footprint.bounds_inputs);
-    let function = trusting.map(|(&func, _)| collector.program.function(func)).find(|function| function.is_public)?;
-    Some(format!("a function trusts an index or length that it is given: {}", function.name))
+    let (outcome, mut digest) = closed::analyse_startup(program, main, contracts);
+    for func in collector.add(&mut digest) {
+        collector.report(func, Status::Unsafe, None);
+    }
+    let reason = match digest.is_proved {
+        true => outcome.footprint.trusts_length().then(|| Reason::TrustsLength("main".into())),
+        false => {
+            let culprit = outcome.witnesses.iter().find(|witness| witness.fault.kind.is_memory());
+            let in_culprit = culprit.map(|witness| Reason::Callee(program.function(witness.func).name.clone()));
+            in_culprit.or(outcome.reason).or(Some(Reason::Budget))
+        }
+    };
+    if reason.is_none() {
+        let others = collector.functions.keys().filter(|&&func| func != main && program.is_entry_point(func));
+        let shared: BTreeSet<FuncId> = others.flat_map(|&func| program.reachable_from(func)).collect();
+        let own: BTreeSet<FuncId> =
+            program.reachable_from(main).into_iter().filter(|func| !shared.contains(func)).collect();
+        prove_by_invariant(collector, &digest.rests_on, |func| own.contains(&func));
+    } else if collector.functions.get(&main).is_some_and(|report| report.status == Status::Proved) {
+        collector.report(main, Status::Unknown, reason.as_ref());
+    }
+    reason
 }
 
 /// Analyses the file under any order of calls, and returns why that is not proved.
 /// `suspects` are findings in single functions. They are reported only if the file can really go wrong.
-fn analyse_sequences(collector: &mut Collector, harness: &Harness, suspects: Vec<Confirmed>) -> Option<Reason> {
+fn analyse_sequences(
+    collector: &mut Collector,
+    harness: &Harness,
+    suspects: Vec<Confirmed>,
+    main: Option<FuncId>,
+    trusting: &mut Vec<FuncId>,
+) -> Option<Reason> {
     let program = collector.program;
-    let stakes = Stakes { is_decisive: is_decided_by(collector, harness), has_suspects: !suspects.is_empty() };
+    let stakes =
+        Stakes { is_decisive: is_decided_by(collector, harness, trusting), has_suspects: !suspects.is_empty() };
     let (outcome, mut digest) = digest::guarded(program, World::Module, || harness::analyse(program, harness, stakes));
     if !digest.definite.is_empty() {
         digest.definite.splice(..0, suspects);
@@ -85,18 +139,32 @@ fn analyse_sequences(collector: &mut Collector, harness: &Harness, suspects: Vec
     for func in collector.add(&mut digest) {
         collector.report(func, Status::Unsafe, None);
     }
-    if stakes.is_decisive && outcome.is_proved && !outcome.footprint.bounds_inputs {
-        prove_by_invariant(collector);
+    let reason = match digest.is_proved {
+        false => outcome.reason.or(Some(Reason::Budget)),
+        true if outcome.footprint.trusts_length() => Some(Reason::TrustsLength("one of its entry points".into())),
+        // The harness has not seen the states that `main` leaves.
+        true => main.filter(|&main| harness.shares_state_with(program, main)).map(|_| Reason::Protocol),
+    };
+    if stakes.is_decisive && reason.is_none() {
+        prove_by_invariant(collector, &digest.rests_on, |func| !program.is_main(func));
+        if !std::mem::take(trusting).is_empty() {
+            collector.assumptions.insert(Assumption::ReachableStates.text().into());
+        }
     }
-    (!outcome.is_proved).then(|| outcome.reason.unwrap_or(Reason::Budget))
+    reason
 }
 
 /// Whether a proof of `harness` would cover all that is not proved yet, and is within reach.
-fn is_decided_by(collector: &Collector, harness: &Harness) -> bool {
+fn is_decided_by(collector: &Collector, harness: &Harness, trusting: &[FuncId]) -> bool {
     let program = collector.program;
-    let mut unproved = collector.functions.iter().filter(|(_, report)| report.status != Status::Proved).peekable();
+    let is_open =
+        |&(func, report): &(&FuncId, &FunctionReport)| report.status != Status::Proved || trusting.contains(func);
+    let mut unproved = collector.functions.iter().filter(is_open).peekable();
+    let main = collector.functions.keys().find(|&&func| program.is_main(func));
+    let from_main = main.map(|&main| program.reachable_from(main)).unwrap_or_default();
     let is_covered = |(&func, report): (&FuncId, &FunctionReport)| {
-        report.status == Status::Unknown && (harness.calls(func) || !program.is_entry_point(func))
+        report.status != Status::Unsafe
+            && (harness.calls(func) || !program.is_entry_point(func) && !from_main.contains(&func))
     };
     let is_shared = |global: &Global| global.is_public && global.init.is_some() && !global.is_constant;
     // Each call of unknown code multiplies the states of a harness.
@@ -105,14 +173,20 @@ fn is_decided_by(collector: &Collector, harness: &Harness) -> bool {
 }
 
 /// A function that is not safe on every state may be safe on all those that the file can reach.
-fn prove_by_invariant(collector: &mut Collector) {
-    if collector.functions.values().all(|report| report.status == Status::Proved) {
+fn prove_by_invariant(collector: &mut Collector, trusted: &BTreeSet<String>, is_covered: impl Fn(FuncId) -> bool) {
+    let unknown =
+        collector.functions.iter().filter(|&(&func, report)| report.status == Status::Unknown && is_covered(func));
+    let unknown: Vec<FuncId> = unknown.map(|(&func, _)| func).collect();
+    if unknown.is_empty() {
         return;
     }
-    for report in collector.functions.values_mut().filter(|report| report.status == Status::Unknown) {
-        (report.status, report.reason) = (Status::Proved, None);
-    }
-    collector.analysis.findings.retain(|finding| finding.certainty == Certainty::Definite);
+    unknown.iter().for_each(|&func| collector.report_proved(func, trusted));
+    let is_proved =
+        |name: &str| collector.functions.values().any(|report| report.name == name && report.status == Status::Proved);
+    collector
+        .analysis
+        .findings
+        .retain(|finding| finding.certainty == Certainty::Definite || !is_proved(&finding.function));
     collector.assumptions.insert(Assumption::ReachableStates.text().into());
 }
 

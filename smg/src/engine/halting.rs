@@ -4,10 +4,11 @@ use super::budgets::{self, Attempt};
 use crate::exec::Client;
 use crate::facts::{Frame, Program};
 use crate::prove::Fixpoint;
-use crate::report::{Finding, Kind, TerminationVerdict};
+use crate::report::{Assumption, Finding, Kind, TerminationVerdict};
 use crate::search::{Search, Witness};
 use crate::termination::{self, Its, System, is_deliberate};
 use crate::{evidence, explain};
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
@@ -22,6 +23,8 @@ pub struct Halting {
     pub verdict: TerminationVerdict,
     pub arguments: Vec<Argument>,
     pub finding: Option<Finding>,
+    /// What a proof of termination takes for granted.
+    pub assumptions: BTreeSet<String>,
     /// The transition system in KoAT format, if that is asked for and it has a loop.
     pub its: Option<String>,
 }
@@ -57,6 +60,7 @@ fn decide(program: &Program, client: &dyn Client) -> Halting {
         let is_safe = fixpoint.gave_up.is_none()
             && !fixpoint.alarms.iter().any(|alarm| alarm.blocks_proof() && is_undefined(alarm.kind));
         let is_new = round == 0 || fixpoint.has_contents();
+        halting.assumptions = assumptions_of(&fixpoint);
         if is_safe
             && is_new
             && let Some(system) = termination::extract(fixpoint, steps.scaled(options))
@@ -75,7 +79,26 @@ fn decide(program: &Program, client: &dyn Client) -> Halting {
             break;
         }
     }
+    if halting.verdict != TerminationVerdict::Terminates {
+        halting.assumptions.clear();
+    }
     halting
+}
+
+fn assumptions_of(fixpoint: &Fixpoint) -> BTreeSet<String> {
+    let seen = &fixpoint.runner.seen;
+    let has_rounds = !fixpoint.tables.is_empty() || fixpoint.contexts.len() > 1;
+    let own = [
+        has_rounds.then_some(Assumption::NoSignedOverflow),
+        (has_rounds && fixpoint.client.world().is_open() && seen.footprint.follows_pointers())
+            .then_some(Assumption::AcyclicLinks),
+        (!seen.footprint.rests_on.is_empty()).then_some(Assumption::UnknownCodeEnds),
+    ];
+    own.into_iter()
+        .flatten()
+        .map(|assumption| assumption.text().into())
+        .chain(seen.assumptions.iter().cloned())
+        .collect()
 }
 
 /// After an invalid access anything can happen, but a leak does no harm.
@@ -89,7 +112,13 @@ fn is_repetition(witness: &Witness) -> bool {
 
 impl Halting {
     fn unknown() -> Halting {
-        Halting { verdict: TerminationVerdict::Unknown, arguments: Vec::new(), finding: None, its: None }
+        Halting {
+            verdict: TerminationVerdict::Unknown,
+            arguments: Vec::new(),
+            finding: None,
+            assumptions: BTreeSet::new(),
+            its: None,
+        }
     }
 
     fn judge(&mut self, program: &Program, client: &dyn Client, system: &System) {

@@ -162,6 +162,7 @@ impl Portfolio<'_> {
         if search.is_exhaustive() {
             outcome.assumptions.append(&mut search.runner.seen.assumptions);
             if turn.can_prove {
+                outcome.footprint.add_trust(&search.runner.seen.footprint);
                 (outcome.is_proved, outcome.alarms) = (true, BTreeSet::new());
             }
         }

@@ -85,14 +85,23 @@ impl Machine<'_> {
             return Err(fault(Kind::InvalidDeref).saying("constant").into());
         }
         let exposure = object.exposure;
-        if exposure.is_suspect || exposure.nullness != Nullness::Never || object.is_outside() && !exposure.is_address {
+
+        let may_be_constant = exposure.may_be_fixed && action == Action::Write && object.history.record.is_none();
+        if may_be_constant
+            || exposure.is_suspect
+            || exposure.nullness != Nullness::Never
+            || object.is_outside() && !exposure.is_address
+        {
             let doubt = match exposure.nullness {
                 _ if exposure.is_suspect => Some(fault(Kind::UseAfterFree)),
+                _ if may_be_constant => Some(fault(Kind::InvalidDeref).saying("constant")),
                 Nullness::Possible => Some(fault(Kind::NullDeref)),
                 Nullness::Expected => Some(Fault { blame: Blame::Shared, ..fault(Kind::NullDeref) }),
-                Nullness::IfSupplied | Nullness::Never => None,
+                Nullness::IfSupplied | Nullness::IfListEnds | Nullness::Never => None,
             };
-            self.seen.footprint.usage_mut(object.history.path).needs_non_null |= exposure.nullness != Nullness::Never;
+            let usage = self.seen.footprint.usage_mut(object.history.path);
+            usage.needs_non_null |= exposure.nullness != Nullness::Never;
+            usage.is_followed_untested |= exposure.nullness == Nullness::IfListEnds;
             self.seen.faults.extend(doubt);
             let exposure = &mut self.state.graph[ptr.obj].exposure;
             (exposure.nullness, exposure.is_suspect, exposure.is_address) = (Nullness::Never, false, true);
@@ -126,10 +135,17 @@ impl Machine<'_> {
         }
     }
 
-    fn prepare(&mut self, address: &Address, scalar: Scalar, action: Action) -> Outcome<(Ptr, Tag)> {
+    pub(super) fn prepare(&mut self, address: &Address, scalar: Scalar, action: Action) -> Outcome<(Ptr, Tag)> {
         let (bytes, is_pointer) = (self.bytes_of(scalar), scalar == Scalar::Ptr);
         let ptr = self.resolve(Pointer { base: address.base, offset: address.offset }, action)?;
+        let ptr = self.as_member(ptr, address.member);
+        // The window of a folded address is only a guess at what the source names.
+        let ptr = if matches!(address.base, Operand::Global(..)) { ptr.unconfined() } else { ptr };
         self.check_not_head(&ptr, address.member, action, address.base)?;
+        if let Some(member) = address.member {
+            self.check_folded_index(&ptr, member, action, address.base)?;
+            self.forget_in_namesakes(ptr.obj, address.member);
+        }
         self.check_bounds(&ptr, &Term::int(bytes.into()), action, address.base)?;
         let flow = self.program.flow(self.state.frame().func);
         let is_indexed = matches!(address.base, Operand::Reg(reg) if flow.is_indexed[reg.index()]);
@@ -229,6 +245,11 @@ impl Machine<'_> {
     /// Reads a scalar within the bounds of a region.
     pub(crate) fn read_scalar(&mut self, ptr: &Ptr, bytes: u32, tag: Tag, signed: bool) -> Outcome<Val> {
         let (end, bits) = (&ptr.off + i128::from(bytes), bytes as u8 * 8);
+        if tag.is_pointer.get()
+            && let Some(known) = self.same_cell(ptr)?
+        {
+            return Ok(known);
+        }
         let object = &self.graph()[ptr.obj];
         let is_loose = self.is_loose(ptr);
         let found = if is_loose {
@@ -332,6 +353,9 @@ impl Machine<'_> {
         }
         if let Val::Ptr(stored) = &mut value {
             stored.is_head = Note(false);
+            if self.is_into_records(stored) {
+                stored.window = Note(None);
+            }
         }
         tag.is_pointer = Note(scalar == Scalar::Ptr);
         if scalar == Scalar::Ptr {
@@ -368,8 +392,9 @@ impl Machine<'_> {
         if let Some(target) = piece.target() {
             self.path_of(target).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
         }
+        self.note_stored(ptr.obj, &piece);
         if self.is_loose(ptr) {
-            self.clobber_elements(ptr);
+            self.clobber_elements(ptr, piece.tag.member.get());
             self.state.graph[ptr.obj].loose.push(piece);
         } else if piece.target().is_none() && self.is_rough(ptr, &piece.end) && !self.is_final_byte(ptr, &piece) {
             if !(fill == Fill::Zero && piece.content.is_zero() && self.graph()[ptr.obj].pieces.is_empty()) {
@@ -381,7 +406,9 @@ impl Machine<'_> {
                 );
             }
         } else {
-            if !self.graph()[ptr.obj].loose.is_empty() && piece.tag.member.is_none() {
+            let may_be_it =
+                |cell: &Piece| piece.tag.member.is_none() || cell.tag.member.get() == piece.tag.member.get();
+            if self.graph()[ptr.obj].loose.iter().any(may_be_it) {
                 self.forget_loose(ptr.obj);
             }
             self.state.graph.write(self.forks, ptr.obj, piece)?;

@@ -6,7 +6,7 @@
 
 use super::machine::{Machine, Outcome};
 use crate::graph::{Note, Num, Val, View, sign_extend};
-use crate::ir::{BinaryOp, Operand};
+use crate::ir::{BinaryOp, Operand, Reg};
 use crate::num::smt::Definition;
 use crate::num::{Condition, INFINITY, Range, Source, Term, evaluate, gcd};
 use crate::report::Assumption;
@@ -176,7 +176,13 @@ impl Machine<'_> {
         term.with_constant(sign_extend(term.constant(), num.bits))
     }
 
-    pub(crate) fn offset(&mut self, base: Operand, bytes: i64, index: Option<(Operand, i64)>) -> Outcome<Val> {
+    pub(crate) fn offset(
+        &mut self,
+        dst: Reg,
+        base: Operand,
+        bytes: i64,
+        index: Option<(Operand, i64)>,
+    ) -> Outcome<Val> {
         let bits = self.graph().pointer_bits();
         let mut distance = Term::int(bytes.into());
         if let Some((index, scale)) = index {
@@ -194,7 +200,10 @@ impl Machine<'_> {
         if !distance.is_modest() {
             distance = self.opaque(bits, true).term;
         }
-        Ok(base.moved(&distance))
+        Ok(match &base {
+            Val::Ptr(ptr) => Val::Ptr(self.moved_in_window(ptr, &distance, dst)),
+            _ => base.moved(&distance),
+        })
     }
 
     pub(super) fn convert(&mut self, src: Operand, from: u8, to: u8, signed: bool) -> Outcome<Val> {
@@ -358,10 +367,10 @@ impl Machine<'_> {
             let values = operands.map(|operand| self.value(operand, bits));
             match (op, &values) {
                 (BinaryOp::Add, [Val::Ptr(ptr), Val::Num(num)] | [Val::Num(num), Val::Ptr(ptr)]) => {
-                    return Ok(Val::Ptr(ptr.moved(&self.distance(num))));
+                    return Ok(Val::Ptr(ptr.moved(&self.distance(num)).unconfined()));
                 }
                 (BinaryOp::Sub, [Val::Ptr(ptr), Val::Num(num)]) => {
-                    return Ok(Val::Ptr(ptr.moved(&-&self.distance(num))));
+                    return Ok(Val::Ptr(ptr.moved(&-&self.distance(num)).unconfined()));
                 }
                 (BinaryOp::Sub, [Val::Ptr(left), Val::Ptr(right)])
                     if (left.obj, left.end) == (right.obj, right.end) =>

@@ -100,7 +100,7 @@ impl Machine<'_> {
         } else {
             (op, constant)
         };
-        let at = |off: Term| Some(Val::Ptr(Ptr { off, ..ptr.clone() }));
+        let at = |off: Term| Some(Val::Ptr(Ptr { off, ..ptr.clone() }.unconfined()));
         let low_bits = if constant < 0 { !constant } else { constant };
         let Some(width) = log2(low_mask(low_bits) + 1).filter(|&width| width <= 16) else { return Ok(None) };
         let is_aligned = 1 << width <= align;

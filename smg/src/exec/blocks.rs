@@ -5,7 +5,7 @@ use super::{Action, Fault, Reason, Stop};
 use crate::abstraction::forget_field;
 use crate::facts::pointed_record;
 use crate::graph::{Content, Fill, Piece, Ptr, Val};
-use crate::ir::{Member, Operand};
+use crate::ir::{Member, Op, Operand};
 use crate::num::{Condition, Term};
 use crate::report::Kind;
 
@@ -20,6 +20,7 @@ impl Machine<'_> {
             return Ok(None);
         }
         let ptr = self.resolve(operand.into(), action)?;
+        let ptr = self.as_members(ptr, &len);
         self.check_bounds(&ptr, &len, action, operand)?;
         self.note_access(&ptr, len.as_int().and_then(|len| u32::try_from(len).ok()), None, action, operand);
         Ok(Some(ptr))
@@ -35,12 +36,15 @@ impl Machine<'_> {
         let is_symbolic = !end.is_int() || !ptr.off.is_int() || pieces.iter().any(|piece| piece.span().is_none());
         self.state.trail.may_have_garbage |= object.targets().next().is_some();
         pieces.iter_mut().for_each(|piece| piece.tag.is_written = is_supplied);
+        if is_supplied {
+            self.note_own_number(None);
+        }
         if is_supplied && pieces.iter().any(|piece| piece.content == Content::Blank(Fill::Input)) {
             self.state.graph[ptr.obj].exposure.is_raw = true;
         }
         let object = &self.state.graph[ptr.obj];
         if is_symbolic && (object.size.is_none() || self.is_loose(&Ptr { off: end.clone(), ..ptr.clone() })) {
-            self.clobber_elements(ptr);
+            self.clobber_elements(ptr, None);
             pieces.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
         } else if is_whole {
             let object = &mut self.state.graph[ptr.obj];
@@ -143,9 +147,25 @@ impl Machine<'_> {
         if let Some(may_coincide) = overlap {
             self.check_overlap([&target, &source], len, may_coincide, true, to)?;
         }
+        if self.is_whole_string(&source, len) && self.program.record_of(&self.graph()[target.obj].history).is_none() {
+            return self.write_string(&target, &(len - 1), None);
+        }
         let pieces = self.fetch(&source, len, &target.off)?;
+        let is_counted_text = !matches!(self.program.op(self.state.frame()), Some(Op::Copy { .. }))
+            && (target.window.is_some() || self.program.record_of(&self.graph()[target.obj].history).is_none());
+        if is_counted_text && pieces.last().is_some_and(|last| last.content == Content::Blank(Fill::Supplied)) {
+            self.state.graph[target.obj].exposure.is_raw = true;
+        }
         let is_supplied = pieces.iter().all(|piece| piece.content == Content::Blank(Fill::Supplied));
         self.overwrite(&target, len, pieces, if is_supplied { Fill::Supplied } else { Fill::Unknown })
+    }
+
+    /// Whether the `len` bytes at `start` are a supplied string that has been measured, with its terminator.
+    fn is_whole_string(&self, start: &Ptr, len: &Term) -> bool {
+        let end = self.graph().normal(&(&start.off + len));
+        let is_terminator =
+            |cell: &Piece| cell.content == Content::Blank(Fill::Zero) && self.graph().normal(&cell.end) == end;
+        self.graph()[start.obj].loose.iter().any(is_terminator)
     }
 
     pub(super) fn copy_struct(&mut self, to: Operand, from: Operand, bytes: u64) -> Outcome<()> {

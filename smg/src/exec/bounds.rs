@@ -1,9 +1,10 @@
 //! Bounds, and who answers for one that may not hold.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Blame, Fault};
+use super::{Action, Blame, Event, EventKind, Fault};
+use crate::facts::FlowInfo;
 use crate::graph::Ptr;
-use crate::ir::Operand;
+use crate::ir::{Operand, Terminator};
 use crate::num::{Condition, Range, Source, Sym, Term};
 use crate::report::Kind;
 
@@ -75,6 +76,11 @@ impl Machine<'_> {
         let blame = chosen
             .filter(|_| self.is_open() || !self.heeds_doubts())
             .map_or(Blame::Code, |chosen| self.blame_for(margin, chosen));
+        if blame != Blame::Code && self.graph().store().decide(&condition) == Some(false) {
+            // No caller can get past it here. The contract would have to exclude the code's own branch.
+            let is_own = self.heeds_doubts() || self.is_forced_by_tests(margin);
+            return Err(Fault { blame: if is_own { Blame::Code } else { Blame::Caller }, ..fault(self) }.into());
+        }
         if blame != Blame::Code {
             if blame == Blame::Shared {
                 self.seen.faults.push(Fault { blame, ..fault(self) });
@@ -88,6 +94,54 @@ impl Machine<'_> {
             self.keep_inputs_ordinary(margin, chosen)?;
         }
         Err(fault(self).into())
+    }
+
+    /// Whether the code has tested the numbers in `margin`, and each way to this instruction passes the same tests.
+    fn is_forced_by_tests(&self, margin: &Term) -> bool {
+        let (trail, margin) = (&self.state.trail, self.graph().normal(margin));
+        let events: Vec<&Event> = trail.events().take_while(|event| event.moment > trail.entered).collect();
+        let is_on_margin = |event: &Event| match &event.kind {
+            EventKind::InputSplit(term) => term.syms().any(|sym| margin.coefficient(sym) != 0),
+            _ => false,
+        };
+        let mut tests = (0..events.len()).filter(|&index| is_on_margin(events[index])).peekable();
+        let is_forced = |index: usize| {
+            let branch = events[..index].iter().rfind(|later| !matches!(later.kind, EventKind::InputSplit(_)));
+            branch.is_some_and(|branch| branch.frames.len() == events[index].frames.len() && self.must_pass(branch))
+        };
+        trail.concessions == 0 && tests.peek().is_some() && tests.all(is_forced)
+    }
+
+    /// Whether `event` is a branch, in a call that is still running, which each way to its present place takes.
+    fn must_pass(&self, event: &Event) -> bool {
+        let Some((then, callers)) = event.frames.split_last() else { return false };
+        let now = self
+            .state
+            .frames
+            .get(callers.len())
+            .filter(|now| now.func == then.func && self.state.frames.starts_with(callers));
+        match (now, &event.kind, &self.program.block(*then).end) {
+            (Some(now), &EventKind::Branch { taken, .. }, &Terminator::Branch { then: yes, otherwise: no, .. }) => {
+                FlowInfo::is_only_way(
+                    self.program.function(then.func),
+                    then.block,
+                    if taken { yes } else { no },
+                    now.block,
+                )
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether input from outside decides where an access ends, and nothing limits it. No buffer is large enough.
+    fn is_unlimited_input(&self, end: &Term) -> bool {
+        let (store, end) = (self.graph().store(), self.graph().normal(end));
+        let is_unlimited = |sym: Sym| {
+            let range = store.range(&sym.into());
+            range.lo < 0
+                || range.hi > ORDINARY && store.relations().iter().all(|relation| relation.coefficient(sym) >= 0)
+        };
+        end.syms().any(|sym| store.symbol(sym).source == Source::Outside && is_unlimited(sym))
     }
 
     /// Leaves out the ways to fail that need an address to wrap around, or absurd arguments.
@@ -111,8 +165,14 @@ impl Machine<'_> {
 
     /// Checks that `bytes` bytes at `ptr` lie within its object.
     pub(crate) fn check_bounds(&mut self, ptr: &Ptr, bytes: &Term, action: Action, subject: Operand) -> Outcome<()> {
-        let Some(size) = self.graph()[ptr.obj].size.clone() else { return Ok(()) };
+        self.check_window(ptr, bytes, action, subject)?;
         let end = &ptr.off + bytes;
+        let Some(size) = self.graph()[ptr.obj].size.clone() else {
+            if !end.is_int() && ptr.window.is_none() && self.is_unlimited_input(&end) {
+                self.may_also_fail(Fault::new(Kind::OutOfBounds, action, Some(subject)));
+            }
+            return Ok(());
+        };
         let fault = |machine: &Self| {
             let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &machine.graph()[ptr.obj]);
             fault.covering(ptr.off.clone(), bytes.clone())

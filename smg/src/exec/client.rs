@@ -1,7 +1,7 @@
 //! The code around the analysed code: what it is called with, and what becomes of its results.
 
 use super::runner::{Arrival, Runner};
-use super::{Argument, EventKind, State};
+use super::{Action, Argument, EventKind, State};
 use crate::facts::{Frame, World};
 use crate::graph::Val;
 use crate::ir::FuncId;
@@ -17,6 +17,16 @@ pub trait Client {
 
     /// Takes the results of one of those calls. To make more calls it gives back a state with no frames.
     fn returned(&self, runner: &mut Runner, state: State, values: Vec<Val>, arrivals: &mut Vec<Arrival>);
+
+    /// Whether there are destructors.
+    fn runs_code_at_exit(&self) -> bool {
+        false
+    }
+
+    /// Makes the calls that follow an `exit`, where there are any.
+    fn exited(&self, _runner: &mut Runner, state: State, arrivals: &mut Vec<Arrival>) {
+        arrivals.push(Arrival::Abort(state));
+    }
 }
 
 impl Runner<'_> {
@@ -56,7 +66,10 @@ impl Runner<'_> {
             let mut then = state.clone();
             then.frames.push(Frame::start(func));
             let span = state.trail.events().next().map_or(self.program.function(func).span, |event| event.span);
-            self.flush_faults(&then, span, arrivals);
+            for fault in self.seen.faults.drain(..) {
+                let span = state.trail.returned_at.filter(|_| fault.action == Action::Return).unwrap_or(span);
+                arrivals.push(Arrival::Fault(then.clone(), Box::new(fault), span));
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Why a path stops: a bug in the program, or a limit of the analysis. The two are never mixed.
 
-use crate::graph::{History, Moment, ObjId, Object, Storage};
-use crate::ir::Operand;
+use crate::graph::{History, Moment, ObjId, Object, Storage, Window};
+use crate::ir::{MemberId, Operand};
 use crate::num::{Infeasible, Term};
 use crate::report::{Assumption, Kind};
 use std::fmt;
@@ -54,6 +54,11 @@ pub enum Reason {
     Contradicted(Assumption),
     /// A search has met what only a proof can follow.
     LeftOut,
+    Unreachable,
+    /// A library function that handles pointers.
+    NoModel(String),
+    /// The function that needs its caller to keep an index, or a walk along a list, within bounds.
+    TrustsLength(String),
 }
 
 impl fmt::Display for Reason {
@@ -69,6 +74,9 @@ impl fmt::Display for Reason {
             Reason::NoContract => f.write_str("no arguments were found that make it safe"),
             Reason::Protocol => f.write_str("safety depends on how callers order their calls or share handles"),
             Reason::Contradicted(assumption) => write!(f, "a path breaks an assumption: {}", assumption.text()),
+            Reason::Unreachable => f.write_str("it may reach code that is marked as unreachable"),
+            Reason::NoModel(name) => write!(f, "it calls a library function that has no model: {name}"),
+            Reason::TrustsLength(name) => write!(f, "a function trusts an index or length that it is given: {name}"),
             Reason::LeftOut => f.write_str("a path could not be followed exactly"),
             Reason::Internal(what) => write!(f, "internal error: {what}"),
         }
@@ -83,6 +91,7 @@ pub enum Action {
     Call,
     Test,
     Lose,
+    Return,
     /// A linked node is added again.
     Relink,
     /// A function returns with a dead node on a list.
@@ -129,6 +138,8 @@ pub struct Fault {
     pub extent: Option<Extent>,
     /// A phrase that says more than the kind does.
     pub detail: Option<String>,
+    /// The array member that it oversteps. The extent and the victim's size are then that member's.
+    pub member: Option<MemberId>,
 }
 
 impl Victim {
@@ -139,7 +150,17 @@ impl Victim {
 
 impl Fault {
     pub fn new(kind: Kind, action: Action, subject: Option<Operand>) -> Fault {
-        Fault { kind, action, blame: Blame::Code, subject, victim: None, cause: 0, extent: None, detail: None }
+        Fault {
+            kind,
+            action,
+            blame: Blame::Code,
+            subject,
+            victim: None,
+            cause: 0,
+            extent: None,
+            detail: None,
+            member: None,
+        }
     }
 
     pub fn on(self, id: ObjId, object: &Object) -> Fault {
@@ -148,6 +169,17 @@ impl Fault {
 
     pub fn covering(self, offset: Term, len: Term) -> Fault {
         Fault { extent: Some(Extent { offset, len }), ..self }
+    }
+
+    pub fn in_member(self, window: &Window) -> Fault {
+        let victim = self.victim.map(|victim| Victim { size: Some(Term::int(window.bytes.into())), ..victim });
+        Fault { victim, member: Some(window.member), ..self }
+    }
+
+    /// Whether a precondition can rule it out. Of a NULL that the code has tested for, none can without making that
+    /// branch dead.
+    pub fn is_excludable(&self) -> bool {
+        self.blame != Blame::Code && matches!(self.kind, Kind::OutOfBounds | Kind::Overlap)
     }
 
     pub fn saying(self, detail: impl Into<String>) -> Fault {

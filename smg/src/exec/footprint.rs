@@ -5,7 +5,7 @@
 
 use crate::graph::PathId;
 use crate::ir::{FuncId, GlobalId, MemberId};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Where a path starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,11 +38,29 @@ pub struct Usage {
     pub children: BTreeMap<PathStep, PathId>,
     /// It is dereferenced on some path that has not tested it.
     pub needs_non_null: bool,
+    /// It is dereferenced as the next node of a list that may have ended.
+    pub is_followed_untested: bool,
     pub is_tested: bool,
+    /// It is compared with another address, as the nodes of a ring are with its first.
+    pub is_compared: bool,
     pub is_freed: bool,
     /// Its address is stored in memory, returned, or passed to unknown code.
     pub escapes: bool,
     pub is_called: bool,
+}
+
+impl Usage {
+    pub fn writes(&self) -> bool {
+        self.fields.values().any(|field| field.is_written)
+    }
+
+    fn add_uses(&mut self, other: &Usage) {
+        self.is_followed_untested |= other.is_followed_untested;
+        self.is_tested |= other.is_tested;
+        self.is_compared |= other.is_compared;
+        self.escapes |= other.escapes;
+        self.is_called |= other.is_called;
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -56,6 +74,9 @@ pub struct Footprint {
     pub allocates: bool,
     /// It relies on a supplied number lying within bounds that no path here records.
     pub bounds_inputs: bool,
+    /// The functions without body or model that are called, and those of them that a system header declares.
+    pub rests_on: BTreeSet<String>,
+    pub unmodelled: BTreeSet<String>,
 }
 
 impl Default for Footprint {
@@ -67,6 +88,8 @@ impl Default for Footprint {
             calls_unknown: false,
             allocates: false,
             bounds_inputs: false,
+            rests_on: BTreeSet::new(),
+            unmodelled: BTreeSet::new(),
         }
     }
 }
@@ -74,6 +97,42 @@ impl Default for Footprint {
 impl Footprint {
     pub fn manages_memory(&self) -> bool {
         self.allocates || self.nodes.iter().any(|usage| usage.is_freed)
+    }
+
+    /// Whether the code asks nothing of its arguments and of the globals.
+    pub fn needs_nothing(&self) -> bool {
+        let is_used = |(origin, &path): (&Origin, &PathId)| {
+            let usage = self.usage(path);
+            match origin {
+                Origin::Param(_) => !usage.fields.is_empty() || usage.is_freed || usage.needs_non_null,
+                Origin::Global(_) => usage.children.values().any(|&child| *self.usage(child) != Usage::default()),
+                Origin::Result(_) => false,
+            }
+        };
+        !self.trusts_length() && !self.origins.iter().any(is_used)
+    }
+
+    pub fn follows_pointers(&self) -> bool {
+        self.nodes.iter().any(|usage| !usage.children.is_empty())
+    }
+
+    /// Whether a walk relies on a list being long enough, which only its caller can know.
+    pub fn trusts_list_length(&self) -> bool {
+        let paths = (1..self.nodes.len() as u32).map(PathId).filter(|&path| self.leader(path) == path);
+        let is_on_cycle =
+            |path: PathId| self.usage(path).children.values().any(|&child| self.reachable(child).contains(&path));
+        paths.filter(|&path| self.usage(path).is_followed_untested && !self.usage(path).is_compared).any(is_on_cycle)
+    }
+
+    /// Whether its precondition limits a number, which no access path shows.
+    pub fn trusts_length(&self) -> bool {
+        self.bounds_inputs || self.trusts_list_length()
+    }
+
+    /// Takes on trust what `other` does.
+    pub fn add_trust(&mut self, other: &Footprint) {
+        self.rests_on.extend(other.rests_on.iter().cloned());
+        self.unmodelled.extend(other.unmodelled.iter().cloned());
     }
 
     pub fn leader(&self, mut path: PathId) -> PathId {
@@ -125,15 +184,13 @@ impl Footprint {
                 continue;
             }
             self.leaders[merged.index()] = kept;
-            let Usage { fields, children, needs_non_null, is_tested, is_freed, escapes, is_called } =
-                std::mem::take(&mut self.nodes[merged.index()]);
-            fields.into_iter().for_each(|(step, field)| self.touch(kept, step, field.bytes, field.is_written));
+            let gone = std::mem::take(&mut self.nodes[merged.index()]);
+            gone.fields.iter().for_each(|(&step, field)| self.touch(kept, step, field.bytes, field.is_written));
             let usage = self.usage_mut(kept);
-            usage.needs_non_null |= needs_non_null;
-            usage.is_tested |= is_tested;
-            usage.is_freed |= is_freed;
-            usage.escapes |= escapes;
-            usage.is_called |= is_called;
+            usage.add_uses(&gone);
+            usage.needs_non_null |= gone.needs_non_null;
+            usage.is_freed |= gone.is_freed;
+            let children = gone.children;
             pending.extend(
                 children.into_iter().map(|(step, child)| (*usage.children.entry(step).or_insert(child), child)),
             );
@@ -152,9 +209,7 @@ impl Footprint {
             usage.fields.iter().for_each(|(step, field)| self.touch(own, shifted(step), field.bytes, field.is_written));
             let copy = self.usage_mut(own);
             copy.needs_non_null |= usage.needs_non_null && index > 0;
-            copy.is_tested |= usage.is_tested;
-            copy.escapes |= usage.escapes;
-            copy.is_called |= usage.is_called;
+            copy.add_uses(usage);
             for (step, &child) in &usage.children {
                 let new = self.child(own, shifted(step));
                 let known = *copies.entry(callee.leader(child)).or_insert(new);

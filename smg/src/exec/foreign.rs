@@ -1,14 +1,14 @@
-//! Calls, and code that the analysis cannot see.
+//! Calls, and what code that the analysis cannot see does to memory.
 //!
 //! Such code may change or keep what its arguments and escaped memory reach. A proof forgets all of that.
 //! An exact path forgets only what could make a later fault look certain, so that it invents no behaviour.
 
 use super::machine::{Flow, Machine, Outcome, RunModel};
-use super::{Action, EventKind, Fault, Origin, Reason, Stop};
+use super::{Action, Fault, Origin, Reason, Stop};
 use crate::abstraction::forget_field;
 use crate::facts::LinkRole;
-use crate::graph::{Content, Fill, Nullness, ObjId, ObjSet, Object, Piece, Storage, Val};
-use crate::ir::{FuncId, Operand, Reg, Scalar, Type};
+use crate::graph::{Content, Fill, ObjId, ObjSet, Object, Piece, Storage, Val};
+use crate::ir::{GlobalId, Operand, Reg, Scalar};
 use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
@@ -68,89 +68,6 @@ impl Machine<'_> {
         }
     }
 
-    /// Calls a function as if it had no body.
-    pub fn call_unknown(&mut self, func: Option<FuncId>, results: &[Reg], args: &[Operand]) -> Outcome<Flow> {
-        let function = func.map(|func| self.program.function(func));
-        let attributes = function.map(|function| function.attributes.clone()).unwrap_or_default();
-        if attributes.returns_twice {
-            return Err(Stop::GaveUp(Reason::Unsupported(
-                function.map_or_else(String::new, |function| function.name.clone()),
-            )));
-        }
-        let is_const = |index: usize| {
-            let ty = function.and_then(|function| function.regs[function.params.get(index)?.reg].ty);
-            attributes.pure
-                || ty.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to_const: true, .. }))
-        };
-        let is_typed = |index: usize| {
-            let ty = function.and_then(|function| function.regs[function.params.get(index)?.reg].ty);
-            let types = &self.program.module.types;
-            ty.is_some_and(|ty| matches!(types[ty], Type::Pointer { to, .. } if types[to] != Type::Void))
-        };
-        for (index, &arg) in args.iter().enumerate() {
-            let param = function.and_then(|function| function.params.get(index));
-            let is_stale = self
-                .value(arg, 64)
-                .target()
-                .is_some_and(|id| !self.graph()[id].is_alive && self.graph()[id].storage != Storage::Stack);
-            // Unknown code that takes any pointer may only compare or print it. That leaves doubt, but is no fault.
-            if is_stale && (self.heeds_doubts() || is_typed(index))
-                || param.is_some_and(|param| param.nonnull) && self.is_pointer_param(func, index)
-            {
-                self.resolve(arg.into(), Action::Read)?;
-            }
-        }
-        if attributes.noreturn {
-            return Ok(Flow::Exit);
-        }
-        let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
-        let (readable, writable): (Vec<usize>, Vec<usize>) = (0..args.len()).partition(|&index| is_const(index));
-        let targets =
-            |indices: Vec<usize>| indices.into_iter().filter_map(|index| values[index].target()).collect::<Vec<_>>();
-        if !attributes.pure {
-            self.expose(targets(writable), targets(readable));
-        }
-        if self.seen.listed.insert(func) {
-            self.seen.assumptions.insert(match function {
-                Some(function) => Assumption::UnknownFunction.about(&function.name),
-                None => Assumption::SuppliedFunction.text().into(),
-            });
-        }
-        let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
-        for &reg in results {
-            let value =
-                repeated.clone().unwrap_or_else(|| self.arbitrary(self.state.frame().func, reg, Origin::Result(func)));
-            if let Some(id) = value.target().filter(|_| attributes.returns_nonnull) {
-                self.state.graph[id].exposure.nullness = Nullness::Never;
-            }
-            self.set(reg, value);
-        }
-        let result = results.first().map(|&reg| self.value(Operand::Reg(reg), 64));
-        let moment = self.record(|| EventKind::Input { func, args: values, result });
-        self.state.trail.pending_dead_end = moment;
-        Ok(Flow::Next)
-    }
-
-    fn is_pointer_param(&self, func: Option<FuncId>, index: usize) -> bool {
-        func.map(|func| self.program.function(func))
-            .is_some_and(|function| function.regs[function.params[index].reg].scalar == Scalar::Ptr)
-    }
-
-    /// On an exact path, the number that the same call returned at another place. Asking twice must not give a fault
-    /// that needs two different answers.
-    pub(crate) fn earlier_result(&self, func: Option<FuncId>, args: &[Val]) -> Option<Val> {
-        let calls = self.state.trail.events().take(256).filter(|_| func.is_some() && self.is_open());
-        let (event, result) = calls.into_iter().find_map(|event| match &event.kind {
-            EventKind::Input { func: known, args: known_args, result: Some(result @ Val::Num(_)) }
-                if *known == func && known_args == args =>
-            {
-                Some((event, result))
-            }
-            _ => None,
-        })?;
-        (event.frames != self.state.frames).then(|| result.clone())
-    }
-
     pub(crate) fn run_foreign(&mut self, results: &[Reg], touched: &[Operand], what: &str) -> Outcome<()> {
         let targets: Vec<ObjId> = touched.iter().filter_map(|&operand| self.value(operand, 64).target()).collect();
         if !targets.is_empty() {
@@ -195,6 +112,9 @@ impl Machine<'_> {
         writable.extend(
             self.graph().objects().filter(|&(id, object)| with_escaped && is_shared(id, object)).map(|(id, _)| id),
         );
+        if with_escaped {
+            writable.extend(self.globals_at_risk());
+        }
         let mut reached = ObjSet::default();
         self.graph().reach_through(&mut reached, writable, |_, object| object.storage != Storage::Constant);
         for id in readable
@@ -207,6 +127,23 @@ impl Machine<'_> {
         for id in reached.iter() {
             self.havoc(id);
         }
+    }
+
+    /// The file's globals that unknown code may change although it was given no pointer to them.
+    fn globals_at_risk(&self) -> Vec<ObjId> {
+        let shared = self.program.shared_globals();
+        let called_back: &[GlobalId] = match self.tuning.world.is_reentered() {
+            true => &shared.by_entry_points,
+            false if self.heeds_doubts() && self.is_open() => &shared.by_callbacks,
+            false => &[],
+        };
+        // Where the caller supplies them, one that has not been touched already holds anything.
+        if self.supplies_globals() {
+            let is_called_back = |id: &ObjId| id.as_global().is_some_and(|id| called_back.binary_search(&id).is_ok());
+            return self.graph().changed_statics().filter(is_called_back).collect();
+        }
+        let public = shared.public.iter().filter(|_| self.is_open());
+        public.chain(called_back).copied().map(ObjId::global).collect()
     }
 
     /// Whether `piece` of `object` is still known after unknown code has had the object.

@@ -1,11 +1,10 @@
 //! Moving through the code: locals and their scopes, jumps, calls and returns.
 
+use super::EventKind;
 use super::machine::{Machine, Outcome};
-use super::{Action, EventKind, Fault};
 use crate::facts::Frame;
 use crate::graph::{Fill, Num, ObjId, Object, Storage, Val};
 use crate::ir::{BlockId, FuncId, Op, Operand, Reg, TypeId};
-use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
     pub(super) fn start_local(
@@ -39,6 +38,7 @@ impl Machine<'_> {
     pub(super) fn end_local(&mut self, id: ObjId) {
         if self.graph()[id].storage == Storage::Stack && self.graph()[id].is_alive {
             self.audit_dying_local(id);
+            self.spoil_namesakes(id);
             let moment = self.record(|| EventKind::ScopeEnded);
             self.kill(id, moment);
         }
@@ -89,21 +89,18 @@ impl Machine<'_> {
             }
             self.drop_call_operands();
         }
+        let is_from_outside = self.state.frames.is_empty();
+        self.push_frame(func, args, is_from_outside);
+    }
+
+    /// Starts a call whose callers are out of sight, though they are the program's own.
+    pub fn enter_apart(&mut self, func: FuncId, args: Vec<Val>) {
+        self.push_frame(func, args, false);
+    }
+
+    fn push_frame(&mut self, func: FuncId, mut args: Vec<Val>, is_from_outside: bool) {
         let function = self.program.function(func);
-        // What `va_arg` gives is supplied, so the blocks passed that way are out of sight.
-        let variadic: Vec<ObjId> = args
-            .iter()
-            .skip(function.params.len())
-            .filter_map(Val::target)
-            .filter(|id| id.as_dynamic().is_some())
-            .collect();
-        if !variadic.is_empty() {
-            if !self.is_open() && variadic.iter().any(|&id| self.graph()[id].is_heap()) {
-                self.may_also_fail(Fault::new(Kind::Leak, Action::Lose, None));
-            }
-            self.note_assumption(Assumption::VariadicPointers);
-            self.expose_objects(variadic, Vec::new(), false);
-        }
+        let further = args.split_off(function.params.len().min(args.len()));
         self.state.frames.push(Frame::start(func));
         self.state.trail.leaving_at = None;
         for (param, value) in function.params.iter().zip(args) {
@@ -116,6 +113,7 @@ impl Machine<'_> {
                 value => self.set(param.reg, value),
             }
         }
+        if is_from_outside { self.supply_further() } else { self.pass_further(further) }
     }
 
     pub fn drop_call_operands(&mut self) {
@@ -148,8 +146,9 @@ impl Machine<'_> {
         let results = (0..count)
             .map(|index| self.state.graph.set_root(self.state.key(Reg::new(index)), Val::Uninit).unwrap_or(Val::Uninit))
             .collect();
+        let place = self.state.trail.leaving_at.take().unwrap_or(self.program.span(self.state.frame()));
+        self.state.trail.returned_at = Some(place);
         self.state.frames.pop();
-        self.state.trail.leaving_at = None;
         results
     }
 

@@ -3,9 +3,7 @@
 use super::machine::{Machine, Outcome};
 use super::{Action, Argument, Event, EventKind, Fault, Reason, Stop};
 use crate::abstraction::forget_field;
-use crate::graph::{
-    Content, Danger, Family, Fill, Hazard, Moment, Note, Nullness, Num, ObjId, Object, Piece, Storage, Val, View,
-};
+use crate::graph::{Content, Family, Fill, Moment, Note, Nullness, Num, ObjId, Object, Piece, Ptr, Storage, Val, View};
 use crate::ir::Operand;
 use crate::num::{Condition, Term};
 use crate::report::Kind;
@@ -51,6 +49,13 @@ impl Machine<'_> {
         object.exposure.nullness = nullness;
     }
 
+    /// Whether `ptr` comes from an array that is not the first member of its struct, so that no block starts there.
+    fn is_inner_member(&self, ptr: &Ptr) -> bool {
+        ptr.window
+            .as_deref()
+            .is_some_and(|window| window.start == ptr.off && self.program.member(window.member).offset > 0)
+    }
+
     /// The block that `operand` gives to a deallocator of `family`; `None` for NULL.
     pub(crate) fn block_to_free(&mut self, operand: Operand, family: Family) -> Outcome<Option<ObjId>> {
         let ptr = match self.concrete(operand)? {
@@ -72,7 +77,17 @@ impl Machine<'_> {
                 return Err(Stop::GaveUp(Reason::LeftOut));
             }
             _ if !object.is_alive => return Err(fault(Kind::DoubleFree).into()),
-            Storage::Outside => self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree))),
+            Storage::Outside if self.is_inner_member(&ptr) => {
+                return Err(fault(Kind::InvalidFree).covering(ptr.off, Term::ZERO).into());
+            }
+            Storage::Outside => {
+                self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree)));
+                // A block may start before what the caller points to, but not after it.
+                let may_be_inside = !self.graph().store().proves(&Condition::at_most(&ptr.off, &Term::ZERO));
+                if may_be_inside || object.exposure.may_be_fixed {
+                    self.may_also_fail(fault(Kind::InvalidFree));
+                }
+            }
             Storage::Heap(own) => {
                 if !self.decide(&Condition::Zero(ptr.off.clone()))? {
                     return Err(fault(Kind::InvalidFree).covering(ptr.off, Term::ZERO).into());
@@ -90,7 +105,7 @@ impl Machine<'_> {
 
     pub(crate) fn release(&mut self, id: ObjId, subject: Option<Operand>) {
         let object = &self.graph()[id];
-        let exposure = object.exposure;
+
         // A client that holds one reference to a handle may be expected to hold more.
         let is_spent = |num: &Num| num.is_computed.get() && num.term.is_zero();
         let is_counted_handle = self.has_earlier_calls()
@@ -100,27 +115,8 @@ impl Machine<'_> {
         let is_counted = is_counted_handle || self.is_released_by_count(object);
         if let Some(path) = self.path_of(id) {
             self.seen.footprint.usage_mut(path).is_freed = true;
-            // Under a name that a forgotten field gave it, it may be an object that a variable still holds.
-            let leader = self.seen.footprint.leader(path);
-            for other in
-                self.graph().ids().into_iter().filter(|&other| exposure.is_revisited && other != id).collect::<Vec<_>>()
-            {
-                let object = &self.graph()[other];
-                if object.exposure.is_shadowed
-                    && object.is_outside()
-                    && self.seen.footprint.leader(object.history.path) == leader
-                {
-                    self.state.graph[other].exposure.is_suspect = true;
-                }
-            }
         }
-        if exposure.is_shadowed {
-            let aliased: Vec<Hazard> =
-                self.graph().hazards.iter().copied().filter(|hazard| hazard.danger == Danger::Alias).collect();
-            aliased
-                .into_iter()
-                .for_each(|hazard| self.state.graph.add_hazard(Hazard { danger: Danger::Dangling, ..hazard }));
-        }
+        self.spoil_namesakes(id);
         let moment = self.record(|| EventKind::Freed(subject));
         self.kill(id, moment);
         self.state.graph[id].history.is_counted = is_counted;

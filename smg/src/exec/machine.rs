@@ -27,6 +27,8 @@ pub struct Tuning {
     pub splits_aliases: bool,
     /// Split on which cell of a small table an index picks, so that the table is a record in all but name.
     pub unrolls: bool,
+    /// Keep the code's own numbers apart from the caller's, which alone a precondition can bound.
+    pub audits_callers: bool,
 }
 
 /// Where control goes after an instruction.
@@ -59,8 +61,6 @@ pub struct Observations {
     pub faults: Vec<Fault>,
     /// The names given to calls of `__VERIFIER_plot` by the last instruction.
     pub plots: Vec<String>,
-    /// The unknown functions already listed in `assumptions`.
-    pub(super) listed: BTreeSet<Option<FuncId>>,
 }
 
 impl Observations {
@@ -143,7 +143,7 @@ impl<'m> Machine<'m> {
         match operand {
             Operand::Reg(reg) => self.graph().root(self.state.key(reg)).cloned().unwrap_or(Val::Uninit),
             Operand::Int(value) => Val::int(value.into(), bits),
-            Operand::Global(id, offset) => Val::at(ObjId::global(id), offset),
+            Operand::Global(id, offset) => Val::Ptr(self.global_address(ObjId::global(id), offset)),
             Operand::Func(id) => Val::at(ObjId::function(id), 0),
             Operand::Uninit => Val::Uninit,
         }

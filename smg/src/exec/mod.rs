@@ -1,7 +1,7 @@
 //! The meaning of instructions, and the runner that takes a state through straight code.
 
 mod access;
-mod alias;
+mod aliases;
 mod arithmetic;
 mod bits;
 mod blocks;
@@ -14,8 +14,10 @@ mod footprint;
 mod foreign;
 mod frames;
 mod heap;
+mod identify;
 mod lists;
 mod machine;
+mod members;
 mod mode;
 mod pins;
 mod runner;
@@ -23,6 +25,8 @@ mod state;
 mod step;
 mod strings;
 mod supply;
+mod unknown;
+mod variadic;
 
 pub use bounds::ORDINARY;
 pub use fault::{Action, Blame, Extent, Fault, Reason, Stop, Victim};

@@ -20,6 +20,7 @@ impl Tuning {
             is_unbounded: false,
             splits_aliases: false,
             unrolls: false,
+            audits_callers: false,
         }
     }
 

@@ -114,6 +114,8 @@ pub struct Trail {
     pub pending_dead_end: Moment,
     /// The `return` or `goto` that is being carried out, while its scopes end.
     pub leaving_at: Option<SpanId>,
+    /// The last `return` that was taken.
+    pub returned_at: Option<SpanId>,
     /// A pointer has been dropped since the last look for leaks.
     pub may_have_garbage: bool,
     /// The path has split since it last went round a loop.

@@ -1,6 +1,7 @@
 //! Runs one instruction on one state.
 
 use super::machine::{Flow, Machine, Outcome, RunModel};
+use super::variadic::ListOperation;
 use super::{Action, EventKind, Reason, Stop};
 use crate::graph::Val;
 use crate::ir::{Op, Operand, Terminator};
@@ -33,7 +34,11 @@ impl Machine<'_> {
                 self.set(*dst, value);
             }
             Op::Offset { dst, base, bytes, index } => {
-                let value = self.offset(*base, *bytes, *index)?;
+                let value = self.offset(*dst, *base, *bytes, *index)?;
+                self.set(*dst, value);
+            }
+            Op::Member { dst, base, member, bytes } => {
+                let value = self.enter_member(*base, *member, *bytes);
                 self.set(*dst, value);
             }
             Op::Select { dst, condition, then, otherwise } => {
@@ -60,7 +65,10 @@ impl Machine<'_> {
                 let value = self.unmodelled(&values, self.bits_of(*dst));
                 self.set(*dst, value);
             }
-            Op::Foreign { results, touched, what } => self.run_foreign(results, touched, what)?,
+            Op::Foreign { results, touched, what } => match ListOperation::named(what) {
+                Some(operation) => self.use_list(operation, results, touched)?,
+                None => self.run_foreign(results, touched, what)?,
+            },
             Op::Unsupported { what } => return Err(Stop::GaveUp(Reason::Unsupported(what.clone()))),
         }
         Ok(Flow::Next)
@@ -106,7 +114,23 @@ impl Machine<'_> {
                     operands.iter().zip(scalars).map(|(&operand, &scalar)| self.assigned(operand, scalar)).collect(),
                 )
             }
-            Terminator::Unreachable => Flow::Exit,
+            Terminator::Unreachable => self.reach_dead_end()?,
         })
+    }
+
+    /// Only code that is not seen can be taken at its word that it does not return.
+    fn reach_dead_end(&self) -> Outcome<Flow> {
+        let ends_scope = |op: &&Op| matches!(op, Op::EndLocal(_) | Op::Move { src: Operand::Uninit, .. });
+        let mut ops = self.program.block(self.state.frame()).instrs.iter().map(|instr| &instr.op);
+        match ops.rfind(|op| !ends_scope(op)) {
+            Some(Op::Foreign { .. }) => Ok(Flow::Abort),
+            Some(&Op::Call { callee: Operand::Func(func), .. })
+                if self.program.function(func).blocks.is_empty() && !self.program.is_modelled(func) =>
+            {
+                Ok(Flow::Exit)
+            }
+            Some(Op::Call { callee: Operand::Reg(_), .. }) if self.is_open() => Ok(Flow::Exit),
+            _ => Err(Stop::GaveUp(Reason::Unreachable)),
+        }
     }
 }

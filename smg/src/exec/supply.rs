@@ -5,10 +5,11 @@ use super::{Origin, PathStep};
 use crate::abstraction::forget_field;
 use crate::facts::{LinkRole, pointed_record};
 use crate::graph::{
-    Content, Danger, Fill, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage, Tag, Val, View,
+    Content, Danger, Fill, Hazard, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage, Tag, Val,
+    View,
 };
 use crate::ir::{FuncId, MemberId, Reg, Scalar, Type};
-use crate::num::Term;
+use crate::num::{Source, Term};
 use crate::report::Assumption;
 
 impl Machine<'_> {
@@ -41,9 +42,12 @@ impl Machine<'_> {
         let value = match tag.is_pointer.get() {
             true => self.supply_pointer(at, tag.member.get())?,
             false => {
-                let num = self.state.graph.fresh_num(bits, signed, true);
-                self.state.graph.store_mut().mark_stored(&num.term);
-                Val::Num(num)
+                let may_be_own = self.graph().is_hazardous(Danger::Number, tag.member.get());
+                Val::Num(self.state.graph.fresh_num_from(
+                    if may_be_own { Source::Program } else { Source::Memory },
+                    bits,
+                    signed,
+                ))
             }
         };
         if self.keeps_history() && self.graph()[at.obj].storage != Storage::Constant {
@@ -92,12 +96,17 @@ impl Machine<'_> {
             Nullness::Possible
         } else if has(Danger::TestedNull) {
             Nullness::Expected
+        } else if self.program.links.may_end_list(member) {
+            Nullness::IfListEnds
         } else {
             Nullness::IfSupplied
         };
         let mut object = Object::outside(path, nullness);
         (object.exposure.is_suspect, object.exposure.is_revisited) = (has(Danger::Dangling), has(Danger::Alias));
-        object.exposure.is_unsized = has(Danger::Owned);
+        // A link may lead to a head that is a variable, which the checks on lists look after.
+        let is_variable = role.is_none() && has(Danger::Variable);
+        object.exposure.is_unsized = has(Danger::Owned) || is_variable;
+        object.exposure.may_be_fixed = is_variable || role.is_none() && has(Danger::Constant);
         object.history.is_ring_node = self.program.links.is_ring(member);
         object.history.record = member
             .and_then(|member| pointed_record(self.program.module, self.program.member(member).ty))
@@ -215,14 +224,15 @@ impl Machine<'_> {
     }
 
     /// Forgets the array cells of supplied memory that a write at `ptr`, of unknown place or length, may hit.
-    /// An index is assumed to stay in its array, so named members are spared.
-    pub(super) fn clobber_elements(&mut self, ptr: &Ptr) {
+    /// An index is assumed to stay in its array, so named members are spared, but for the one that is `written`.
+    pub(super) fn clobber_elements(&mut self, ptr: &Ptr, written: Option<MemberId>) {
         let lowest = self.graph().store().rough_range(&ptr.off).lo;
         let is_cell = |piece: &Piece| {
             let is_array = |member: MemberId| {
                 matches!(self.program.module.types[self.program.member(member).ty], Type::Array { .. })
             };
-            piece.tag.member.is_none_or(is_array) && piece.end.constant() > lowest
+            piece.tag.member.is_none_or(|member| is_array(member) || Some(member) == written)
+                && piece.end.constant() > lowest
         };
         let (cells, kept): (Vec<Piece>, Vec<Piece>) = self.graph()[ptr.obj].pieces.iter().cloned().partition(is_cell);
         let is_apart = |cell: &Piece| {
@@ -235,6 +245,32 @@ impl Machine<'_> {
         let lost: Vec<Piece> = cells.into_iter().chain(loose).filter(|cell| !is_overwritten(cell)).collect();
         (self.state.graph[ptr.obj].pieces, self.state.graph[ptr.obj].loose) = (kept, apart);
         lost.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
+    }
+
+    /// Records what follows from storing `piece` in `id`, for when that field is forgotten or has another name.
+    pub(super) fn note_stored(&mut self, id: ObjId, piece: &Piece) {
+        let member = piece.tag.member.get();
+        if self.is_supplied(id) && !piece.tag.is_pointer.get() {
+            self.note_own_number(member);
+        }
+        let may_be_link = member.is_none() || self.program.links.role(member).is_some();
+        let may_close_cycle = piece.target().is_some_and(|target| self.is_supplied(id) || self.is_supplied(target));
+        if self.tuning.is_unbounded
+            && self.will_join()
+            && may_be_link
+            && may_close_cycle
+            && self.graph()[id].storage != Storage::Stack
+        {
+            self.state.graph.add_hazard(Hazard { danger: Danger::Cycle, member });
+        }
+        self.warn_namesakes(id, piece);
+    }
+
+    /// Records that supplied memory no longer holds only the caller's numbers as `member`.
+    pub fn note_own_number(&mut self, member: Option<MemberId>) {
+        if self.tuning.audits_callers {
+            self.state.graph.add_hazard(Hazard { danger: Danger::Number, member });
+        }
     }
 
     /// Whether the fill of `id` is what a caller or unknown code put there.

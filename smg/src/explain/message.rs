@@ -205,6 +205,10 @@ impl Speaker<'_> {
                 self.used_here(),
                 Some("test the result for NULL before using it"),
             ),
+            Kind::UseAfterFree | Kind::UseAfterScope if fault.action == Action::Return => {
+                let fate = if fault.kind == Kind::UseAfterFree { "which was freed" } else { "whose scope has ended" };
+                (format!("returns a pointer to {}, {fate}", self.victim()), "returned here".into(), None)
+            }
             Kind::UseAfterFree => return self.use_after_free(),
             Kind::UseAfterScope => (format!("use of {} after its scope ended", self.victim()), self.used_here(), None),
             Kind::DoubleFree => {
@@ -382,7 +386,11 @@ impl Speaker<'_> {
         let (offset, len) =
             fault.extent.as_ref().map_or((0, 0), |extent| (self.value(&extent.offset), self.value(&extent.len)));
         let size = victim.size.as_ref().map_or(0, |size| self.value(size));
-        let object = if victim.history.name.is_some() {
+        let object = if let Some(member) = fault.member {
+            format!("the member '{}' of {}", program.member(member).name, self.victim())
+        } else if victim.history.name.as_deref() == Some("...") {
+            "the arguments".into()
+        } else if victim.history.name.is_some() {
             self.victim()
         } else {
             // The address of an element, `&t->sums[i]`, names its array.

@@ -3,6 +3,7 @@
 use super::Program;
 use crate::ir::{FuncId, GlobalId, Init, Op, Operand};
 use petgraph::graph::{DiGraph, NodeIndex};
+use std::collections::BTreeSet;
 
 impl Program<'_> {
     pub(super) fn scan(&mut self) {
@@ -109,6 +110,21 @@ impl Program<'_> {
             Some(globals)
         };
         self.globals_used[func.index()].get_or_init(find).as_deref()
+    }
+
+    /// The names of the functions that a call of `func` may lead to a call of, with `None` for a call through a pointer.
+    pub fn named_callees(&self, func: FuncId) -> BTreeSet<Option<&str>> {
+        let blocks = self.reachable_from(func).into_iter().flat_map(|func| &self.function(func).blocks);
+        let mut names = BTreeSet::new();
+        for instr in blocks.flat_map(|block| &block.instrs) {
+            names.extend(matches!(instr.op, Op::Call { callee: Operand::Reg(_), .. }).then_some(None));
+            instr.op.for_each_operand(|operand| {
+                if let Operand::Func(named) = operand {
+                    names.insert(Some(self.function(named).name.as_str()));
+                }
+            });
+        }
+        names
     }
 
     /// Whether the user's code makes an indirect call.

@@ -141,6 +141,19 @@ impl FlowInfo {
         })
     }
 
+    /// Whether every way to `block` goes from `from` straight to `to`.
+    pub fn is_only_way(function: &Function, from: BlockId, to: BlockId, block: BlockId) -> bool {
+        let (mut reached, mut pending) = (bitvec![0; function.blocks.len()], vec![BlockId(0)]);
+        while let Some(next) = pending.pop() {
+            if !reached.replace(next.index(), true) {
+                pending.extend(
+                    function.blocks[next].end.successors().into_iter().filter(|&target| (next, target) != (from, to)),
+                );
+            }
+        }
+        !reached[block.index()]
+    }
+
     pub fn has_loop(&self) -> bool {
         self.is_loop_head.any()
     }
@@ -283,7 +296,9 @@ impl FlowInfo {
                 Op::Offset { dst, index: Some((Operand::Reg(index), _)), .. } if is_computed[index.index()] => {
                     self.is_indexed.set(dst.index(), true)
                 }
-                Op::Offset { dst, base: Operand::Reg(base), .. } | Op::Move { dst, src: Operand::Reg(base) } => {
+                Op::Offset { dst, base: Operand::Reg(base), .. }
+                | Op::Member { dst, base: Operand::Reg(base), .. }
+                | Op::Move { dst, src: Operand::Reg(base) } => {
                     let root = root_of[base.index()].unwrap_or(base);
                     // `p = p + k` steps through an array.
                     if root == dst {

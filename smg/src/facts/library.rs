@@ -2,7 +2,7 @@
 
 use super::program::{AllocatorInfo, Modelled, Program};
 use crate::graph::Family;
-use crate::ir::{FileRole, FuncId, GlobalId, Init, MemberId, Module, Op, Operand, Param, Type};
+use crate::ir::{FileRole, FuncId, GlobalId, Init, MemberId, Module, Op, Operand, Param, Scalar, Type};
 use rustc_hash::FxHashMap;
 
 /// Whether `module` is compiled for Linux: against its headers, and against no C library.
@@ -33,6 +33,14 @@ impl Program<'_> {
 
     pub fn is_modelled(&self, id: FuncId) -> bool {
         self.model(id).is_some()
+    }
+
+    /// Whether it is a library function that handles pointers in a way that is not known. That is our gap.
+    pub fn lacks_model(&self, id: FuncId) -> bool {
+        let function = self.function(id);
+        let mut scalars = function.params.iter().map(|param| &function.regs[param.reg].scalar).chain(&function.returns);
+        let handles_pointers = function.is_variadic || scalars.any(|&scalar| scalar == Scalar::Ptr);
+        self.is_system(id) && function.blocks.is_empty() && !self.is_modelled(id) && handles_pointers
     }
 
     /// Whether its result is a plain input of the program, which a test driver can supply.

@@ -81,6 +81,13 @@ impl LinkTable {
         own.record == opposite.record && self.is_pure_link(opposite.record) && !is_indirect
     }
 
+    /// Whether a walk along this link comes to NULL.
+    pub fn may_end_list(&self, member: Option<MemberId>) -> bool {
+        let is_forward =
+            matches!(self.role(member), Some(LinkRole::Single | LinkRole::Double { is_forward: true, .. }));
+        is_forward && !self.is_ring(member)
+    }
+
     pub fn is_indirect_forward(&self, member: Option<MemberId>) -> bool {
         self.role(member).is_some_and(|role| self.is_indirect(role))
     }

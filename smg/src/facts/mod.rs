@@ -1,5 +1,6 @@
 //! What the program's text shows, computed once. Nothing here knows a state or a path.
 
+mod arrays;
 mod calls;
 mod flow;
 mod frame;
@@ -8,6 +9,7 @@ mod links;
 mod names;
 pub mod naming;
 mod program;
+mod statics;
 mod tallies;
 mod types;
 mod world;

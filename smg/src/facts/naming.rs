@@ -1,5 +1,4 @@
-//! What the name of a function says about when callers use it. Only the reporting policy relies on this, and only
-//! to stay silent.
+//! What a name says about when callers use a function, or where a link leads. No warning rests on it.
 
 use crate::ir::Function;
 
@@ -19,11 +18,21 @@ pub const RELEASE: &[&str] = &["free", "release", "delete"];
 pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 
-/// Whether a word of its name, in snake or camel case, starts with one of `stems`.
+/// Links that lead back to where a walk has been.
+pub const UPWARD: &[&str] = &["parent", "up", "prev", "back", "owner", "root", "father", "outer", "pred"];
+/// Links that lead on.
+pub const DOWNWARD: &[&str] =
+    &["next", "nxt", "succ", "left", "right", "lhs", "rhs", "child", "kid", "sibling", "first", "head", "sub"];
+
 pub fn is_named(function: &Function, stems: &[&str]) -> bool {
+    has_word(&function.name, stems)
+}
+
+/// Whether a word of `name`, in snake or camel case, starts with one of `stems`.
+pub fn has_word(name: &str, stems: &[&str]) -> bool {
     let mut words: Vec<String> = Vec::new();
     let mut previous = '_';
-    for letter in function.name.chars() {
+    for letter in name.chars() {
         if previous == '_' || previous.is_lowercase() && letter.is_uppercase() {
             words.push(String::new());
         }

@@ -27,6 +27,16 @@ pub(super) struct AllocatorInfo {
     pub is_arena: bool,
 }
 
+/// Globals of this file, each list ascending.
+pub struct SharedGlobals {
+    /// Other files can name them.
+    pub public: Vec<GlobalId>,
+    /// A function whose address is taken may change them.
+    pub by_callbacks: Vec<GlobalId>,
+    /// Any function that other files can call may change them, `main` aside.
+    pub by_entry_points: Vec<GlobalId>,
+}
+
 pub struct Program<'a> {
     pub module: &'a Module,
     pub options: &'a Options,
@@ -47,6 +57,7 @@ pub struct Program<'a> {
     /// For a function-pointer member, the allocator function that its initialisers name.
     pub(super) default_hooks: OnceCell<FxHashMap<MemberId, FuncId>>,
     tallies: OnceCell<Tallies>,
+    shared_globals: OnceCell<SharedGlobals>,
     pub(super) globals_used: Vec<OnceCell<Option<Vec<GlobalId>>>>,
 }
 
@@ -76,6 +87,7 @@ impl<'a> Program<'a> {
                 .collect(),
             default_hooks: OnceCell::new(),
             tallies: OnceCell::new(),
+            shared_globals: OnceCell::new(),
             globals_used: std::iter::repeat_with(OnceCell::new).take(count).collect(),
         };
         program.scan();
@@ -117,6 +129,10 @@ impl<'a> Program<'a> {
         self.tallies.get_or_init(|| Tallies::new(self.module))
     }
 
+    pub fn shared_globals(&self) -> &SharedGlobals {
+        self.shared_globals.get_or_init(|| self.find_shared_globals())
+    }
+
     pub fn flow(&self, id: FuncId) -> &FlowInfo {
         self.flows[id.index()].get_or_init(|| FlowInfo::new(self.function(id)))
     }
@@ -127,8 +143,21 @@ impl<'a> Program<'a> {
 
     /// Whether it is defined in a file being compiled, and not in a header.
     pub fn is_users(&self, id: FuncId) -> bool {
-        let span = self.module.spans.get(self.function(id).span.index()).filter(|span| span.line > 0);
-        span.and_then(|span| self.module.files.get(span.file.index())).is_none_or(|file| file.role == FileRole::Main)
+        self.file_role(id).is_none_or(|role| role == FileRole::Main)
+    }
+
+    /// Whether a system header declares it.
+    pub fn is_system(&self, id: FuncId) -> bool {
+        self.file_role(id) == Some(FileRole::SystemHeader)
+    }
+
+    fn file_role(&self, id: FuncId) -> Option<FileRole> {
+        let span = self.module.spans.get(self.function(id).span.index()).filter(|span| span.line > 0)?;
+        Some(self.module.files.get(span.file.index())?.role)
+    }
+
+    pub fn is_main(&self, id: FuncId) -> bool {
+        self.function(id).is_public && self.function(id).name == "main"
     }
 
     /// Whether it only rearranges the links that it is given, as `list_add` does.

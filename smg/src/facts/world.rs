@@ -1,4 +1,4 @@
-//! What surrounds the analysed code, and the three questions that tell its kinds apart.
+//! What surrounds the analysed code, and the questions that tell its kinds apart.
 
 /// What is known of the globals on entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +9,8 @@ pub enum World {
     Module,
     /// Those that can change hold anything: one function is analysed for every caller.
     Function,
+    /// They hold their initialisers, and `main` starts. The program has other files, which are not seen.
+    Startup,
 }
 
 impl World {
@@ -20,6 +22,11 @@ impl World {
     /// Whether the caller also supplies what the globals hold.
     pub fn supplies_globals(self) -> bool {
         self == World::Function
+    }
+
+    /// Whether code that is not seen may call any of the file's entry points while this code runs.
+    pub fn is_reentered(self) -> bool {
+        self == World::Startup
     }
 
     /// Whether earlier calls from outside have left state that is the code's own.

@@ -118,7 +118,13 @@ impl Graph {
         self.instantiate(
             id,
             &mut holder,
-            Some(&Ptr { obj: id, end: End::First, off: start.clone(), is_head: Default::default() }),
+            Some(&Ptr {
+                obj: id,
+                end: End::First,
+                off: start.clone(),
+                is_head: Default::default(),
+                window: Default::default(),
+            }),
         );
         let value = holder.values().next().cloned().unwrap_or(Val::Uninit);
         self.splice(forks, id, start, end, holder.pieces)?;

@@ -13,6 +13,15 @@ pub enum Danger {
     Alias,
     /// A pointer to a block of the analysed code's own.
     Owned,
+    /// A pointer to a variable, whose size is forgotten.
+    Variable,
+    Constant,
+    /// A number of the analysed code's own, which no precondition can bound.
+    Number,
+    /// A link that the analysed code has changed, so that it may close a cycle.
+    Cycle,
+    /// A pointer to an object that has been freed through another such field. Callers may still hold it.
+    FreedAgain,
 }
 
 /// A danger in the fields accessed as `member`, or in any field if that is absent.

@@ -3,7 +3,7 @@
 //! A forgotten field is supplied again when it is next read. That is right only if it holds what a precondition can
 //! promise, so whatever else the analysed code may have put there is kept as a hazard. Hazards over-approximate.
 
-use super::{Content, Danger, Fill, Graph, Hazard, Nullness, Piece, Val};
+use super::{Content, Danger, Fill, Graph, Hazard, Nullness, Piece, Storage, Val};
 use crate::ir::MemberId;
 
 impl Graph {
@@ -31,9 +31,15 @@ impl Graph {
                     Nullness::Possible => Danger::Null,
                     Nullness::Expected if keep_tests => Danger::TestedNull,
                     _ if target.is_heap() || target.exposure.is_unsized => Danger::Owned,
+                    _ if !piece.tag.is_written || piece.tag.is_self_link.get() || ptr.obj.as_function().is_some() => {
+                        return None;
+                    }
+                    _ if target.storage == Storage::Constant => Danger::Constant,
+                    _ if !target.is_outside() || target.exposure.may_be_fixed => Danger::Variable,
                     _ => return None,
                 }
             }
+            Content::Value(Val::Num(num)) if num.is_supplied && piece.tag.is_written => Danger::TestedNull,
             Content::Value(Val::Num(num)) if num.is_supplied => keep_tests.then_some(Danger::TestedNull)?,
             Content::Value(Val::Num(num)) => (piece.tag.is_pointer.get()
                 && !self.store().source_of(&num.term).is_callers())

@@ -118,6 +118,8 @@ pub enum Nullness {
     Never,
     /// Only if the caller passed NULL, which a contract can forbid.
     IfSupplied,
+    /// The same, where the supplied list that it was read from may end.
+    IfListEnds,
     /// The same, but the code has tested for it on some path.
     Expected,
     /// The analysed code itself may have stored NULL there.
@@ -152,6 +154,8 @@ pub struct Exposure {
     pub is_unsized: bool,
     /// Bytes have been copied into it by count, so what was supplied there need not end in a terminator.
     pub is_raw: bool,
+    /// It may be a variable or a constant, which cannot be freed and perhaps not written.
+    pub may_be_fixed: bool,
 }
 
 /// A struct or union that lies in an object.

@@ -84,8 +84,9 @@ impl Graph {
     }
 
     fn remove_empty(&mut self, id: ObjId) {
-        let ends = [End::First, End::Last]
-            .map(|end| self.beyond(&Ptr { obj: id, end, off: Term::ZERO, is_head: Default::default() }));
+        let ends = [End::First, End::Last].map(|end| {
+            self.beyond(&Ptr { obj: id, end, off: Term::ZERO, is_head: Default::default(), window: Default::default() })
+        });
         self.remove_nested(id);
         self.remove(id);
         self.redirect(id, |ptr| Some(ends[usize::from(ptr.end == End::Last)].as_ref()?.moved(&ptr.off)));
@@ -142,7 +143,7 @@ impl Graph {
         let new = self.add(Object::new(self[id].storage, None, self[id].fill));
         self.redirect(id, |ptr| {
             (ptr.end == end)
-                .then(|| Val::Ptr(Ptr { obj: new, end: End::First, off: ptr.off.clone(), is_head: Default::default() }))
+                .then(|| Val::Ptr(Ptr { obj: new, end: End::First, is_head: Default::default(), ..ptr.clone() }))
         });
         let mut node = self[id].clone();
         let Some(mut summary) = node.summary.take() else { return Ok(()) };
@@ -150,7 +151,13 @@ impl Graph {
         let (inward, outward) =
             if end == End::First { (Some(links.next), links.prev) } else { (links.prev, Some(links.next)) };
         let pointer = |obj: ObjId, end: End, link: Link| {
-            Val::Ptr(Ptr { obj, end, off: Term::int(link.target.into()), is_head: Default::default() })
+            Val::Ptr(Ptr {
+                obj,
+                end,
+                off: Term::int(link.target.into()),
+                is_head: Default::default(),
+                window: Default::default(),
+            })
         };
         inward.into_iter().for_each(|link| node.set_field(link.field, pointer(id, end, link)));
         outward.into_iter().for_each(|link| self[id].set_field(link.field, pointer(new, End::First, link)));

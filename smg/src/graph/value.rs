@@ -1,9 +1,11 @@
 //! What registers and memory hold.
 
 use super::ObjId;
+use crate::ir::MemberId;
 use crate::num::{Range, Term};
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
 
 /// Information for reports. It never makes two states differ.
 #[derive(Clone, Copy, Debug, Default)]
@@ -92,6 +94,16 @@ pub struct Ptr {
     pub off: Term,
     /// It was read from the link of a ring, and has turned out to be where the walk began.
     pub is_head: Note<bool>,
+    pub window: Note<Option<Rc<Window>>>,
+}
+
+/// The array member that a pointer comes from, and must stay within.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    /// In the object.
+    pub start: Term,
+    pub bytes: u64,
+    pub member: MemberId,
 }
 
 /// The signed value of the low `bits` of `value`; a single bit stays 0 or 1.
@@ -128,11 +140,27 @@ impl Num {
 
 impl Ptr {
     pub fn to(obj: ObjId, off: i64) -> Ptr {
-        Ptr { obj, end: End::First, off: Term::int(off.into()), is_head: Default::default() }
+        Ptr {
+            obj,
+            end: End::First,
+            off: Term::int(off.into()),
+            is_head: Default::default(),
+            window: Default::default(),
+        }
     }
 
     pub fn moved(&self, bytes: &Term) -> Ptr {
-        Ptr { off: &self.off + bytes, ..*self }
+        Ptr { off: &self.off + bytes, window: self.window.clone(), ..*self }
+    }
+
+    /// The same address, which may reach its whole object.
+    pub fn unconfined(self) -> Ptr {
+        Ptr { window: Note(None), ..self }
+    }
+
+    /// Its window, unless that names symbols, which a renaming or a join would not follow.
+    pub fn fixed_window(&self) -> Option<&Rc<Window>> {
+        self.window.as_ref().filter(|window| window.start.is_int())
     }
 }
 
@@ -191,7 +219,9 @@ impl Val {
     pub fn map_term(&mut self, change: &mut impl FnMut(&Term) -> Term) {
         match self {
             Val::Num(num) if !num.term.is_int() => *num = num.restated(change(&num.term), num.view),
-            Val::Ptr(ptr) if !ptr.off.is_int() => ptr.off = change(&ptr.off),
+            Val::Ptr(ptr) if !ptr.off.is_int() || ptr.window.is_some() => {
+                (ptr.off, ptr.window) = (change(&ptr.off), Note(ptr.fixed_window().cloned()));
+            }
             _ => {}
         }
     }

@@ -84,6 +84,13 @@ pub enum Op {
         bytes: i64,
         index: Option<(Operand, i64)>,
     },
+    /// `base`, which is the start of the array `member` of `bytes` bytes. What is computed from it must stay there.
+    Member {
+        dst: Reg,
+        base: Operand,
+        member: MemberId,
+        bytes: u64,
+    },
     Select {
         dst: Reg,
         condition: Operand,
@@ -192,7 +199,7 @@ pub enum Terminator {
     /// Goes to any of these: `asm goto`, or a computed `goto`.
     Choose(Vec<BlockId>),
     Return(Vec<Operand>),
-    /// The path ends: after a call that does not return, a trap, or `__builtin_unreachable`.
+    /// After a call or foreign code that does not return, such as a trap. Anywhere else it must not be reached.
     Unreachable,
 }
 
@@ -208,6 +215,7 @@ impl Op {
             Op::Select { condition, then, otherwise, .. } => {
                 [*condition, *then, *otherwise].into_iter().for_each(visit)
             }
+            Op::Member { base, .. } => visit(*base),
             Op::Load { from, .. } => visit(from.base),
             Op::Store { to, value, .. } => [to.base, *value].into_iter().for_each(visit),
             Op::EndLocal(reg) => visit(Operand::Reg(*reg)),
@@ -226,6 +234,7 @@ impl Op {
             | Op::Compare { dst, .. }
             | Op::Convert { dst, .. }
             | Op::Offset { dst, .. }
+            | Op::Member { dst, .. }
             | Op::Select { dst, .. }
             | Op::Load { dst, .. }
             | Op::Local { dst, .. }

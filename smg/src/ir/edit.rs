@@ -19,6 +19,7 @@ impl Op {
                 [base].into_iter().chain(index.as_mut().map(|i| &mut i.0)).for_each(visit)
             }
             Op::Select { condition, then, otherwise, .. } => [condition, then, otherwise].into_iter().for_each(visit),
+            Op::Member { base, .. } => visit(base),
             Op::Load { from, .. } => visit(&mut from.base),
             Op::Store { to, value, .. } => [&mut to.base, value].into_iter().for_each(visit),
             Op::Call { callee, args, .. } => [callee].into_iter().chain(args).for_each(visit),
@@ -34,6 +35,7 @@ impl Op {
             | Op::Compare { dst, .. }
             | Op::Convert { dst, .. }
             | Op::Offset { dst, .. }
+            | Op::Member { dst, .. }
             | Op::Select { dst, .. }
             | Op::Load { dst, .. }
             | Op::Local { dst, .. }

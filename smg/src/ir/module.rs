@@ -127,6 +127,8 @@ pub struct Attributes {
     pub constructor: bool,
     /// `destructor`: it runs after `main`.
     pub destructor: bool,
+    /// The priority of a constructor or destructor, if it states one.
+    pub priority: Option<u32>,
     /// A definition that the linker may replace.
     pub weak: bool,
 }

@@ -194,6 +194,7 @@ fn attributes(attributes: &Attributes) -> String {
         spelling::flags(&mut attributes.clone()).iter().map(|(word, set)| flag(**set, word)).collect();
     text += &option("deallocator", attributes.deallocator.as_ref().map(quoted));
     text += &option("ownership_returns", attributes.ownership_returns.as_ref().map(quoted));
+    text += &option("priority", attributes.priority);
     text.extend(attributes.alloc_size.iter().map(|index| format!(" alloc_size {index}")));
     text.extend(attributes.ownership_holds.iter().map(|index| format!(" ownership_holds {index}")));
     text.extend(attributes.ownership_takes.iter().map(|(f, index)| format!(" ownership_takes {} {index}", quoted(f))));
@@ -292,6 +293,9 @@ impl<'a> Body<'a> {
                 let base = self.operand(base);
                 let index = index.map(|(index, scale)| format!(", {} * {scale}", self.operand(&index)));
                 format!("offset {base}, {bytes}{}", index.unwrap_or_default())
+            }
+            Op::Member { base, member, bytes, .. } => {
+                format!("member {}, {bytes}", self.address(&Address { base: *base, offset: 0, member: Some(*member) }))
             }
             Op::Select { condition, then, otherwise, .. } => {
                 format!("select {}", self.operands([condition, then, otherwise]))

@@ -186,6 +186,9 @@ impl Body<'_> {
                 index.map_or(Ok(()), |(index, _)| self.is(index, self.word()))?;
                 gives(dst, Scalar::Ptr).and(self.is(base, Scalar::Ptr))
             }
+            Op::Member { dst, base, member, .. } => {
+                gives(dst, Scalar::Ptr).and(self.address(Address { base, offset: 0, member: Some(member) }))
+            }
             Op::Select { dst, condition, then, otherwise } => {
                 self.is(condition, Scalar::Int(1)).and(both(then, otherwise, of(dst)))
             }

@@ -131,7 +131,7 @@ impl Matcher<'_> {
 
     /// The piece as a scalar or cell of `bytes` bytes, if it is constant.
     fn as_constant(&self, side: usize, piece: &Piece, bytes: i128) -> Option<Val> {
-        let bits = u8::try_from(bytes * 8).ok().filter(|&bits| bits <= 64)?;
+        let bits = u8::try_from(bytes * 8).ok().filter(|bits| (1..=64).contains(bits))?;
         if piece.content.is_zero() {
             return Some(Val::int(0, bits));
         }

@@ -161,6 +161,7 @@ impl Matcher<'_> {
             is_suspect: left.is_suspect || right.is_suspect,
             is_unsized: left.is_unsized || right.is_unsized,
             is_raw: left.is_raw || right.is_raw,
+            may_be_fixed: left.may_be_fixed || right.may_be_fixed,
         };
         // An escaped block cannot leak but can change, so neither kind includes the other.
         (left.is_escaped == right.is_escaped || !objects[0].is_heap()).then_some(())?;

@@ -2,7 +2,7 @@
 
 use super::Tolerance;
 use super::matcher::{Item, Matcher, Place, Scope};
-use crate::graph::{Content, End, Link, Links, Nullness, ObjId, Object, Ptr, Storage, Summary, Val};
+use crate::graph::{Content, End, Link, Links, Note, Nullness, ObjId, Object, Ptr, Storage, Summary, Val};
 use crate::num::Term;
 use smallvec::SmallVec;
 
@@ -39,12 +39,19 @@ impl Matcher<'_> {
         let size =
             (0..2).find_map(|side| self.graphs[side][item.values[side].as_ref()?.target()?].size.as_ref()?.as_int());
         let off = self.slot(offsets, super::matcher::EXTENTS, size, &item.scope);
-        self.put(item.place, Val::Ptr(Ptr { obj, end, off, is_head: Default::default() }));
+        let mut windows = item.values.iter().flatten().filter_map(Val::as_ptr).map(Ptr::fixed_window);
+        let window = Note(windows.next().flatten().filter(|_| windows.all(|other| other.is_some())).cloned());
+        self.put(item.place, Val::Ptr(Ptr { obj, end, off, is_head: Default::default(), window }));
     }
 
     pub(super) fn pair_pointers(&mut self, item: Item) -> Option<()> {
         let [Some(left), Some(right)] = &item.values else { return None };
         let ptrs = [left.as_ptr(), right.as_ptr()];
+        if let [Some(left), Some(right)] = ptrs.map(|ptr| ptr?.fixed_window())
+            && left != right
+        {
+            return None;
+        }
         let owns = [0, 1].map(|side| ptrs[side].and_then(|ptr| self.own_offset(side, ptr)));
         if let [Some(left), Some(right)] = &owns {
             self.point(&item, self.nodes[0].id, End::Each, [Some(left), Some(right)]);
@@ -355,6 +362,7 @@ impl Matcher<'_> {
                 end,
                 off: self.graphs[side].normal(&ptr.off),
                 is_head: Default::default(),
+                window: Default::default(),
             }),
         );
         Some(())

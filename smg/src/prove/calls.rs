@@ -40,6 +40,7 @@ impl Fixpoint<'_> {
     /// Whether calls of `func` go through a context, and not inline.
     pub fn is_summarised(&self, state: &State, func: FuncId) -> bool {
         let is_cached = self.strategy.caches_calls
+            && !self.client.runs_code_at_exit()
             && !self.runner.tuning.world.is_open()
             && self.runner.program.flow(func).has_loop();
         !state.frames.is_empty() && (is_cached || self.is_recursive_call(state, func))
@@ -58,7 +59,9 @@ impl Fixpoint<'_> {
         }
         if let Some(contract) = self.contracts.filter(|_| !state.frames.is_empty()).and_then(|all| all.get(func)) {
             self.runner.budget.spend(4);
-            if let Some(reached) = self.runner.with(&mut state, |machine| contract.fit(machine, &args)) {
+            let is_variadic = self.runner.program.function(func).is_variadic;
+            if !is_variadic && let Some(reached) = self.runner.with(&mut state, |machine| contract.fit(machine, &args))
+            {
                 self.runner.budget.spend(4 * reached.len());
                 return self.runner.split(state, arrivals, |machine| contract.apply(machine, func, &reached));
             }
@@ -170,9 +173,11 @@ impl Fixpoint<'_> {
         let Context { func, entry, .. } = &self.contexts[context];
         let (func, mut state) = (*func, State::new(entry.graph.clone()));
         pin_numbers(&mut state.graph);
-        let args = take_values(&mut state.graph, self.runner.program.function(func).params.len());
+        let count =
+            state.graph.roots.last().filter(|(key, _)| key.frame > 0).map_or(0, |(key, _)| key.reg as usize + 1);
+        let args = take_values(&mut state.graph, count);
         state.graph.roots.retain(|(key, _)| key.frame == 0);
-        self.runner.with(&mut state, |machine| machine.enter(func, args));
+        self.runner.with(&mut state, |machine| machine.enter_apart(func, args));
         state
     }
 

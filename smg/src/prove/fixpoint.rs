@@ -6,7 +6,7 @@ use super::normalise::Depth;
 use super::strategy::Strategy;
 use super::table::{Entry, Table};
 use crate::contract::Contracts;
-use crate::exec::{Arrival, Blame, Client, Fault, Frames, Reason, Runner, State, Tuning};
+use crate::exec::{Arrival, Client, Fault, Frames, Reason, Runner, State, Tuning};
 use crate::facts::{Frame, Program};
 use crate::graph::{Graph, Object};
 use crate::ir::{FuncId, SpanId};
@@ -65,8 +65,8 @@ impl<'f> Fixpoint<'f> {
         allowance: Allowance,
     ) -> Fixpoint<'f> {
         let world = client.world();
-        let tuning =
-            Tuning { is_relational: strategy.is_relational, unrolls: strategy.unrolls, ..Tuning::proof(world) };
+        let Strategy { is_relational, unrolls, audits_callers, .. } = strategy;
+        let tuning = Tuning { is_relational, unrolls, audits_callers, ..Tuning::proof(world) };
         Fixpoint {
             runner: Runner::new(program, tuning, allowance.total, models::run),
             strategy,
@@ -155,7 +155,7 @@ impl<'f> Fixpoint<'f> {
         let depth = program.users_frame(frames);
         let func = frames.get(depth).map_or(self.client.function(), |frame| frame.func);
         let span = if depth + 1 < frames.len() { program.span(frames[depth]) } else { span };
-        let is_excluded = fault.blame != Blame::Code && self.runner.tuning.world.is_open();
+        let is_excluded = fault.is_excludable() && self.runner.tuning.world.is_open();
         let alarm = Alarm { kind: fault.kind, func, span, is_excluded };
         if alarm.blocks_proof() && (alarm.kind != Kind::Leak || !program.options.termination) {
             self.runner.budget.cut_to(self.steps_after_alarm);
@@ -187,6 +187,10 @@ impl<'f> Fixpoint<'f> {
                         self.client.returned(&mut self.runner, state, values, &mut arrivals);
                     }
                     Arrival::Returned(state, values) => self.add_exit(context, state, values),
+                    Arrival::Exit(state) if self.client.runs_code_at_exit() => match context {
+                        OUTERMOST => self.client.exited(&mut self.runner, state, &mut arrivals),
+                        _ => self.give_up(Reason::Unsupported("destructors after an exit from a recursion".into())),
+                    },
                     Arrival::Exit(mut state) | Arrival::Abort(mut state) => {
                         self.can_finish = true;
                         self.runner.with(&mut state, |machine| machine.find_leaks());

@@ -16,6 +16,8 @@ pub struct Strategy {
     pub caches_calls: bool,
     /// Follow short counted loops round by round, and keep the cells of small tables apart.
     pub unrolls: bool,
+    /// Keep the code's own numbers apart from the caller's, as a proof must that bounds some by a precondition.
+    pub audits_callers: bool,
 }
 
 impl Strategy {
@@ -28,7 +30,12 @@ impl Strategy {
         arrays: ArrayDetail::None,
         caches_calls: true,
         unrolls: false,
+        audits_callers: false,
     };
+
+    pub const fn audited(self) -> Strategy {
+        Strategy { audits_callers: true, ..self }
+    }
 
     /// The same numbers, but joins only where one shape includes the other.
     pub const CAREFUL: Strategy = Strategy {

@@ -7,7 +7,7 @@ use super::normalise::Depth;
 use super::strategy::Strategy;
 use crate::abstraction::forget_supplied;
 use crate::exec::{Runner, State, held_value, hold_values, pin};
-use crate::graph::{End, Graph, ObjId, ObjSet, Object, PathId, Ptr, RootKey, Val};
+use crate::graph::{Danger, End, Graph, ObjId, ObjSet, Object, PathId, Ptr, RootKey, Val};
 use crate::ir::FuncId;
 use crate::num::{Condition, Infeasible, Substitution, Sym, Term};
 
@@ -86,7 +86,16 @@ impl Runner<'_> {
             .iter()
             .zip(0..)
             .map(|(&(obj, end), reg)| {
-                (pin(reg), Val::Ptr(Ptr { obj, end, off: Term::ZERO, is_head: Default::default() }))
+                (
+                    pin(reg),
+                    Val::Ptr(Ptr {
+                        obj,
+                        end,
+                        off: Term::ZERO,
+                        is_head: Default::default(),
+                        window: Default::default(),
+                    }),
+                )
             })
             .collect();
         graph.ids().into_iter().filter(|&id| !local.contains(id)).for_each(|id| entry.remove(id));
@@ -144,10 +153,23 @@ impl Suspended {
         }
 
         self.local.iter().for_each(|&id| graph.remove(id));
+        if exit.is_hazardous(Danger::FreedAgain, None) {
+            // The callee has not seen the nodes that only forgotten links connect to what it was given.
+            for id in graph.ids() {
+                if graph[id].exposure.is_shadowed {
+                    graph[id].exposure.is_suspect = true;
+                }
+            }
+        }
         graph.rewrite(|value| {
             let ptr = value.as_ptr()?;
             let index = self.cutpoints.iter().position(|&cutpoint| cutpoint == (ptr.obj, ptr.end))?;
-            Some(root(pin(index as u32)).moved(&ptr.off))
+            Some(match root(pin(index as u32)) {
+                Val::Ptr(start) if start.off.is_zero() => {
+                    Val::Ptr(Ptr { obj: start.obj, end: start.end, ..ptr.clone() })
+                }
+                start => start.moved(&ptr.off),
+            })
         });
         for (id, object) in exit.objects() {
             let mut object: Object = object.clone();

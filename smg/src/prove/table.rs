@@ -3,7 +3,7 @@
 use crate::exec::Runner;
 use crate::graph::Graph;
 use crate::join::{Matching, Tolerance, match_graphs};
-use crate::num::{Precision, Substitution, Sym};
+use crate::num::{Precision, Substitution, Sym, Term};
 
 pub struct Entry {
     pub graph: Graph,
@@ -70,6 +70,9 @@ impl Runner<'_> {
             .matching(old, new, Tolerance::Entailment)
             .filter(|matching| !(matching.drops_values && self.tuning.is_unbounded))?;
         let substitution = matching.entailment(old, new)?;
+        if self.tuning.audits_callers && takes_own_for_callers(old, new, &substitution) {
+            return None;
+        }
         self.adopt_paths(&matching);
         Some(substitution)
     }
@@ -115,6 +118,16 @@ impl Runner<'_> {
         table.entries.retain(|entry| !is_general || self.covers(&new.graph, &entry.graph).is_none());
         table.entries.push(new);
     }
+}
+
+/// Whether a number that the caller chose in `old` stands for something else in `new`.
+fn takes_own_for_callers(old: &Graph, new: &Graph, values: &Substitution) -> bool {
+    let is_callers = |value: &Term| value.as_sym().is_some() && new.store().source_of(value).is_callers();
+    let mut symbols = (0..).map(|index| old.store().symbol(Sym(index)));
+    values
+        .iter()
+        .zip(&mut symbols)
+        .any(|(value, symbol)| symbol.source.is_callers() && value.as_ref().is_some_and(|value| !is_callers(value)))
 }
 
 /// Identical graphs may still reach supplied memory by different paths, which only a match brings together.

@@ -26,12 +26,16 @@ assumptions! {
     NoZeroDivisor => "A division by zero ends the program.",
     OneThread => "No other thread, signal handler or device changes memory while the code runs.",
     ShortLists => "Lists hold fewer than 2^28 nodes in all.",
+    IndexedMembers => "A pointer into an array member of a struct at a varying index, once kept across a branch, \
+                       stays in that member.",
     ForeignCode => "The memory accesses of NAME are safe.",
 
     // Callers.
     Contracts => "Each function's arguments meet one of its contracts, and different access paths from them lead to \
                   different memory unless it compares them.",
     CallersIndices => "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
+    LongLists => "A supplied list that is walked without a test for its end is long enough.",
+    AcyclicLinks => "The links that a caller supplies to next nodes or children lead into no cycle but a ring's own.",
     WellFormedLists => "Doubly linked lists are well formed on entry: each node's neighbours point back to it.",
     Handles => "Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it \
                 after a call that frees it.",
@@ -45,7 +49,7 @@ assumptions! {
     SuppliedFunction => "A function called through a supplied pointer is safe to call, frees nothing that is used \
                          later, and leaves only valid pointers.",
     TerminatedBuffer => "A buffer that unknown code has filled, and that is read as a string, is terminated.",
-    VariadicPointers => "Pointers passed as variadic arguments are used safely.",
+    UnknownCodeEnds => "Functions that have no body here return, or end the program.",
 
     // Libraries.
     StoreFits => "What a library function stores through a pointer without a stated size fits there.",

@@ -61,6 +61,9 @@ pub struct FunctionReport {
     pub status: Status,
     /// Why the status is unknown: a fixed phrase, then perhaps `: ` and a detail.
     pub reason: Option<String>,
+    /// The functions without body, contract or model that its proof takes on trust. Empty for an outright proof.
+    #[serde(default)]
+    pub rests_on: Vec<String>,
     pub contract_count: usize,
     pub contracts: Vec<ContractReport>,
     pub termination: Option<TerminationVerdict>,

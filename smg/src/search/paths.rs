@@ -149,6 +149,9 @@ impl<'s> Search<'s> {
                 Arrival::Returned(state, values) => {
                     self.client.returned(&mut self.runner, state, values, &mut arrivals)
                 }
+                Arrival::Exit(state) if self.client.runs_code_at_exit() => {
+                    self.client.exited(&mut self.runner, state, &mut arrivals)
+                }
                 Arrival::Exit(_) | Arrival::Abort(_) => {}
                 Arrival::Fault(state, fault, span) => self.confirm(state, *fault, span),
                 Arrival::GaveUp(_) => self.is_complete = false,

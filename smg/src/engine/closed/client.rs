@@ -3,23 +3,40 @@
 use crate::exec::{Arrival, Client, Origin, Runner, State, hold_values, pin};
 use crate::facts::{Program, World};
 use crate::graph::{Content, Fill, Num, Object, Piece, Storage, Tag, Val, View};
-use crate::ir::{FuncId, Scalar};
-use crate::num::{Range, Term};
+use crate::ir::{Attributes, FuncId, Scalar};
+use crate::num::{Range, Source, Term};
+use std::collections::BTreeSet;
 
 /// A whole program: constructors, the entry point, destructors.
 pub struct ClosedProgram {
     entry: FuncId,
+    world: World,
     sequence: Vec<FuncId>,
+    first_destructor: usize,
 }
 
 impl ClosedProgram {
-    pub fn new(program: &Program, entry: FuncId) -> ClosedProgram {
-        let defined = || {
-            (0..program.module.functions.len()).map(FuncId::new).filter(|&id| !program.function(id).blocks.is_empty())
+    pub fn new(program: &Program, entry: FuncId, world: World) -> ClosedProgram {
+        let in_order = |is_wanted: fn(&Attributes) -> bool| {
+            let all = (0..program.module.functions.len()).map(FuncId::new);
+            let mut wanted: Vec<FuncId> =
+                all.filter(|&id| program.has_body(id) && is_wanted(&program.function(id).attributes)).collect();
+            wanted.sort_by_key(|&id| {
+                let function = program.function(id);
+                (function.attributes.priority.unwrap_or(u32::MAX), program.module.spans.get(function.span.index()))
+            });
+            wanted
         };
-        let before = defined().filter(|&id| program.function(id).attributes.constructor);
-        let after = defined().filter(|&id| program.function(id).attributes.destructor);
-        ClosedProgram { entry, sequence: before.chain([entry]).chain(after).collect() }
+        let mut sequence = in_order(|attributes| attributes.constructor);
+        sequence.push(entry);
+        let first_destructor = sequence.len();
+        sequence.extend(in_order(|attributes| attributes.destructor).into_iter().rev());
+        ClosedProgram { entry, world, sequence, first_destructor }
+    }
+
+    /// All that it may run.
+    pub fn functions(&self, program: &Program) -> BTreeSet<FuncId> {
+        self.sequence.iter().flat_map(|&func| program.reachable_from(func)).collect()
     }
 
     fn start(&self, runner: &mut Runner, mut state: State, position: usize) -> Option<Arrival> {
@@ -42,15 +59,20 @@ impl ClosedProgram {
     }
 }
 
+/// Which of the sequence is running.
+fn position(state: &State) -> usize {
+    state.graph.root(pin(0)).and_then(Val::as_int).unwrap_or(0) as usize
+}
+
 /// `argc` and `argv`: at least one string, each of any length, and then NULL.
 fn command_line(state: &mut State) -> Vec<Val> {
     let graph = &mut state.graph;
     let stride = graph.pointer_bytes();
     let count = graph.store_mut().fresh(Range::new(1, 1 << 20));
-    let len = graph.store_mut().fresh_with(Range::new(0, 1 << 20), 1, false);
+    let len = graph.store_mut().fresh_from(Source::Outside, Range::new(0, 1 << 20), 1);
     let end = &count * stride.into();
     let vector = graph.add(Object::new(Storage::Static, Some(&end + i128::from(stride)), Fill::Zero));
-    let mut string = Object::new(Storage::Static, Some(&len + 1), Fill::Supplied);
+    let mut string = Object::new(Storage::Static, Some(&len + 1), Fill::Input);
     string.pieces.push(Piece::field(0, 1, Val::int(0, 8)).moved(&len));
     string.owner = Some(vector);
     let each = Val::at(graph.add(string), 0);
@@ -67,7 +89,7 @@ fn command_line(state: &mut State) -> Vec<Val> {
 
 impl Client for ClosedProgram {
     fn world(&self) -> World {
-        World::Closed
+        self.world
     }
 
     fn function(&self) -> FuncId {
@@ -79,11 +101,27 @@ impl Client for ClosedProgram {
     }
 
     fn returned(&self, runner: &mut Runner, mut state: State, values: Vec<Val>, arrivals: &mut Vec<Arrival>) {
-        let position = state.graph.root(pin(0)).and_then(Val::as_int).unwrap_or(0) as usize;
+        let position = position(&state);
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| machine.find_leaks());
         runner.flush_at_return(&state, self.sequence[position], arrivals);
-        state.graph.roots.truncate(1);
+        state.graph.roots.retain(|(key, _)| key.frame == pin(0).frame);
         arrivals.extend(self.start(runner, state, position + 1));
+    }
+
+    fn runs_code_at_exit(&self) -> bool {
+        self.first_destructor < self.sequence.len()
+    }
+
+    fn exited(&self, runner: &mut Runner, mut state: State, arrivals: &mut Vec<Arrival>) {
+        if position(&state) >= self.first_destructor {
+            return arrivals.push(Arrival::Abort(state));
+        }
+        // The calls that were running never return, so what they hold stays held.
+        let held: Vec<Val> =
+            state.graph.roots.drain(..).map(|(_, value)| value).filter(|value| value.target().is_some()).collect();
+        state.graph.roots = (1..).map(pin).zip(held).collect();
+        state.frames.clear();
+        arrivals.extend(self.start(runner, state, self.first_destructor));
     }
 }

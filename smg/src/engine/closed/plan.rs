@@ -1,7 +1,8 @@
 //! The strategies and the search take turns, since no order is the quickest on all programs.
 
 use super::client::ClosedProgram;
-use crate::engine::budgets::{AFTER_FINDING, Attempt, CLOSED_FIRST_TURN, CLOSED_PROOFS, CLOSED_SEARCH};
+use crate::contract::Contracts;
+use crate::engine::budgets::{AFTER_FINDING, Attempt, CLOSED_FIRST_TURN, Steps};
 use crate::engine::portfolio::{Ending, Occasion, Plan, Progress, SearchTurn};
 use crate::exec::Client;
 use crate::options::Options;
@@ -12,6 +13,9 @@ const PROOF_STEPS_PER_SEARCH_STEP: u64 = 8;
 
 pub struct ClosedPlan<'p> {
     pub client: &'p ClosedProgram,
+    pub proofs: &'p [Attempt],
+    pub search: Steps,
+    pub contracts: Option<&'p dyn Contracts>,
     pub options: &'p Options,
 }
 
@@ -21,7 +25,11 @@ impl Plan for ClosedPlan<'_> {
     }
 
     fn attempts(&self) -> Vec<Attempt> {
-        CLOSED_PROOFS.to_vec()
+        self.proofs.to_vec()
+    }
+
+    fn contracts(&self, _: Strategy) -> Option<&dyn Contracts> {
+        self.contracts
     }
 
     fn first_turn(&self) -> u64 {
@@ -29,7 +37,7 @@ impl Plan for ClosedPlan<'_> {
     }
 
     fn search(&self, progress: &Progress, occasion: Occasion) -> Option<SearchTurn> {
-        let left = CLOSED_SEARCH.scaled(self.options).saturating_sub(progress.searched);
+        let left = self.search.scaled(self.options).saturating_sub(progress.searched);
         let brief = AFTER_FINDING.scaled(self.options);
         let steps = match occasion {
             _ if !progress.outcome.leaves_doubt() => return None,

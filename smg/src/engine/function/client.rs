@@ -1,9 +1,9 @@
 //! What calls one function: any caller, once, with any arguments and any globals.
 
 use crate::contract::Effects;
-use crate::exec::{Action, Arrival, Client, Fault, Machine, Origin, Runner, State, hold_values, pin};
+use crate::exec::{Action, Arrival, Client, Fault, Machine, Origin, Runner, State, held_value, hold_values, pin};
 use crate::facts::World;
-use crate::graph::{Danger, Hazard, Val};
+use crate::graph::{Danger, Hazard, ObjId, Piece, Storage, Val};
 use crate::ir::{FuncId, Scalar};
 use crate::report::Kind;
 use std::cell::RefCell;
@@ -47,6 +47,37 @@ fn audit_dangling_links(machine: &mut Machine) {
     }
 }
 
+/// Whether `id` has died in a public callee, which is the one to blame for returning it.
+fn has_died_in_entry_point(machine: &Machine, id: ObjId) -> bool {
+    let death = machine.state.trail.event(machine.graph()[id].history.died).filter(|_| !machine.tuning.will_join());
+    let returns_pointer = |func: FuncId| machine.program.function(func).returns.first() == Some(&Scalar::Ptr);
+    let mut callees = death.into_iter().flat_map(|event| event.frames.iter().skip(1));
+    callees.any(|frame| machine.program.is_entry_point(frame.func) && returns_pointer(frame.func))
+}
+
+/// Reports a result that points to dead memory, and doubts a local that the caller's memory still points to.
+fn audit_dangling_results(machine: &mut Machine) {
+    let graph = &machine.state.graph;
+    let fault = |id: ObjId| {
+        let kind = if graph[id].storage == Storage::Stack { Kind::UseAfterScope } else { Kind::UseAfterFree };
+        Fault::new(kind, Action::Return, None).on(id, &graph[id])
+    };
+    let results = graph.roots.iter().filter(|(key, _)| key.frame == held_value(0).frame);
+    let results: Vec<ObjId> = results.filter_map(|(_, value)| value.target()).collect();
+    let dead = results.iter().copied().filter(|&id| !graph[id].is_alive);
+    let (passed_on, own): (Vec<ObjId>, Vec<ObjId>) = dead.partition(|&id| has_died_in_entry_point(machine, id));
+    machine.seen.faults.extend(own.into_iter().map(fault));
+
+    let fields = graph.objects().filter(|(_, object)| object.is_outside()).flat_map(|(_, object)| &object.pieces);
+    let left =
+        fields.filter(|piece| machine.program.links.role(piece.tag.member.get()).is_none()).filter_map(Piece::target);
+    let dead_locals = left.filter(|&id| graph[id].storage == Storage::Stack && !graph[id].is_alive);
+    let in_new_block = results.iter().filter(|&&id| graph[id].is_heap()).flat_map(|&id| graph[id].targets());
+    let suspect = results.iter().copied().filter(|&id| graph[id].exposure.is_suspect).chain(passed_on);
+    let doubt = dead_locals.chain(in_new_block.filter(|&id| !graph[id].is_alive)).chain(suspect).next().map(fault);
+    doubt.into_iter().for_each(|fault| machine.may_also_fail(fault));
+}
+
 impl Client for AnyCaller {
     fn world(&self) -> World {
         World::Function
@@ -75,6 +106,10 @@ impl Client for AnyCaller {
             machine.find_leaks();
             machine.audit_double_links();
             audit_dangling_links(machine);
+            // The callers of any other function are seen, and are checked where they use its result.
+            if machine.program.is_entry_point(self.func) {
+                audit_dangling_results(machine);
+            }
         });
         runner.flush_at_return(&state, self.func, arrivals);
         if runner.tuning.will_join() {

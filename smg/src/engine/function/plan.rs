@@ -39,6 +39,10 @@ impl Plan for FunctionPlan<'_> {
         if progress.endings.last().is_some_and(|ending| ending.is_vacuous) {
             progress.outcome.withdraw(Reason::NoContract);
         }
+        // A number that the precondition bounds may really be one of the function's own.
+        if progress.is_after_first_proof() && progress.outcome.footprint.bounds_inputs {
+            progress.outcome.withdraw(Reason::Unconfirmed(Kind::OutOfBounds));
+        }
     }
 
     fn search(&self, progress: &Progress, occasion: Occasion) -> Option<SearchTurn> {
@@ -56,7 +60,11 @@ impl Plan for FunctionPlan<'_> {
     fn can_help(&self, strategy: Strategy, progress: &Progress) -> bool {
         let is_numeric =
             |alarm: &Alarm| alarm.blocks_proof() && matches!(alarm.kind, Kind::OutOfBounds | Kind::Overlap);
-        let needs_relations = progress.outcome.alarms.iter().any(is_numeric);
-        progress.is_last_complete() && progress.outcome.is_unconfirmed() && strategy.is_relational == needs_relations
+        let outcome = &progress.outcome;
+        let suits_alarms = match outcome.has_blocking_alarm() {
+            true => strategy.keeps_flags && strategy.is_relational == outcome.alarms.iter().any(is_numeric),
+            false => !strategy.keeps_flags,
+        };
+        progress.is_last_complete() && outcome.is_unconfirmed() && suits_alarms
     }
 }

@@ -55,6 +55,13 @@ impl Contracts for Earlier<'_> {
     }
 }
 
+/// Once all functions have been analysed.
+impl Contracts for Schedule {
+    fn get(&self, func: FuncId) -> Option<&Contract> {
+        self.contracts[*self.turns.get(&func)?].get()
+    }
+}
+
 impl Schedule {
     /// Orders the wanted functions by their height in the call graph, so that neighbours seldom wait for each other.
     pub fn new(program: &Program, is_wanted: impl Fn(FuncId) -> bool) -> Schedule {

@@ -3,8 +3,9 @@
 use super::signature::Signature;
 use super::slots::HandleType;
 use crate::contract::Contract;
+use crate::exec::Reason;
 use crate::facts::Program;
-use crate::ir::{FuncId, RecordId};
+use crate::ir::{FuncId, GlobalId, RecordId, Scalar};
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -78,12 +79,23 @@ pub struct Harness {
     pub(super) has_excluded: Cell<bool>,
 }
 
+/// Why a file that hands out a block as `void *`, and takes one back, is not proved: no client holds such a handle.
+pub fn opaque_handle(program: &Program, contracts: &BTreeMap<FuncId, &Contract>) -> Option<Reason> {
+    let public = contracts.iter().filter(|&(&func, _)| program.is_entry_point(func));
+    let signatures: Vec<Signature> =
+        public.map(|(&func, contract)| Signature { program, func, footprint: &contract.footprint }).collect();
+    let makes = |is_relevant: fn(Scalar) -> bool| signatures.iter().any(|maker| maker.makes_opaque_handle(is_relevant));
+    let may_misread = makes(|_| true) && signatures.iter().any(Signature::reads_opaque_handle);
+    let may_leak = makes(|scalar| scalar == Scalar::Ptr) && signatures.iter().any(Signature::frees_opaque_handle);
+    (may_misread || may_leak).then_some(Reason::Protocol)
+}
+
 impl Harness {
     /// The harness of the functions that have `contracts`. `None` if they keep no state between calls.
     pub fn new(program: &Program, contracts: &BTreeMap<FuncId, &Contract>) -> Option<Harness> {
         let signatures: Vec<Signature> = contracts
             .iter()
-            .filter(|&(&func, _)| program.is_entry_point(func) && program.function(func).name != "main")
+            .filter(|&(&func, _)| program.is_entry_point(func) && !program.is_main(func))
             .map(|(&func, contract)| Signature { program, func, footprint: &contract.footprint })
             .collect();
         let records = Vec::from_iter(signatures.iter().flat_map(Signature::made).collect::<BTreeSet<RecordId>>());
@@ -137,6 +149,17 @@ impl Harness {
         self.entries.len() <= MAX_JUDGING_ENTRIES
             && self.is_self_contained(program)
             && (self.calls(func) || self.entries.iter().any(reaches))
+    }
+
+    /// Whether `func` may change a global that an entry point uses.
+    pub fn shares_state_with(&self, program: &Program, func: FuncId) -> bool {
+        let changed = program.changed_by(|other| other == func);
+        let is_changed = |global: &GlobalId| changed.contains(global);
+        !changed.is_empty()
+            && self
+                .entries
+                .iter()
+                .any(|entry| program.globals_of(entry.func).is_none_or(|used| used.iter().any(is_changed)))
     }
 
     pub fn calls(&self, func: FuncId) -> bool {

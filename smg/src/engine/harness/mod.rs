@@ -11,5 +11,5 @@ mod settle;
 mod signature;
 mod slots;
 
-pub use interface::Harness;
+pub use interface::{Harness, opaque_handle};
 pub use plan::{Stakes, analyse};

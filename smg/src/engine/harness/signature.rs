@@ -3,7 +3,7 @@
 use crate::exec::{Footprint, Origin, PathStep, Usage};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Program, pointed_record};
-use crate::ir::{FuncId, Function, RecordId, Type, TypeId};
+use crate::ir::{FuncId, Function, Op, RecordId, Scalar, Type, TypeId};
 use std::ops::Range;
 
 const MAX_NESTING: u32 = 6;
@@ -86,6 +86,34 @@ impl Signature<'_> {
 
     pub fn result(&self) -> Option<RecordId> {
         pointed_record(self.program.module, self.function().return_type?)
+    }
+
+    fn is_void_pointer(&self, ty: Option<TypeId>) -> bool {
+        let types = &self.program.module.types;
+        ty.is_some_and(|ty| matches!(types[ty], Type::Pointer { to, .. } if types[to] == Type::Void))
+    }
+
+    /// Whether it may return, as `void *`, a new struct that it has filled in.
+    /// Whether it returns a new block as `void *`, with members set that are `is_relevant`.
+    pub fn makes_opaque_handle(&self, is_relevant: impl Fn(Scalar) -> bool) -> bool {
+        let mut instrs = self.function().blocks.iter().flat_map(|block| &block.instrs);
+        let sets_member =
+            |op: &Op| matches!(*op, Op::Store { to, scalar, .. } if to.member.is_some() && is_relevant(scalar));
+        self.footprint.allocates
+            && self.is_void_pointer(self.function().return_type)
+            && instrs.any(|instr| sets_member(&instr.op))
+    }
+
+    pub fn reads_opaque_handle(&self) -> bool {
+        self.opaque_params().any(|index| self.fields(index).any(|step| step.member.is_some()))
+    }
+
+    pub fn frees_opaque_handle(&self) -> bool {
+        self.opaque_params().any(|index| self.frees(index))
+    }
+
+    fn opaque_params(&self) -> impl Iterator<Item = usize> {
+        self.params().filter(|&index| self.is_void_pointer(self.param_type(index)))
     }
 
     /// The records that become handles by a call of it.

@@ -106,9 +106,8 @@ impl Renaming {
                 match &mut instr.op {
                     Op::Local { ty, .. } => self.ty(ty),
                     Op::Load { from: Address { member: Some(member), .. }, .. }
-                    | Op::Store { to: Address { member: Some(member), .. }, .. } => {
-                        member.record = self.records[member.record.index()]
-                    }
+                    | Op::Store { to: Address { member: Some(member), .. }, .. }
+                    | Op::Member { member, .. } => member.record = self.records[member.record.index()],
                     _ => {}
                 }
             }

@@ -223,6 +223,11 @@ impl<'a> Body<'a> {
             let index =
                 if line.eat(",") { Some((self.operand(parser, line)?, line.option("*")?.unwrap_or(1))) } else { None };
             Op::Offset { dst, base, bytes, index }
+        } else if line.eat("member") {
+            let Address { base, offset: 0, member: Some(member) } = self.address(parser, line)? else {
+                return line.expected("an address with the offset 0 and a member");
+            };
+            Op::Member { dst, base, member, bytes: line.expect(",").and_then(|()| line.number())? }
         } else if line.eat("select") {
             let (condition, then) = (self.leading(parser, line)?, self.leading(parser, line)?);
             Op::Select { dst, condition, then, otherwise: self.operand(parser, line)? }

@@ -208,6 +208,8 @@ fn attribute(line: &mut Line, attributes: &mut Attributes) -> Parsed<bool> {
         attributes.ownership_takes.push((line.string()?, line.number()?));
     } else if let Some(index) = line.option("ownership_holds")? {
         attributes.ownership_holds.push(index);
+    } else if let Some(priority) = line.option("priority")? {
+        attributes.priority = Some(priority);
     } else if let Some(index) = line.option("alloc_size")? {
         attributes.alloc_size.push(index);
     } else {

@@ -2,10 +2,12 @@
 //! well formed, so there are only so many blocks to free, nodes to walk over and bytes to read.
 
 use crate::exec::State;
+use crate::facts::naming::{self, has_word};
 use crate::facts::{LinkRole, Names, Program};
-use crate::graph::{Graph, ObjId, Piece, RootKey};
-use crate::ir::{Operand, Reg};
+use crate::graph::{Danger, Graph, Nullness, ObjId, Object, Piece, RootKey};
+use crate::ir::{FuncId, MemberId, Op, Operand, Reg};
 use crate::num::{Sym, Term};
+use std::collections::BTreeSet;
 
 /// What is known of the new value of one measure. It is never negative.
 #[derive(Default)]
@@ -66,28 +68,27 @@ pub fn describe(program: &Program, state: &State) -> Vec<String> {
 }
 
 /// The measures of `target`, for the path from `source` to `arrived`. The source's start at variable `first`.
-pub fn updates(program: &Program, source: &Graph, arrived: &State, target: &Graph, first: usize) -> Vec<Measure> {
+pub fn updates(
+    program: &Program,
+    descending: &BTreeSet<MemberId>,
+    source: &Graph,
+    arrived: &State,
+    target: &Graph,
+    first: usize,
+) -> Vec<Measure> {
     if program.options.entry.is_some() {
         return Vec::new();
     }
     let graph = &arrived.graph;
     let was_alive = |id: ObjId| !source.contains(id) || source[id].is_alive;
-    let has_freed = graph.objects().any(|(id, object)| object.is_outside() && !object.is_alive && was_alive(id));
+    // Freeing NULL frees nothing.
+    let is_gone =
+        |object: &Object| object.is_outside() && !object.is_alive && object.exposure.nullness == Nullness::Never;
+    let has_freed = graph.objects().any(|(id, object)| is_gone(object) && was_alive(id));
     let has_allocated = graph.objects().any(|(id, object)| object.is_heap() && !source.contains(id));
     // Unknown code may have done anything to the lists, and a new link may close a cycle or lengthen the walk.
     let is_disturbed = arrived.trail.is_partial && arrived.trail.has_exposed;
-    let is_relinked = |id: ObjId, piece: &Piece| {
-        piece.tag.is_written
-            && piece.tag.is_pointer.get()
-            && piece.target().is_some()
-            && (!source.contains(id) || !source[id].pieces.contains(piece))
-    };
-    let has_relinked = graph.objects().any(|(id, object)| {
-        object.pieces.iter().any(|piece| {
-            is_relinked(id, piece)
-                && (piece.tag.member.is_none() || program.links.role(piece.tag.member.get()).is_some())
-        })
-    });
+    let has_relinked = graph.is_hazardous(Danger::Cycle, None);
     let has_start = !source.roots.is_empty();
     let mut measures = vec![Measure {
         at_most: (has_start && !has_allocated && !is_disturbed).then_some((first, has_freed.into())),
@@ -102,9 +103,9 @@ pub fn updates(program: &Program, source: &Graph, arrived: &State, target: &Grap
             .or(old.iter().position(|cursor| Some(cursor.target) == now));
         let mut order: Vec<usize> = (0..old.len()).collect();
         order.sort_by_key(|&index| old[index].key != key);
-        let ahead = order
-            .into_iter()
-            .find_map(|index| Some((first + 1 + 2 * index, steps_between(program, graph, old[index].target, now?)?)));
+        let ahead = order.into_iter().find_map(|index| {
+            Some((first + 1 + 2 * index, steps_between(program, descending, graph, old[index].target, now?)?))
+        });
         measures.push(Measure { at_most: ahead.filter(|_| !has_relinked && !is_disturbed), ..Measure::default() });
         let accessed = now
             .into_iter()
@@ -119,8 +120,31 @@ pub fn updates(program: &Program, source: &Graph, arrived: &State, target: &Grap
     measures
 }
 
+/// The single links that `func` follows, and that can be taken to lead into no cycle. A link to a parent closes one
+/// with the link to its child, so where there are several, only their names can tell.
+pub fn descending_links(program: &Program, func: FuncId) -> BTreeSet<MemberId> {
+    let blocks = program.reachable_from(func).into_iter().flat_map(|func| &program.function(func).blocks);
+    let loaded = blocks.flat_map(|block| &block.instrs).filter_map(|instr| match instr.op {
+        Op::Load { from, .. } => from.member,
+        _ => None,
+    });
+    let mut links: BTreeSet<MemberId> = loaded.filter(|&member| program.links.role(Some(member)).is_some()).collect();
+    let is_alone = links.len() == 1;
+    links.retain(|&member| {
+        let name = &program.member(member).name;
+        !has_word(name, naming::UPWARD) && (is_alone || has_word(name, naming::DOWNWARD))
+    });
+    links
+}
+
 /// How many links of one kind lead from one supplied node to another, if the walk cannot go round a ring.
-fn steps_between(program: &Program, graph: &Graph, from: ObjId, to: ObjId) -> Option<i128> {
+fn steps_between(
+    program: &Program,
+    descending: &BTreeSet<MemberId>,
+    graph: &Graph,
+    from: ObjId,
+    to: ObjId,
+) -> Option<i128> {
     let mut frontier = vec![from];
     for steps in 0..4 {
         if frontier.contains(&to) {
@@ -128,7 +152,7 @@ fn steps_between(program: &Program, graph: &Graph, from: ObjId, to: ObjId) -> Op
         }
         let is_followed = |piece: &&Piece| match program.links.role(piece.tag.member.get()) {
             _ if piece.tag.is_written => false,
-            Some(LinkRole::Single) => true,
+            Some(LinkRole::Single) => piece.tag.member.is_some_and(|member| descending.contains(&member)),
             // Forwards only, and in a ring only towards a node that the loop compares with.
             Some(role @ LinkRole::Double { is_forward, member, .. }) => {
                 let is_ring = member.is_some_and(|member| program.links.is_pure_link(member.record))

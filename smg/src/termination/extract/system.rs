@@ -9,11 +9,11 @@ use super::{supplied, variables};
 use crate::exec::{Arrival, State};
 use crate::facts::Frame;
 use crate::graph::{Content, Fill, Graph, Val};
-use crate::ir::FuncId;
+use crate::ir::{FuncId, MemberId};
 use crate::num::{Store, Substitution, Sym, Term};
 use crate::prove::{Covering, Depth, Entry, Fixpoint, LoopHead, OUTERMOST, Sharing, identity, restate};
 use crate::termination::{Its, Location, Transition};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub struct System {
     pub its: Its,
@@ -35,14 +35,21 @@ struct Extractor<'e> {
     system: System,
     locations: BTreeMap<Node, usize>,
     pending: Vec<Node>,
+    descending: BTreeSet<MemberId>,
 }
 
 pub fn extract(mut fixpoint: Fixpoint, steps: u64) -> Option<System> {
     fixpoint.runner.budget.extend(steps);
     let system =
         System { its: Its { locations: vec![Location::default()], transitions: Vec::new() }, frames: vec![None] };
-    let mut extractor =
-        Extractor { fixpoint, system, locations: BTreeMap::from([(Node::Start, 0)]), pending: vec![Node::Start] };
+    let descending = supplied::descending_links(fixpoint.runner.program, fixpoint.client.function());
+    let mut extractor = Extractor {
+        fixpoint,
+        system,
+        descending,
+        locations: BTreeMap::from([(Node::Start, 0)]),
+        pending: vec![Node::Start],
+    };
     while let Some(node) = extractor.pending.pop() {
         extractor.explore(&node)?;
     }
@@ -131,6 +138,9 @@ impl Extractor<'_> {
                 }
                 Arrival::Returned(state, values) if context == OUTERMOST => {
                     self.fixpoint.client.returned(&mut self.fixpoint.runner, state, values, &mut arrivals)
+                }
+                Arrival::Exit(state) if self.fixpoint.client.runs_code_at_exit() => {
+                    self.fixpoint.client.exited(&mut self.fixpoint.runner, state, &mut arrivals)
                 }
                 // The fixpoint has shown that no state reaches a fault that matters.
                 Arrival::Returned(..) | Arrival::Exit(_) | Arrival::Abort(_) | Arrival::Fault(..) => {}
@@ -233,8 +243,14 @@ impl Extractor<'_> {
                 values[sym.index()].as_ref().map(|value| builder.term(value)).unwrap_or_else(|| builder.fresh());
             builder.transition.updates.push(update);
         }
-        let measures =
-            supplied::updates(self.fixpoint.runner.program, &source.graph, arrived, &target.graph, source.syms.len());
+        let measures = supplied::updates(
+            self.fixpoint.runner.program,
+            &self.descending,
+            &source.graph,
+            arrived,
+            &target.graph,
+            source.syms.len(),
+        );
         for measure in measures {
             let value = builder.fresh();
             let bounds: Vec<Term> = measure.bounds(&value, |term| builder.term(term));

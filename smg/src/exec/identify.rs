@@ -32,6 +32,9 @@ impl Machine<'_> {
         else {
             return Ok(false);
         };
+        for id in [ptr.obj, other.obj] {
+            self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).is_compared = true);
+        }
         let is_equal = self.flip();
         self.forks.is_on_input = true;
         self.state.trail.last_pointer_split = self.state.trail.now() + 1;
@@ -88,13 +91,19 @@ impl Machine<'_> {
 
     fn move_pointers(&mut self, from: ObjId, to: ObjId, shift: &Term) {
         let is_head = Note(self.graph()[from].history.is_ring_node);
-        self.state
-            .graph
-            .redirect(from, |ptr| Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head })));
+        self.state.graph.redirect(from, |ptr| {
+            Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head, window: Note(None) }))
+        });
         for id in self.graph().ids() {
             if self.graph()[id].history.distinct_from.iter().any(|ptr| ptr.obj == from) {
                 for ptr in self.state.graph[id].history.distinct_from.iter_mut().filter(|ptr| ptr.obj == from) {
-                    *ptr = Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head: Default::default() };
+                    *ptr = Ptr {
+                        obj: to,
+                        end: ptr.end,
+                        off: &ptr.off + shift,
+                        is_head: Default::default(),
+                        window: Default::default(),
+                    };
                 }
             }
         }

@@ -1,0 +1,188 @@
+//! Calls of functions that have neither a body nor a model.
+
+use super::machine::{Flow, Machine, Outcome};
+use super::{Action, EventKind, Fault, Origin, Reason, Stop};
+use crate::graph::{Content, Fill, Nullness, ObjId, Piece, Ptr, Storage, Val};
+use crate::ir::{Attributes, FuncId, Function, Op, Operand, Reg, Scalar, Type, TypeId};
+use crate::num::Term;
+use crate::report::{Assumption, Kind};
+
+/// How far back a path looks for the same call.
+const REMEMBERED_EVENTS: usize = 256;
+
+/// One argument of such a call, with what the declaration says of it.
+struct Given {
+    operand: Operand,
+    /// The type that it points to.
+    pointee: Option<TypeId>,
+    is_const: bool,
+    must_be_valid: bool,
+}
+
+impl Machine<'_> {
+    /// Calls a function as if it had no body.
+    pub fn call_unknown(&mut self, func: Option<FuncId>, results: &[Reg], args: &[Operand]) -> Outcome<Flow> {
+        let function = func.map(|func| self.program.function(func));
+        let none = Attributes::default();
+        let attributes = function.map_or(&none, |function| &function.attributes);
+        if let Some(function) = function.filter(|_| attributes.returns_twice) {
+            return Err(Stop::GaveUp(Reason::Unsupported(function.name.clone())));
+        }
+        let given: Vec<Given> = args.iter().enumerate().map(|(index, &arg)| self.given(function, index, arg)).collect();
+        given.iter().try_for_each(|given| self.check_given(given))?;
+        self.trust(func);
+        if attributes.noreturn {
+            return Ok(Flow::Exit);
+        }
+        let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
+        if !attributes.pure {
+            self.lend(&given, func.is_some_and(|func| self.program.is_system(func)))?;
+        }
+        let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
+        for &reg in results {
+            let value =
+                repeated.clone().unwrap_or_else(|| self.arbitrary(self.state.frame().func, reg, Origin::Result(func)));
+            if let Some(id) = value.target().filter(|_| attributes.returns_nonnull) {
+                self.state.graph[id].exposure.nullness = Nullness::Never;
+            }
+            self.set(reg, value);
+        }
+        let result = results.first().map(|&reg| self.value(Operand::Reg(reg), 64));
+        self.state.trail.pending_dead_end = self.record(|| EventKind::Input { func, args: values, result });
+        Ok(Flow::Next)
+    }
+
+    fn given(&self, function: Option<&Function>, index: usize, operand: Operand) -> Given {
+        let types = &self.program.module.types;
+        let pointer = |ty: Option<TypeId>| match types[ty?] {
+            Type::Pointer { to, to_const } => Some((to, to_const)),
+            _ => None,
+        };
+        let Some((function, param)) = function.and_then(|function| Some((function, function.params.get(index)?)))
+        else {
+            // Where the declaration is silent, the argument's own type says whether it may be changed.
+            let own = if let Operand::Reg(reg) = operand { pointer(self.function().regs[reg].ty) } else { None };
+            let is_const =
+                function.is_some_and(|function| function.is_variadic) && own.is_some_and(|(_, is_const)| is_const);
+            return Given { operand, pointee: None, is_const, must_be_valid: false };
+        };
+        let declared = &function.regs[param.reg];
+        Given {
+            operand,
+            pointee: pointer(declared.ty).map(|(to, _)| to).filter(|&to| types[to] != Type::Void),
+            is_const: pointer(declared.ty).is_some_and(|(_, is_const)| is_const),
+            must_be_valid: param.nonnull && declared.scalar == Scalar::Ptr,
+        }
+    }
+
+    fn check_given(&mut self, given: &Given) -> Outcome<()> {
+        let is_stale =
+            |machine: &Self, id: ObjId| !machine.graph()[id].is_alive || machine.graph()[id].exposure.is_suspect;
+        let target = self.value(given.operand, 64).target();
+        let is_freed = target.is_some_and(|id| {
+            is_stale(self, id) && (self.heeds_doubts() || self.graph()[id].storage != Storage::Stack)
+        });
+        // Unknown code that takes any pointer may only compare or print it. That leaves doubt, but is no fault.
+        if given.must_be_valid || is_freed && (self.heeds_doubts() || given.pointee.is_some()) {
+            self.resolve(given.operand.into(), Action::Read)?;
+        }
+        let in_list = self.arguments_left(given.operand).unwrap_or_default();
+        if in_list.iter().filter_map(Val::target).any(|id| is_stale(self, id)) {
+            self.may_also_fail(Fault::new(Kind::UseAfterFree, Action::Read, None));
+        }
+        Ok(())
+    }
+
+    /// Records that the proof rests on this call.
+    fn trust(&mut self, func: Option<FuncId>) {
+        let frame = self.state.frame();
+        let through = || match self.program.op(frame) {
+            Some(&Op::Call { callee: Operand::Reg(reg), .. }) => self.function().regs[reg].text.as_str(),
+            _ => "",
+        };
+        let name = match func {
+            Some(func) => self.program.function(func).name.as_str(),
+            None => Some(through()).filter(|text| !text.is_empty()).unwrap_or("a function pointer"),
+        };
+        if self.seen.footprint.rests_on.contains(name) {
+            return;
+        }
+        self.seen.footprint.rests_on.insert(name.into());
+        self.seen.assumptions.insert(match func {
+            Some(_) => Assumption::UnknownFunction.about(name),
+            None => Assumption::SuppliedFunction.text().into(),
+        });
+        if func.is_some_and(|func| self.program.lacks_model(func)) {
+            self.seen.footprint.unmodelled.insert(name.into());
+        }
+    }
+
+    /// Lets the callee change and keep what it is given. A library does not know what lies around a member.
+    fn lend(&mut self, given: &[Given], is_library: bool) -> Outcome<()> {
+        let (mut writable, mut readable) = (Vec::new(), Vec::new());
+        for given in given {
+            let Val::Ptr(ptr) = self.value(given.operand, 64) else { continue };
+            match self.member_size(&ptr, given).filter(|_| is_library) {
+                _ if given.is_const => readable.push(ptr.obj),
+                Some(bytes) => writable.extend(self.lend_member(&ptr, bytes)?),
+                None => writable.push(ptr.obj),
+            }
+        }
+        self.expose(writable, readable);
+        Ok(())
+    }
+
+    /// The size of what `ptr` is given as, if that is only a part of its object.
+    fn member_size(&self, ptr: &Ptr, given: &Given) -> Option<i128> {
+        let object = &self.graph()[ptr.obj];
+        let start = ptr
+            .off
+            .as_int()
+            .filter(|_| object.is_alive && object.summary.is_none() && object.storage != Storage::Constant)?;
+        let end = match ptr.window.as_deref() {
+            Some(window) => window.start.as_int()? + i128::from(window.bytes),
+            None => {
+                let whole = self.program.record_of(&object.history)?.record;
+                let part = given.pointee.filter(|&ty| self.program.module.types[ty] != Type::Record(whole))?;
+                let is_member = self.program.module.records[whole]
+                    .members
+                    .iter()
+                    .any(|member| self.program.contains_type(member.ty, part));
+                let is_array =
+                    object.history.ty.is_some_and(|ty| self.program.array_around(ty, start as i64).is_some());
+                start + i128::from(self.program.size_of(part).filter(|&size| is_member && !is_array && size > 1)?)
+            }
+        };
+        let fits = object.size.as_ref().is_none_or(|size| size.as_int().is_some_and(|size| start >= 0 && end <= size));
+        (start < end && fits && object.pieces.iter().all(|piece| piece.span().is_some())).then_some(end - start)
+    }
+
+    /// Forgets `bytes` bytes at `ptr`, and returns what they pointed to.
+    fn lend_member(&mut self, ptr: &Ptr, bytes: i128) -> Outcome<Vec<ObjId>> {
+        let held = self.state.graph.slice(self.forks, ptr.obj, &ptr.off, &(&ptr.off + bytes))?;
+        self.fill_range(ptr, &Term::int(bytes), Content::Blank(Fill::Supplied))?;
+        if let Some(path) = self.path_of(ptr.obj) {
+            self.seen.footprint.usage_mut(path).escapes = true;
+        }
+        // The library may keep the member's address, and so be all that holds the block.
+        if self.graph()[ptr.obj].is_heap() {
+            self.state.graph[ptr.obj].exposure.is_escaped = true;
+        }
+        Ok(held.iter().filter_map(Piece::target).collect())
+    }
+
+    /// On an exact path, the number that the same call returned at another place. Asking twice must not give a fault
+    /// that needs two different answers.
+    pub(crate) fn earlier_result(&self, func: Option<FuncId>, args: &[Val]) -> Option<Val> {
+        let mut calls = self.state.trail.events().take(REMEMBERED_EVENTS).filter(|_| func.is_some() && self.is_open());
+        let (event, result) = calls.find_map(|event| match &event.kind {
+            EventKind::Input { func: known, args: known_args, result: Some(result @ Val::Num(_)) }
+                if *known == func && known_args == args =>
+            {
+                Some((event, result))
+            }
+            _ => None,
+        })?;
+        (event.frames != self.state.frames).then(|| result.clone())
+    }
+}
