@@ -180,6 +180,9 @@ fn conclude(mut output: Output, units: &[Unit], settings: &Settings, mode: Mode)
     let lacks_proof = settings.require_proof && !settings.dump_ir && !summary.proved();
     if lacks_proof {
         output.stderr += "smgcheck: error: a proof is required, and there is none; --stats says why\n";
+    } else if settings.require_proof && !settings.dump_ir && mode == Mode::Alone {
+        let is_text = matches!(settings.report.format, report::Format::Rich | report::Format::Gcc);
+        *(if is_text { &mut output.stdout } else { &mut output.stderr }) += &report::assumed(units);
     }
     // From here on only the reader can be slow.
     sys::kill_after(None);

@@ -20,6 +20,7 @@ pub fn withdraw_verdicts<'a>(analysis: &mut Analysis, flags: impl Iterator<Item 
         function.reason = Some(reason.clone());
         function.contract_count = 0;
         function.contracts.clear();
+        function.rests_on.clear();
         function.termination = undecided(function.termination);
         function.loops.iter_mut().for_each(|it| it.argument = None);
     }

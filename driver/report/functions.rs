@@ -1,10 +1,11 @@
 //! Text about functions rather than findings: contracts, termination and statistics.
 
+use super::Unit;
 use super::escape::printable;
 use super::gcc::position;
 use super::select::Selection;
 use smg::report::{ContractReport, FunctionReport, LoopReport, MemoryVerdict, Status, TerminationVerdict};
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// How many functions are named after each reason in the statistics.
 const NAMED_FUNCTIONS: usize = 3;
@@ -58,7 +59,8 @@ pub fn clauses(contract: &ContractReport) -> Vec<(&'static str, &str)> {
 pub fn contracts(selection: &Selection) -> String {
     let mut text = String::new();
     for function in &selection.functions {
-        let status = with_reason(status_name(function.status), function.reason.as_deref());
+        let trust = (!function.rests_on.is_empty()).then(|| format!("trusting {}", function.rests_on.join(", ")));
+        let status = with_reason(status_name(function.status), function.reason.as_deref().or(trust.as_deref()));
         let count = counted(function.contract_count.max(function.contracts.len()), "contract");
         text += &format!("{}: {}: {status}, {count}\n", position(&function.place), printable(&function.name));
         for (index, contract) in function.contracts.iter().enumerate() {
@@ -108,6 +110,35 @@ fn reasons(functions: &[FunctionReport]) -> Vec<(&str, Vec<&str>)> {
     reasons
 }
 
+fn first_of(names: &[&str]) -> String {
+    let more = if names.len() > NAMED_FUNCTIONS { ", ..." } else { "" };
+    printable(&names[..names.len().min(NAMED_FUNCTIONS)].join(", ")) + more
+}
+
+/// The outright proofs, and the others with the unseen functions that most of them rest on.
+fn kinds_of_proof(functions: &[FunctionReport]) -> String {
+    let proved = functions.iter().filter(|function| function.status == Status::Proved);
+    let (outright, trusting): (Vec<_>, Vec<_>) = proved.partition(|function| function.rests_on.is_empty());
+    let mut text = format!("{:10} outright\n", outright.len());
+    if !trusting.is_empty() {
+        let mut uses = BTreeMap::<&str, usize>::new();
+        for name in trusting.iter().flat_map(|function| &function.rests_on) {
+            *uses.entry(name).or_default() += 1;
+        }
+        let mut trusted = Vec::from_iter(uses.keys().copied());
+        trusted.sort_by_key(|name| std::cmp::Reverse(uses[name]));
+        text += &format!("{:10} trusting code that is not seen: {}\n", trusting.len(), first_of(&trusted));
+    }
+    text
+}
+
+/// What the proofs of `units` took for granted.
+pub fn assumed(units: &[Unit]) -> String {
+    let assumptions: BTreeSet<&String> = units.iter().flat_map(|unit| &unit.analysis.assumptions).collect();
+    let lines: String = assumptions.iter().map(|assumption| format!("  - {}\n", printable(assumption))).collect();
+    if lines.is_empty() { lines } else { format!("proved, assuming:\n{lines}") }
+}
+
 pub fn stats(selection: &Selection) -> String {
     let total = selection.functions.len();
     let paths = selection.units.iter().flat_map(|unit| unit.files.iter().map(|file| unit.directory.join(file)));
@@ -117,11 +148,12 @@ pub fn stats(selection: &Selection) -> String {
         let count = selection.functions.iter().filter(|function| function.status == status).count();
         // Rounded down, so that 100% means all.
         text += &format!("{count:6} {} ({}%)\n", status_name(status), count * 100 / total.max(1));
+        if status == Status::Proved && count > 0 {
+            text += &kinds_of_proof(&selection.functions);
+        }
     }
     for (reason, names) in reasons(&selection.functions) {
-        let more = if names.len() > NAMED_FUNCTIONS { ", ..." } else { "" };
-        let named = names[..names.len().min(NAMED_FUNCTIONS)].join(", ");
-        text += &format!("{:10} {}: {}{more}\n", names.len(), printable(reason), printable(&named));
+        text += &format!("{:10} {}: {}\n", names.len(), printable(reason), first_of(&names));
     }
     text += &format!("{} reported\n", counted(selection.reported.len(), "finding"));
     let mut by_kind = BTreeMap::<_, usize>::new();

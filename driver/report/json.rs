@@ -51,6 +51,7 @@ fn function(function: &FunctionReport) -> Value {
         "status": function.status,
         "reason": function.reason,
         "contracts": function.contract_count,
+        "rests_on": function.rests_on,
     });
     if !function.contracts.is_empty() {
         let contracts = function.contracts.iter();

@@ -22,6 +22,7 @@ mod suppression;
 pub mod warnings;
 
 pub use escape::printable;
+pub use functions::assumed;
 pub use settings::{Format, Settings};
 pub use warnings::explain;
 

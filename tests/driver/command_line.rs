@@ -48,6 +48,21 @@ fn require_proof_looks_at_the_verdict_not_the_warnings() {
 }
 
 #[test]
+fn a_proof_says_what_it_takes_on_trust() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", "void show(int);\nint twice(int x) { return x << 1; }\nvoid both(void) { show(twice(1)); }\n");
+    let functions = sandbox.run("smgcheck --format=json a.c").json()["functions"].clone();
+    assert_eq!(
+        (functions[0]["rests_on"].to_string(), functions[1]["rests_on"].to_string()),
+        ("[]".into(), r#"["show"]"#.into())
+    );
+    let stats = sandbox.run("smgcheck --stats a.c").stdout;
+    assert!(stats.contains("1 outright\n         1 trusting code that is not seen: show\n"), "{stats}");
+    let required = sandbox.run("smgcheck --require-proof a.c").stdout;
+    assert!(required.starts_with("proved, assuming:\n  - 'show', which has no body here"), "{required}");
+}
+
+#[test]
 fn options_reach_the_engine() {
     let sandbox = Sandbox::new();
     sandbox.write("a.c", "#include <stdlib.h>\nint main(void) { int *p = malloc(SIZE); *p = 1; free(p); }\n");
