@@ -61,7 +61,9 @@ impl Sandbox {
 
     pub fn command(&self, script: &str) -> Command {
         let binaries = Path::new(env!("CARGO_BIN_EXE_smgcc")).parent().unwrap();
-        let mut command = Command::new("bash");
+        // A shell cannot undo that its parent ignores a signal, as a background job ignores SIGINT.
+        let mut command = Command::new("env");
+        command.args(["--default-signal", "bash"]);
         command.args(["-c", script]).current_dir(self.path("")).stdin(Stdio::null()).env_clear();
         command
             .env("PATH", format!("{}:/usr/bin:/bin", binaries.display()))

@@ -88,7 +88,7 @@ fn an_atomic_pointer_is_loaded_as_a_pointer() {
 
 #[test]
 fn a_trap_ends_the_path_and_a_build_time_assertion_does_not() {
-    assert_code("void f(int *p) { __builtin_trap(); *p = 1; }", "unreachable");
+    assert_code("void f(int *p) { __builtin_trap(); *p = 1; }", "foreign \"a trap\"(); unreachable");
     assert_code(
         "_Noreturn void bad(void) __attribute__((error(\"no\")));
          int f(int k) { if (!__builtin_constant_p(k)) bad(); return k; }",

@@ -123,6 +123,7 @@ impl<'a> Machine<'a> {
             Op::Convert { from, signed: true, .. } => result = a << (64 - from) >> (64 - from),
             Op::Convert { from, .. } => result = unsigned(a, from) as i64,
             Op::Offset { bytes, index, .. } => result = a + bytes + b * index.map_or(0, |index| index.1),
+            Op::Member { .. } => result = a,
             Op::Select { .. } => result = if a != 0 { b } else { c },
             Op::Load { from, .. } => {
                 let bytes = self.bytes(a + from.offset, bits.div_ceil(8).into());

@@ -21,7 +21,7 @@ fn members_are_known_through_casts_arrays_unions_and_globals() {
         ),
         &[
             "\"j->node.prev\" <*#link> = load volatile [%j, 16 #link->prev]",
-            "\"j->kids[i]\" <*#job> = load [%3, 0 #job->kids]",
+            "\"j->kids[i]\" <*#job> = load [%5, 0 #job->kids]",
             "\"j->s\" <*s8> = load [%j, 40 #_->s]",
             "store ptr [@top+8, 0 #link->next], 0",
         ],

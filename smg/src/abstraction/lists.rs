@@ -337,14 +337,6 @@ impl Candidate {
         segment.summary = Some(Summary { links: Some(links), min, at_most_one: false, len, steps });
         graph[first] = segment;
         graph.remove(second);
-        graph.redirect(second, |ptr| {
-            Some(Val::Ptr(Ptr {
-                obj: first,
-                end: End::Last,
-                off: ptr.off.clone(),
-                is_head: Default::default(),
-                window: Default::default(),
-            }))
-        });
+        graph.redirect(second, |ptr| Some(Val::Ptr(Ptr::new(first, End::Last, ptr.off.clone()))));
     }
 }

@@ -3,10 +3,10 @@
 use super::machine::{Machine, Outcome};
 use super::{Action, Blame, Event, EventKind, Fault};
 use crate::facts::FlowInfo;
-use crate::graph::Ptr;
+use crate::graph::{Piece, Ptr, Val};
 use crate::ir::{Operand, Terminator};
 use crate::num::{Condition, Range, Source, Sym, Term};
-use crate::report::Kind;
+use crate::report::{Assumption, Kind};
 
 /// A test that misses by no more than this many elements is off by a little; it was meant to be exact.
 const NEAR_MISS: i128 = 2;
@@ -144,6 +144,21 @@ impl Machine<'_> {
         end.syms().any(|sym| store.symbol(sym).source == Source::Outside && is_unlimited(sym))
     }
 
+    /// Whether `ptr` lies just past the terminator of a supplied string, or counts back from it to before the start.
+    fn may_leave_string(&self, ptr: &Ptr) -> bool {
+        let (graph, at) = (self.graph(), self.graph().normal(&ptr.off));
+        let is_zero = |cell: &&Piece| match cell.content.value().and_then(Val::as_num) {
+            Some(num) => graph.normal(&num.term).is_zero(),
+            None => cell.content.is_zero(),
+        };
+        let bytes = graph[ptr.obj].loose.iter().filter(|cell| cell.width() == Some(1) && !cell.tag.is_written);
+        bytes.filter(is_zero).any(|terminator| match graph.normal(&(&at - &terminator.start)).as_int() {
+            Some(1..) => true,
+            Some(..0) => graph.store().range(&terminator.start).lo >= 0 && graph.store().range(&at).lo < 0,
+            _ => false,
+        })
+    }
+
     /// Leaves out the ways to fail that need an address to wrap around, or absurd arguments.
     fn keep_inputs_ordinary(&mut self, margin: &Term, chosen: Option<&Term>) -> Outcome<()> {
         if self.graph().store().source_of(&self.graph().normal(margin)) != Source::Outside {
@@ -170,6 +185,10 @@ impl Machine<'_> {
         let Some(size) = self.graph()[ptr.obj].size.clone() else {
             if !end.is_int() && ptr.window.is_none() && self.is_unlimited_input(&end) {
                 self.may_also_fail(Fault::new(Kind::OutOfBounds, action, Some(subject)));
+            }
+            if !end.is_int() && ptr.window.is_none() {
+                self.note_assumption(Assumption::LongArrays);
+                self.seen.footprint.bounds_inputs |= self.heeds_doubts() && self.may_leave_string(ptr);
             }
             return Ok(());
         };

@@ -146,9 +146,9 @@ impl Machine<'_> {
         let results = (0..count)
             .map(|index| self.state.graph.set_root(self.state.key(Reg::new(index)), Val::Uninit).unwrap_or(Val::Uninit))
             .collect();
-        let place = self.state.trail.leaving_at.take().unwrap_or(self.program.span(self.state.frame()));
-        self.state.trail.returned_at = Some(place);
+        self.state.trail.returned_at = Some(self.program.span(self.state.frame()));
         self.state.frames.pop();
+        self.state.trail.leaving_at = None;
         results
     }
 

@@ -68,6 +68,7 @@ impl Machine<'_> {
         };
         let object = self.graph()[ptr.obj].clone();
         let fault = |kind: Kind| Fault::new(kind, Action::Free, Some(operand)).on(ptr.obj, &object);
+        let doubt = object.exposure.is_suspect.then(|| fault(Kind::DoubleFree));
         match object.storage {
             Storage::Stack | Storage::Static | Storage::Constant => return Err(fault(Kind::InvalidFree).into()),
             // Two frees at different offsets of a supplied object are of a member and of the whole.
@@ -81,7 +82,7 @@ impl Machine<'_> {
                 return Err(fault(Kind::InvalidFree).covering(ptr.off, Term::ZERO).into());
             }
             Storage::Outside => {
-                self.seen.faults.extend(object.exposure.is_suspect.then(|| fault(Kind::DoubleFree)));
+                self.seen.faults.extend(doubt);
                 // A block may start before what the caller points to, but not after it.
                 let may_be_inside = !self.graph().store().proves(&Condition::at_most(&ptr.off, &Term::ZERO));
                 if may_be_inside || object.exposure.may_be_fixed {
@@ -89,6 +90,7 @@ impl Machine<'_> {
                 }
             }
             Storage::Heap(own) => {
+                self.seen.faults.extend(doubt);
                 if !self.decide(&Condition::Zero(ptr.off.clone()))? {
                     return Err(fault(Kind::InvalidFree).covering(ptr.off, Term::ZERO).into());
                 }

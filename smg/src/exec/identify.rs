@@ -97,13 +97,7 @@ impl Machine<'_> {
         for id in self.graph().ids() {
             if self.graph()[id].history.distinct_from.iter().any(|ptr| ptr.obj == from) {
                 for ptr in self.state.graph[id].history.distinct_from.iter_mut().filter(|ptr| ptr.obj == from) {
-                    *ptr = Ptr {
-                        obj: to,
-                        end: ptr.end,
-                        off: &ptr.off + shift,
-                        is_head: Default::default(),
-                        window: Default::default(),
-                    };
+                    *ptr = Ptr::new(to, ptr.end, &ptr.off + shift);
                 }
             }
         }

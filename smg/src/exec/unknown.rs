@@ -36,6 +36,7 @@ impl Machine<'_> {
         }
         let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
         if !attributes.pure {
+            self.doubt_what_callbacks_free();
             self.lend(&given, func.is_some_and(|func| self.program.is_system(func)))?;
         }
         let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
@@ -114,6 +115,18 @@ impl Machine<'_> {
         });
         if func.is_some_and(|func| self.program.lacks_model(func)) {
             self.seen.footprint.unmodelled.insert(name.into());
+        }
+    }
+
+    /// Unknown code may call back a function of this file that frees what a global holds.
+    fn doubt_what_callbacks_free(&mut self) {
+        if !self.heeds_doubts() {
+            return;
+        }
+        let globals = self.program.shared_globals().freed_by_callbacks.iter().map(|&id| ObjId::global(id));
+        let held = globals.flat_map(|global| self.graph()[global].targets());
+        for id in held.filter(|&id| self.graph()[id].is_heap()).collect::<Vec<_>>() {
+            self.state.graph[id].exposure.is_suspect = true;
         }
     }
 

@@ -31,8 +31,10 @@ pub(super) struct AllocatorInfo {
 pub struct SharedGlobals {
     /// Other files can name them.
     pub public: Vec<GlobalId>,
-    /// A function whose address is taken may change them.
+    /// A function whose address is taken may change them, or the file gives their own address away.
     pub by_callbacks: Vec<GlobalId>,
+    /// Such a function may free what they point to.
+    pub freed_by_callbacks: Vec<GlobalId>,
     /// Any function that other files can call may change them, `main` aside.
     pub by_entry_points: Vec<GlobalId>,
 }

@@ -1,16 +1,24 @@
 //! Which globals can change during a call of code that is not seen.
 
-use super::program::{Program, SharedGlobals};
-use crate::ir::{FuncId, GlobalId, Op, Operand};
+use super::program::{Modelled, Program, SharedGlobals};
+use crate::ir::{FuncId, Function, GlobalId, Op, Operand, Type, TypeId};
 use std::collections::BTreeSet;
+
+fn ops(function: &Function) -> impl Iterator<Item = &Op> {
+    function.blocks.iter().flat_map(|block| &block.instrs).map(|instr| &instr.op)
+}
 
 impl Program<'_> {
     pub(super) fn find_shared_globals(&self) -> SharedGlobals {
         let globals = (0..self.module.globals.len()).map(GlobalId::new);
         let is_public = |id: &GlobalId| self.module.globals[*id].is_public && self.is_variable_here(*id);
+        let is_callback = |func: FuncId| self.is_address_taken[func.index()];
+        let mut by_callbacks = self.scalars_given_away();
+        by_callbacks.extend(self.changed_by(is_callback));
         SharedGlobals {
             public: globals.filter(is_public).collect(),
-            by_callbacks: self.changed_by(|func| self.is_address_taken[func.index()]),
+            by_callbacks: by_callbacks.into_iter().collect(),
+            freed_by_callbacks: self.read_where_freeing(is_callback),
             by_entry_points: self.changed_by(|func| self.is_entry_point(func) && !self.is_main(func)),
         }
     }
@@ -19,26 +27,57 @@ impl Program<'_> {
         self.is_mutable[id.index()] && self.module.globals[id].init.is_some()
     }
 
-    /// The variables that the chosen functions, or their callees, do anything with but read.
-    pub fn changed_by(&self, is_chosen: impl Fn(FuncId) -> bool) -> Vec<GlobalId> {
+    /// The chosen functions with their callees.
+    fn closure(&self, is_chosen: impl Fn(FuncId) -> bool) -> impl Iterator<Item = &Function> {
         let mut pending: Vec<FuncId> =
             (0..self.module.functions.len()).map(FuncId::new).filter(|&func| is_chosen(func)).collect();
-        let (mut reached, mut changed) = (BTreeSet::from_iter(pending.iter().copied()), BTreeSet::new());
+        let mut reached = BTreeSet::from_iter(pending.iter().copied());
         while let Some(func) = pending.pop() {
             pending.extend(self.callees[func.index()].iter().filter(|&&callee| reached.insert(callee)));
-            let mut note = |operand: Operand| {
-                if let Operand::Global(id, _) = operand
-                    && self.is_variable_here(id)
-                {
-                    changed.insert(id);
-                }
-            };
-            for block in &self.function(func).blocks {
-                block.end.operands().iter().copied().for_each(&mut note);
-                let ops = block.instrs.iter().map(|instr| &instr.op).filter(|op| !matches!(op, Op::Load { .. }));
-                ops.for_each(|op| op.for_each_operand(&mut note));
-            }
         }
-        changed.into_iter().collect()
+        reached.into_iter().map(|func| self.function(func))
+    }
+
+    fn variables_among(&self, operands: impl IntoIterator<Item = Operand>) -> BTreeSet<GlobalId> {
+        let global = |operand: Operand| if let Operand::Global(id, _) = operand { Some(id) } else { None };
+        operands.into_iter().filter_map(global).filter(|&id| self.is_variable_here(id)).collect()
+    }
+
+    /// The variables that the chosen functions, or their callees, do anything with but read.
+    pub fn changed_by(&self, is_chosen: impl Fn(FuncId) -> bool) -> Vec<GlobalId> {
+        let mut operands = Vec::new();
+        for block in self.closure(is_chosen).flat_map(|function| &function.blocks) {
+            operands.extend(block.end.operands());
+            let ops = block.instrs.iter().map(|instr| &instr.op).filter(|op| !matches!(op, Op::Load { .. }));
+            ops.for_each(|op| op.for_each_operand(|operand| operands.push(operand)));
+        }
+        self.variables_among(operands).into_iter().collect()
+    }
+
+    /// The numbers and pointers whose address is returned or stored.
+    fn scalars_given_away(&self) -> BTreeSet<GlobalId> {
+        let mut operands = Vec::new();
+        for function in &self.module.functions {
+            operands.extend(function.blocks.iter().flat_map(|block| block.end.operands()));
+            operands.extend(
+                ops(function).filter_map(|op| if let Op::Store { value, .. } = op { Some(*value) } else { None }),
+            );
+        }
+        let is_aggregate = |ty: TypeId| matches!(self.module.types[ty], Type::Record(_) | Type::Array { .. });
+        let mut given = self.variables_among(operands);
+        given.retain(|&id| !self.module.globals[id].ty.is_some_and(is_aggregate));
+        given
+    }
+
+    /// The variables that are read by a function which allocates or frees, among the chosen and their callees.
+    fn read_where_freeing(&self, is_chosen: impl Fn(FuncId) -> bool) -> Vec<GlobalId> {
+        let manages_memory = |op: &Op| match *op {
+            Op::Call { callee: Operand::Func(callee), .. } => self.model(callee).is_some_and(Modelled::manages_memory),
+            _ => false,
+        };
+        let freeing = self.closure(is_chosen).filter(|function| ops(function).any(manages_memory));
+        let read =
+            freeing.flat_map(ops).filter_map(|op| if let Op::Load { from, .. } = op { Some(from.base) } else { None });
+        self.variables_among(read).into_iter().collect()
     }
 }

@@ -115,22 +115,10 @@ impl Graph {
             tag,
         });
         let template = self.nested_behind(id, [each].into_iter());
-        self.instantiate(
-            id,
-            &mut holder,
-            Some(&Ptr {
-                obj: id,
-                end: End::First,
-                off: start.clone(),
-                is_head: Default::default(),
-                window: Default::default(),
-            }),
-        );
+        self.instantiate(id, &mut holder, Some(&Ptr::new(id, End::First, start.clone())));
         let value = holder.values().next().cloned().unwrap_or(Val::Uninit);
         self.splice(forks, id, start, end, holder.pieces)?;
-        let in_use = self.nested_behind(id, self[id].values());
-        let unused: Vec<ObjId> = template.into_iter().filter(|nested| !in_use.contains(nested)).collect();
-        unused.into_iter().for_each(|nested| self.remove(nested));
+        self.remove_unused(id, template);
         Ok(value)
     }
 

@@ -184,10 +184,15 @@ impl Graph {
     /// Removes the nested objects of a dropped run that had no cell, so that they do not count as leaked.
     fn discard_if_empty(&mut self, id: ObjId, piece: &Piece) {
         if matches!(piece.content, Content::Run { each: Val::Ptr(_), .. }) && self.is_empty(piece) {
-            self.nested_behind(id, piece.content.value().into_iter())
-                .into_iter()
-                .for_each(|nested| self.remove(nested));
+            let template = self.nested_behind(id, piece.content.value().into_iter());
+            self.remove_unused(id, template);
         }
+    }
+
+    /// Removes those of `nested` that no piece of `id` leads to. What is left of a run that was cut still does.
+    pub(super) fn remove_unused(&mut self, id: ObjId, nested: Vec<ObjId>) {
+        let in_use = self.nested_behind(id, self[id].values());
+        nested.into_iter().filter(|nested| !in_use.contains(nested)).for_each(|nested| self.remove(nested));
     }
 
     fn is_empty(&self, piece: &Piece) -> bool {

@@ -84,9 +84,7 @@ impl Graph {
     }
 
     fn remove_empty(&mut self, id: ObjId) {
-        let ends = [End::First, End::Last].map(|end| {
-            self.beyond(&Ptr { obj: id, end, off: Term::ZERO, is_head: Default::default(), window: Default::default() })
-        });
+        let ends = [End::First, End::Last].map(|end| self.beyond(&Ptr::new(id, end, Term::ZERO)));
         self.remove_nested(id);
         self.remove(id);
         self.redirect(id, |ptr| Some(ends[usize::from(ptr.end == End::Last)].as_ref()?.moved(&ptr.off)));
@@ -150,15 +148,7 @@ impl Graph {
         self.instantiate(id, &mut node, Some(&Ptr::to(new, 0)));
         let (inward, outward) =
             if end == End::First { (Some(links.next), links.prev) } else { (links.prev, Some(links.next)) };
-        let pointer = |obj: ObjId, end: End, link: Link| {
-            Val::Ptr(Ptr {
-                obj,
-                end,
-                off: Term::int(link.target.into()),
-                is_head: Default::default(),
-                window: Default::default(),
-            })
-        };
+        let pointer = |obj: ObjId, end: End, link: Link| Val::Ptr(Ptr::new(obj, end, Term::int(link.target.into())));
         inward.into_iter().for_each(|link| node.set_field(link.field, pointer(id, end, link)));
         outward.into_iter().for_each(|link| self[id].set_field(link.field, pointer(new, End::First, link)));
         if let Some(len) = &summary.len {

@@ -139,14 +139,12 @@ impl Num {
 }
 
 impl Ptr {
+    pub fn new(obj: ObjId, end: End, off: Term) -> Ptr {
+        Ptr { obj, end, off, is_head: Note(false), window: Note(None) }
+    }
+
     pub fn to(obj: ObjId, off: i64) -> Ptr {
-        Ptr {
-            obj,
-            end: End::First,
-            off: Term::int(off.into()),
-            is_head: Default::default(),
-            window: Default::default(),
-        }
+        Ptr::new(obj, End::First, Term::int(off.into()))
     }
 
     pub fn moved(&self, bytes: &Term) -> Ptr {

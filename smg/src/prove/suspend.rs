@@ -7,7 +7,7 @@ use super::normalise::Depth;
 use super::strategy::Strategy;
 use crate::abstraction::forget_supplied;
 use crate::exec::{Runner, State, held_value, hold_values, pin};
-use crate::graph::{Danger, End, Graph, ObjId, ObjSet, Object, PathId, Ptr, RootKey, Val};
+use crate::graph::{Danger, End, Graph, Hazard, ObjId, ObjSet, Object, PathId, Ptr, RootKey, Val};
 use crate::ir::FuncId;
 use crate::num::{Condition, Infeasible, Substitution, Sym, Term};
 
@@ -31,6 +31,16 @@ pub fn pin_numbers(graph: &mut Graph) {
         if graph.store().symbol(Sym(index)).depth == 0 {
             graph.set_root(pin(FIRST_NUMBER_PIN + index), Val::ghost(Sym(index).into()));
         }
+    }
+}
+
+/// Marks what the caller still holds, although the callee can now reach it only through forgotten links.
+fn shadow_cut_off(graph: &mut Graph, is_cut_off: impl Fn(ObjId) -> bool) {
+    let mut held = ObjSet::default();
+    graph.reach(&mut held, graph.root_targets());
+    for id in held.iter().filter(|&id| id.as_dynamic().is_some() && is_cut_off(id)) {
+        graph[id].exposure.is_shadowed = true;
+        graph.add_hazard(Hazard { danger: Danger::Alias, member: None });
     }
 }
 
@@ -62,9 +72,9 @@ impl Runner<'_> {
             || graph.changed_statics().collect(),
             |known| known.iter().copied().map(ObjId::global).collect(),
         );
-        let mut local = ObjSet::default();
-        graph.reach_through(&mut local, given.iter().chain(&globals).copied(), |_, _| true);
-        let aside: Vec<ObjId> = graph.root_targets().filter(|&id| !local.contains(id)).collect();
+        let mut in_reach = ObjSet::default();
+        graph.reach_through(&mut in_reach, given.iter().chain(&globals).copied(), |_, _| true);
+        let aside: Vec<ObjId> = graph.root_targets().filter(|&id| !in_reach.contains(id)).collect();
         forget_supplied(graph, &[&given[..], &aside[..]].concat(), false);
         let mut local = ObjSet::default();
         let escaped = graph
@@ -73,6 +83,7 @@ impl Runner<'_> {
             .map(|(id, _)| id);
         graph.reach_through(&mut local, given.iter().chain(&globals).copied().chain(escaped), |_, _| true);
         graph.roots.retain(|(key, _)| key.frame < frame);
+        shadow_cut_off(graph, |id| in_reach.contains(id) && !local.contains(id));
 
         let mut cutpoints: Vec<(ObjId, End)> = Vec::new();
         let rest = graph.objects().filter(|&(id, _)| !local.contains(id)).flat_map(|(_, object)| object.values());
@@ -85,18 +96,7 @@ impl Runner<'_> {
         entry.roots = cutpoints
             .iter()
             .zip(0..)
-            .map(|(&(obj, end), reg)| {
-                (
-                    pin(reg),
-                    Val::Ptr(Ptr {
-                        obj,
-                        end,
-                        off: Term::ZERO,
-                        is_head: Default::default(),
-                        window: Default::default(),
-                    }),
-                )
-            })
+            .map(|(&(obj, end), reg)| (pin(reg), Val::Ptr(Ptr::new(obj, end, Term::ZERO))))
             .collect();
         graph.ids().into_iter().filter(|&id| !local.contains(id)).for_each(|id| entry.remove(id));
         hold_values(&mut entry, args);

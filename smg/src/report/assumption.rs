@@ -34,6 +34,7 @@ assumptions! {
     Contracts => "Each function's arguments meet one of its contracts, and different access paths from them lead to \
                   different memory unless it compares them.",
     CallersIndices => "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
+    LongArrays => "A supplied array whose size is not known is long enough for the indices and walks that are used on it.",
     LongLists => "A supplied list that is walked without a test for its end is long enough.",
     AcyclicLinks => "The links that a caller supplies to next nodes or children lead into no cycle but a ring's own.",
     WellFormedLists => "Doubly linked lists are well formed on entry: each node's neighbours point back to it.",

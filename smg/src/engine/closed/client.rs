@@ -2,7 +2,7 @@
 
 use crate::exec::{Arrival, Client, Origin, Runner, State, hold_values, pin};
 use crate::facts::{Program, World};
-use crate::graph::{Content, Fill, Num, Object, Piece, Storage, Tag, Val, View};
+use crate::graph::{Content, Fill, Graph, Num, Object, Piece, Storage, Tag, Val, View};
 use crate::ir::{Attributes, FuncId, Scalar};
 use crate::num::{Range, Source, Term};
 use std::collections::BTreeSet;
@@ -45,7 +45,7 @@ impl ClosedProgram {
         let function = runner.program.function(func);
         let scalars: Vec<Scalar> = function.params.iter().map(|param| function.regs[param.reg].scalar).collect();
         let mut args = if scalars.starts_with(&[Scalar::Int(32), Scalar::Ptr]) && function.name == "main" {
-            command_line(&mut state)
+            command_line(&mut state.graph, scalars.get(2) == Some(&Scalar::Ptr))
         } else {
             Vec::new()
         };
@@ -64,13 +64,25 @@ fn position(state: &State) -> usize {
     state.graph.root(pin(0)).and_then(Val::as_int).unwrap_or(0) as usize
 }
 
-/// `argc` and `argv`: at least one string, each of any length, and then NULL.
-fn command_line(state: &mut State) -> Vec<Val> {
-    let graph = &mut state.graph;
+/// The most strings that `main` is given, and the greatest length of one.
+const MAX_ARGUMENTS: i128 = 1 << 20;
+
+/// The arguments of `main`. There is a program name, but the environment may be empty.
+fn command_line(graph: &mut Graph, has_environment: bool) -> Vec<Val> {
+    let count = graph.store_mut().fresh(Range::new(1, MAX_ARGUMENTS));
+    let mut args = vec![Val::Num(Num::new(count.clone(), 32, View::Signed)), strings(graph, "argv", &count)];
+    if has_environment {
+        let count = graph.store_mut().fresh(Range::new(0, MAX_ARGUMENTS));
+        args.push(strings(graph, "envp", &count));
+    }
+    args
+}
+
+/// A vector of `count` strings, each of any length, and then NULL.
+fn strings(graph: &mut Graph, name: &str, count: &Term) -> Val {
     let stride = graph.pointer_bytes();
-    let count = graph.store_mut().fresh(Range::new(1, 1 << 20));
-    let len = graph.store_mut().fresh_from(Source::Outside, Range::new(0, 1 << 20), 1);
-    let end = &count * stride.into();
+    let len = graph.store_mut().fresh_from(Source::Outside, Range::new(0, MAX_ARGUMENTS), 1);
+    let end = count * stride.into();
     let vector = graph.add(Object::new(Storage::Static, Some(&end + i128::from(stride)), Fill::Zero));
     let mut string = Object::new(Storage::Static, Some(&len + 1), Fill::Input);
     string.pieces.push(Piece::field(0, 1, Val::int(0, 8)).moved(&len));
@@ -83,8 +95,8 @@ fn command_line(state: &mut State) -> Vec<Val> {
         content: Content::Run { stride, each, ceiling: None },
         tag,
     });
-    graph[vector].history.name = Some("argv".into());
-    vec![Val::Num(Num::new(count, 32, View::Signed)), Val::at(vector, 0)]
+    graph[vector].history.name = Some(name.into());
+    Val::at(vector, 0)
 }
 
 impl Client for ClosedProgram {
