@@ -279,7 +279,13 @@ impl Machine<'_> {
                 let value = match fill {
                     Fill::Uninit => self.uninit_value(bits, signed, born),
                     Fill::Zero => Val::int(0, bits),
+                    // A table's answer for an input is tied to that input, as whether it is a digit is.
+                    Fill::Supplied if is_loose && !tag.is_pointer.get() && self.is_lookup_of_input(ptr) => {
+                        Val::Num(self.opaque(bits, signed))
+                    }
                     Fill::Supplied => self.supply(ptr, bits, tag, signed)?,
+                    // It may be an address that the program has sent to itself.
+                    Fill::Input if tag.is_pointer.get() => Val::Num(self.opaque(bits, signed)),
                     Fill::Input => Val::Num(self.state.graph.fresh_num_from(Source::Outside, bits, signed)),
                     Fill::Unknown if is_constant && tag.is_pointer.get() && self.is_open() => {
                         self.supply(ptr, bits, tag, signed)?
@@ -304,6 +310,11 @@ impl Machine<'_> {
             }
         }
         Ok(value)
+    }
+
+    fn is_lookup_of_input(&self, ptr: &Ptr) -> bool {
+        let is_table = self.graph()[ptr.obj].pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
+        is_table && self.graph().store().source_of(&ptr.off) == Source::Outside
     }
 
     fn uninit_value(&mut self, bits: u8, signed: bool, born: u32) -> Val {

@@ -59,7 +59,7 @@ impl Machine<'_> {
     }
 
     /// A closed program is not proved once a library can call one of its functions, since those calls are not run.
-    fn note_callbacks(&mut self, given: Vec<ObjId>) {
+    pub(crate) fn note_callbacks(&mut self, given: Vec<ObjId>) {
         let held = given.iter().filter(|id| id.as_function().is_none()).flat_map(|&id| self.graph()[id].targets());
         let callback =
             given.iter().copied().chain(held).filter_map(ObjId::as_function).find(|&func| self.program.has_body(func));

@@ -39,6 +39,29 @@ impl Machine<'_> {
         None
     }
 
+    /// Who has chosen the bytes from `start` on.
+    pub(crate) fn source_at(&self, start: &Ptr) -> Source {
+        let (object, store) = (&self.graph()[start.obj], self.graph().store());
+        let of_fill = |fill: Fill| match fill {
+            Fill::Input => Source::Outside,
+            Fill::Supplied if object.exposure.is_raw && self.heeds_doubts() => Source::Outside,
+            // A closed program has no caller to supply it.
+            Fill::Supplied if object.is_outside() && !self.is_open() => Source::Outside,
+            Fill::Supplied => Source::Argument,
+            Fill::Uninit | Fill::Zero | Fill::Unknown => Source::Program,
+        };
+        let of_piece = |piece: &Piece| {
+            let content = match &piece.content {
+                Content::Blank(fill) => of_fill(*fill),
+                content => content.value().and_then(Val::term).map_or(Source::Program, |term| store.source_of(term)),
+            };
+            content.max(store.source_of(&piece.end))
+        };
+        let is_before = |piece: &&Piece| (&piece.end - &start.off).as_int().is_some_and(|distance| distance <= 0);
+        let pieces = object.pieces.iter().chain(&object.loose).filter(|piece| !is_before(piece));
+        pieces.map(of_piece).fold(of_fill(object.fill), Source::max)
+    }
+
     /// Reads a string, but no more than `limit` bytes of it.
     pub(crate) fn read_string(&mut self, operand: Operand, limit: Option<&Term>) -> Outcome<Text> {
         let start = self.resolve(operand.into(), Action::Read)?;
@@ -83,8 +106,9 @@ impl Machine<'_> {
             .filter(|byte| byte.bits == 8)
             .and_then(|byte| graph.store().decide(&Condition::Zero(byte.term.clone())));
         let longest = if is_empty == Some(true) { 0 } else { Range::signed(graph.pointer_bits() - 1).hi };
+        let source = if graph[start.obj].exposure.is_raw { self.source_at(start) } else { Source::Argument };
         let len =
-            self.state.graph.store_mut().fresh_with(Range::new((is_empty == Some(false)).into(), longest), 0, true);
+            self.state.graph.store_mut().fresh_from(source, Range::new((is_empty == Some(false)).into(), longest), 0);
         let end = &start.off + &len;
         if self.graph()[start.obj].storage != Storage::Constant {
             self.state.graph[start.obj].loose.push(Piece::new(end.clone(), &end + 1, Content::Blank(Fill::Zero)));
@@ -124,7 +148,9 @@ impl Machine<'_> {
                 let len = if is_next {
                     zero.start.clone()
                 } else {
-                    self.offset_within(&piece.start, &(&zero.start + 1), Source::Program)?
+                    let is_input = piece.content == Content::Blank(Fill::Input);
+                    let source = if is_input { Source::Outside } else { Source::Program };
+                    self.offset_within(&piece.start, &(&zero.start + 1), source)?
                 };
                 return Ok(&len - &start.off);
             }
@@ -205,7 +231,7 @@ impl Machine<'_> {
             && matches!(piece.content, Content::Blank(_))
             && self.graph()[start.obj].storage != Storage::Constant
         {
-            let pieces = self.text_pieces(&piece.start, &at, has_zero);
+            let pieces = self.text_from(source, &piece.start, &at, has_zero);
             let end = &at + i128::from(has_zero);
             self.state.graph.splice(self.forks, start.obj, &piece.start, &end, pieces)?;
         }
@@ -214,8 +240,13 @@ impl Machine<'_> {
 
     /// Bytes that are not zero from `start` to `end`, and then a terminator if asked.
     pub(crate) fn text_pieces(&mut self, start: &Term, end: &Term, is_terminated: bool) -> Vec<Piece> {
+        self.text_from(Source::Program, start, end, is_terminated)
+    }
+
+    /// The same, where the characters are input if `source` or the length is.
+    pub(crate) fn text_from(&mut self, source: Source, start: &Term, end: &Term, is_terminated: bool) -> Vec<Piece> {
         let tag = Tag { is_element: true, ..Tag::default() };
-        let source = match self.graph().store().source_of(&self.graph().normal(end)) {
+        let source = match source.max(self.graph().store().source_of(&self.graph().normal(end))) {
             Source::Outside => Source::Outside,
             _ if self.is_open() => Source::Argument,
             _ => Source::Program,
@@ -259,6 +290,7 @@ impl Machine<'_> {
             self.state.graph[to.obj].exposure.is_raw = false;
         }
         // Roughly, it is as if a caller had supplied a string: terminated somewhere.
-        self.overwrite(to, &(len + 1), pieces, if self.is_open() { Fill::Supplied } else { Fill::Unknown })
+        let is_input = self.graph().store().source_of(&self.graph().normal(len)) == Source::Outside;
+        self.overwrite(to, &(len + 1), pieces, if self.is_open() && !is_input { Fill::Supplied } else { Fill::Unknown })
     }
 }

@@ -7,7 +7,7 @@ use super::place::place;
 use crate::exec::{Action, Event, EventKind};
 use crate::facts::{Frame, LinkRole, Names, Program, World};
 use crate::graph::Moment;
-use crate::ir::{FuncId, Op, SpanId};
+use crate::ir::{FuncId, Op, Operand, SpanId};
 use crate::report::{Kind, Role, Step};
 use crate::search::{Witness, event_place};
 
@@ -39,6 +39,9 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         EventKind::AllocationFailed => {
             (if is_cause { Role::Cause } else { Role::Branch }, "the allocation fails".into())
         }
+        EventKind::Assigned { is_null } if is_cause && is_library_call(program, event) => {
+            (Role::Cause, format!("the call fails and returns {}", if *is_null { "NULL" } else { "an error value" }))
+        }
         EventKind::Assigned { is_null: true } if is_cause => {
             let is_returned = program.op(event.frames[event.frames.len() - 1]).is_none();
             (Role::Cause, format!("{} here{by}", if is_returned { "NULL is returned" } else { "set to NULL" }))
@@ -62,6 +65,11 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         }
         _ => return None,
     })
+}
+
+fn is_library_call(program: &Program, event: &Event) -> bool {
+    let op = event.frames.last().and_then(|&frame| program.op(frame));
+    matches!(op, Some(Op::Call { callee: Operand::Func(func), .. }) if program.is_modelled(*func))
 }
 
 fn entry_message(program: &Program, func: FuncId, times: usize) -> String {

@@ -1,5 +1,6 @@
 //! Models of library functions: tables of names over a few primitives.
 
+mod bounds;
 mod declared;
 mod model;
 mod primitives;

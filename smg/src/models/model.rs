@@ -4,6 +4,9 @@ use super::primitives::{Effect, Returns};
 use crate::facts::Modelled;
 use crate::graph::Family;
 
+/// The size of a `wchar_t`.
+pub const WIDE: i128 = 4;
+
 /// What a function does, as effects in order and then a result.
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -13,11 +16,13 @@ pub struct Model {
     pub family: Family,
     /// The other families whose blocks it may free.
     pub also_frees: Vec<Family>,
+    /// The size of the characters of its strings.
+    pub unit: i128,
 }
 
 impl Model {
     pub fn new(effects: Vec<Effect>, result: Returns, family: Family) -> Model {
-        Model { effects, result, family, also_frees: Vec::new() }
+        Model { effects, result, family, also_frees: Vec::new(), unit: 1 }
     }
 }
 

@@ -1,18 +1,34 @@
 //! What models are made of.
 
+use super::bounds::Bounds;
+
 /// An argument, counted from 0.
 pub type Arg = usize;
 
 /// A number of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Size {
+    /// So many characters, which in a table of wide functions are wide.
     Of(Arg),
+    /// So many bytes, in any table.
+    Narrow(Arg),
+    /// So many wide characters.
+    Wide(Arg),
+    /// So many elements of the type that a pointer parameter is declared to point to.
+    Elements {
+        of: Arg,
+        count: Arg,
+    },
     /// One more than an argument.
     Terminated(Arg),
     /// The product of two arguments. An allocation fails if it overflows.
     Product(Arg, Arg),
     /// The size of the type that this pointer parameter is declared to point to.
     Pointee(Arg),
+    /// Twice that.
+    Pair(Arg),
+    /// An Internet address of the family in an argument.
+    Address(Arg),
     Bytes(u32),
     /// The size of a pointer.
     Word,
@@ -25,17 +41,56 @@ pub enum Effect {
     ReadString(Arg, Option<Arg>),
     /// Like `ReadString`, where nothing depends on the length. It is cheaper.
     CheckString(Arg),
+    /// Checks the strings from this argument on, up to a NULL. Their total length is that of the string last read.
+    ReadStrings(Arg),
+    /// Checks an array of strings that ends in NULL.
+    CheckStringArray(Arg),
     Read(Arg, Size),
     /// Needs live memory there, and changes nothing that the program relies on: a lock.
     Touch(Arg),
-    /// May store anything in so many bytes.
+    /// Stores so many bytes, as unknown code would: the pointers among them are valid.
     Write(Arg, Size),
+    /// Stores data of the system's, in which no precondition can bound a number. Known structs get their ranges.
+    Store(Arg, Size),
+    /// Stores a set of descriptors, with as many bits as argument 0 says.
+    StoreSet(Arg),
+    /// Stores bytes that can be anything.
+    Input(Arg, Size),
+    /// Stores as many bytes as the `socklen_t` at `len` says, and there the number that it had to give.
+    StoreSized {
+        to: Arg,
+        len: Arg,
+    },
+    /// Stores a string with a length in these bounds, if it fits so many bytes.
+    StoreText(Arg, Size, Bounds),
+    /// Stores a line of input, which may hold zero bytes, and a terminator.
+    StoreLine(Arg, Size),
+    /// Needs room for so many bytes, which a failure leaves indeterminate.
+    Garble(Arg, Size),
+    /// Reads or fills the buffers of an array of `iovec`. Their total length is that of the string last read.
+    Vector {
+        array: Arg,
+        count: Arg,
+        direction: Direction,
+    },
+    /// The same for all that a `msghdr` names.
+    Message(Arg, Direction),
     /// Stores some string, terminated within so many bytes.
     WriteString(Arg, Size),
     /// May change the characters of the string last read, and shorten it.
     Rewrite,
+    /// Changes characters of the string last read, but not its length.
+    FillTemplate(Arg),
     /// Stores a pointer into the string last read.
     StoreInside(Arg),
+    /// This effect happens only if the pointer that it needs is not NULL.
+    Optional(&'static Effect),
+    /// The call may end here, with such a number.
+    Fails(Bounds),
+    /// The call may end here, with NULL.
+    FailsWithNull(Failure),
+    /// The call may end here with this result, for a reason that correct use rules out. No warning rests on it.
+    RarelyFails(i64),
     /// The effects after this one happen only if the argument is not NULL.
     StopIfNull(Arg),
     /// The call does nothing and returns NULL if the argument is NULL.
@@ -74,8 +129,18 @@ pub enum Effect {
     Format(Arg),
     /// Like `Format`, where nothing depends on the length. It is cheaper.
     Print(Arg),
-    /// Reads a `scanf` format and stores through the arguments after it.
-    Scan(Arg),
+    /// Makes the first pointer in a struct own a block, as `regcomp` does.
+    Acquire(Arg),
+    /// Frees that block.
+    Release(Arg),
+    /// Zeroes the struct at `to`, unless `flags` has this bit and so asks to add to it.
+    ResetUnless {
+        to: Arg,
+        flags: Arg,
+        bit: i64,
+    },
+    /// Frees a list that the library has made, with all that its nodes point to.
+    FreeList(Arg),
     Free(Arg),
     /// Frees the block some time after the caller is done with it. The argument may point into it.
     FreeLater(Arg),
@@ -85,6 +150,25 @@ pub enum Effect {
     Keep(Arg),
     /// Does with the argument whatever unknown code may.
     Expose(Arg),
+    /// The pointers from this argument on are used in ways that other arguments select, as by `ioctl`.
+    Unchecked(Arg),
+    /// May later call the functions that the struct at an argument points to.
+    Callbacks(Arg),
+    /// Goes on using the memory after the call.
+    Borrow(Arg),
+    /// Changes the environment, so that a variable may be known to be set.
+    SetVariable,
+    /// Uses a `FILE`, which must be open, and the memory that it has been lent.
+    Stream(Arg),
+    /// Flushes and frees a stream or a directory, which must not be NULL.
+    CloseStream(Arg),
+    /// The stream goes on using the buffer.
+    Lend {
+        stream: Arg,
+        buffer: Arg,
+    },
+    /// If the stream is one of `open_memstream`, hands its buffer to the program.
+    Flush(Arg),
     /// Lets other threads run, which may change the file's globals and what those reach.
     Sleep,
     /// Uses a handle such as a `FILE`, which must not have been closed.
@@ -109,6 +193,39 @@ pub enum Effect {
     /// Exits unless the argument is 0.
     ExitIf(Arg),
     FailAssertion,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    In,
+    Out,
+}
+
+/// What a search of a string looks for. It is in argument 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needle {
+    FirstCharacter,
+    LastCharacter,
+    Substring,
+    SubstringInAnyCase,
+    AnyOf,
+}
+
+/// How a call such as `read` fills a buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transfer {
+    pub to: Arg,
+    /// The most items that it stores.
+    pub count: Arg,
+    /// The size of an item. Without one it counts bytes, and returns -1 if it fails.
+    pub item: Option<Arg>,
+    /// The flags of a socket call, which may ask for the length that a datagram had before it was cut.
+    pub flags: Option<Arg>,
+    pub can_be_empty: bool,
+}
+
+pub const fn bytes_into(to: Arg, count: Arg) -> Transfer {
+    Transfer { to, count, item: None, flags: None, can_be_empty: true }
 }
 
 /// What is done to an atomic counter. An absent operand is 1.
@@ -159,6 +276,10 @@ pub struct Block {
 pub enum Failure {
     Never,
     Null,
+    /// NULL, for a reason outside the program, such as a missing file.
+    Refused,
+    /// The same, with -1 for a pointer.
+    MinusOne,
     /// NULL, for a reason that the caller may have ruled out. Not testing for it is no finding.
     Excusable,
     /// The kernel's `ERR_PTR`.
@@ -175,8 +296,12 @@ pub enum Contents {
     Copy(Arg, Size),
     /// A copy of the string last read.
     String,
-    /// A string of the callee's choosing.
+    /// A string that depends on what the caller has supplied.
     Text,
+    /// A string from outside, with a length in these bounds.
+    Input(Bounds),
+    /// A struct of this name, which the system has filled.
+    Record(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,7 +311,46 @@ pub enum Returns {
     /// Any value at all, as a verification harness means it.
     Nondet,
     Int(i64),
+    /// A number that depends on what the caller has supplied, or with no effects and no sign, a random one.
     Between(i64, i64),
+    /// A number from outside, new with each call.
+    Outside(Bounds),
+    /// The same, but no warning rests on two calls with the same arguments giving different answers.
+    Steady(Bounds),
+    /// A function of the arguments that is not followed. It is an input if one of them is.
+    Derived(i64, i64),
+    /// How much output there was, or -1.
+    Printed,
+    /// How many items were moved or found: from `least` to an argument.
+    Items {
+        least: i64,
+        most: Arg,
+    },
+    /// From -1 to the length last read.
+    Moved,
+    /// Fills a buffer with input, and says with how much.
+    Received(Transfer),
+    /// Reads a `scanf` format, and stores through the arguments after it. The text is a string, or else input.
+    Scanned {
+        format: Arg,
+        text: Option<Arg>,
+    },
+    /// The integer that the string last read spells. Without an argument for it, the base is 10.
+    Parsed {
+        end: Option<Arg>,
+        base: Option<Arg>,
+    },
+    /// A string in the library's own storage, with a length in these bounds.
+    StaticText(Bounds),
+    /// A struct of this name in the library's own storage.
+    StaticRecord(&'static str),
+    /// Stores `entry` through `to` and returns 0, or stores NULL and returns 0 or an error number.
+    EntryThrough {
+        entry: Arg,
+        to: Arg,
+    },
+    /// The translation of the message in an argument.
+    Translation(Arg),
     /// 0, or an error that correct use never meets. A proof covers the error; no warning rests on it.
     Success,
     /// From -1 to an argument.
@@ -209,16 +373,24 @@ pub enum Returns {
     StoredOr(i64),
     /// The end of what was last copied.
     End,
-    /// How two strings or buffers compare.
+    /// How two buffers compare.
     Order(Arg, Arg),
-    /// NULL, or a pointer into the string or buffer last read.
+    /// How the two strings last read compare.
+    TextOrder {
+        ignores_case: bool,
+    },
+    /// NULL, or a pointer into the buffer last read.
     Inside,
+    /// NULL, or where something is in the string last read.
+    Found(Needle),
     /// A pointer into the string last read, or to its terminator.
     Within,
     /// NULL, or one of the elements, of this size, of the buffer last read.
     Element(Arg),
-    /// A count of bytes of the string last read.
-    Prefix,
+    /// How many characters at the start of the string last read are all in the set in argument 1, or all not.
+    Prefix {
+        in_set: bool,
+    },
     Absolute(Arg),
     New(Block),
     /// Stores the block through an argument. Returns 0, or its length for a string; `failure` if it fails.
@@ -227,7 +399,7 @@ pub enum Returns {
         block: Block,
         failure: i64,
     },
-    /// A string in the buffer of this size, or in a new block if the buffer is NULL.
+    /// A path in the buffer of this size, or in a new block if the buffer is NULL.
     TextIn(Arg, Size),
     /// How many bytes of the block can be used. They all count as part of it from then on.
     UsableSize(Arg),
@@ -247,11 +419,31 @@ pub enum Returns {
 pub enum Special {
     GetLine,
     SplitString,
+    /// `strtok`, or with a third argument `strtok_r`.
+    NextToken,
+    /// The `basename` of POSIX, which may cut its argument.
+    BaseName,
+    DirectoryName,
+    Environment,
+    /// `getopt`, or with a table of long options `getopt_long`.
+    NextOption,
+    ScanDirectory,
+    /// `open_memstream`.
+    MemoryStream,
+    /// `fmemopen`.
+    BufferStream,
+    Map,
+    Unmap,
+    Convert,
+    ToUpper,
+    ToLower,
+    NetworkOrder,
     ErrnoAddress,
     /// The address of glibc's pointer to its table of character classes.
     ClassTable,
-    /// The same for a table that maps characters.
-    CaseTable,
+    /// The same for its tables that change the case.
+    UpperTable,
+    LowerTable,
     /// Whether a character is in one of the classes of this mask.
     InClass(u16),
     ErrorPointer,
@@ -291,7 +483,12 @@ impl Effect {
             }
             Effect::CheckString(arg) | Effect::Touch(arg) | Effect::Format(arg) | Effect::Print(arg) => Some(arg),
             Effect::Use(arg) | Effect::Close(arg) | Effect::Permute(arg, _) | Effect::StoreInside(arg) => Some(arg),
-            Effect::Update(arg, _) | Effect::Count(arg, _) | Effect::Free(arg) => Some(arg),
+            Effect::Update(arg, _) | Effect::Count(arg, _) | Effect::Free(arg) | Effect::Stream(arg) => Some(arg),
+            Effect::Store(arg, _) | Effect::Input(arg, _) | Effect::Garble(arg, _) | Effect::Borrow(arg) => Some(arg),
+            Effect::StoreText(arg, ..) | Effect::StoreLine(arg, _) | Effect::CheckStringArray(arg) => Some(arg),
+            Effect::CloseStream(arg) => Some(arg),
+            Effect::StoreSized { to, .. } | Effect::StoreSet(to) => Some(to),
+            Effect::Optional(effect) => effect.pointer(),
             _ => None,
         }
     }

@@ -48,9 +48,13 @@ assumptions! {
     VariadicPointers => "Pointers passed as variadic arguments are used safely.",
 
     // Libraries.
-    StoreFits => "What a library function stores through a pointer without a stated size fits there.",
+    StoreFits => "What a library function stores in a caller's memory without a stated size fits there.",
     SortComparison => "The comparison function of a sort is safe to call on the elements and changes nothing.",
-    ConstantUnchanged => "A constant string that is split or trimmed in place needs no change.",
+    FormatMatches => "A format that a caller supplies matches the arguments that follow it.",
+    Translations => "A translated message has the directives of its original, and fits wherever that does.",
+    StaticResults => "What a library function returns from its own storage is not used after a later call replaces it.",
+    BorrowedMemory => "Memory that a library goes on using after a call, as strtok and putenv do, lives that long.",
+    NonEmptyResize => "A size that a caller supplies for realloc is not 0.",
     HarnessAssume => "What is given to __VERIFIER_assume holds.",
 
     // The kernel and GLib.

@@ -1,5 +1,4 @@
-/* A stream or directory is dead once closed. The library keeps its streams, so only a directory can leak. */
-//@ status leaves_open: proved
+/* A stream or directory is dead once closed. Opening one can fail, and losing one is a leak. */
 //@ status closes_stdout: proved
 #include <dirent.h>
 #include <stdio.h>
@@ -7,7 +6,7 @@
 int leaves_open(const char *path)
 {
 	FILE *file = fopen(path, "r");
-	return file ? fgetc(file) : -1;
+	return file ? fgetc(file) : -1; /* expect: leak */
 }
 
 void closes_stdout(void)
@@ -40,4 +39,20 @@ int is_empty(const char *path)
 		return 0; /* expect: leak */
 	closedir(directory);
 	return 1;
+}
+
+int never_tests(const char *path)
+{
+	FILE *file = fopen(path, "r");
+	int first = fgetc(file); /* expect: null-deref */
+	fclose(file);
+	return first;
+}
+
+void closes_what_failed(const char *path)
+{
+	DIR *directory = opendir(path);
+	if (!directory)
+		perror(path);
+	closedir(directory); /* expect: null-deref */
 }

@@ -5,9 +5,10 @@ use crate::exec::{Action, EventKind, Fault};
 use crate::exec::{Machine, Outcome};
 use crate::graph::{Family, Fill, Note, Num, ObjId, Ptr, Storage, Val, View};
 use crate::ir::{BinaryOp, Operand};
+use crate::models::bounds::LONGEST_TEXT;
 use crate::models::primitives::{Arg, Block, Contents, Failure};
 use crate::models::tables::{DEFERRED, DEVM, KMALLOC, KVMALLOC, ZERO_SIZE_PTR};
-use crate::num::{Condition, Range, Term};
+use crate::num::{Condition, Range, Source, Term};
 use crate::report::{Assumption, Kind};
 
 const GFP_ZERO: i128 = 0x100;
@@ -16,8 +17,6 @@ const GFP_NOFAIL: i128 = 0x8000;
 const SMALLEST_PAGE: i128 = 4096;
 /// What `kfree_rcu` is taken to leave in the `rcu_head`. It marks supplied memory, which has no family.
 const QUEUED: i128 = -0x2152_3c8d;
-/// No string that a library makes up is longer.
-pub(super) const LONGEST_TEXT: i128 = 1 << 30;
 
 impl Machine<'_> {
     /// The bits of `flags` that are known to be set, and whether the others are known to be clear.
@@ -50,29 +49,51 @@ impl Machine<'_> {
         }
     }
 
-    /// Splits on whether an allocation fails, and if so returns what it gives.
-    fn try_failing_as(&mut self, failure: Failure) -> Option<Val> {
-        match failure {
+    /// Whether `realloc` is asked for no bytes, and so frees its block. A caller is taken not to ask for that.
+    fn is_empty_resize(&mut self, size: &Term) -> Outcome<bool> {
+        let (is_empty, store) = (Condition::Zero(size.clone()), self.graph().store());
+        if let Some(known) = store.decide(&is_empty) {
+            return Ok(known);
+        }
+        if !self.is_open() || store.source_of(&store.normal(size)) == Source::Outside {
+            return self.decide(&is_empty);
+        }
+        self.note_assumption(Assumption::NonEmptyResize);
+        Ok(false)
+    }
+
+    /// Splits on whether a call that gives a pointer fails, and if so returns what it gives.
+    pub(super) fn try_failing_as(&mut self, failure: Failure) -> Outcome<Option<Val>> {
+        Ok(match failure {
             Failure::Null => self.try_failing(true),
-            _ if failure == Failure::Never || self.program.options.assume_alloc_succeeds || self.flip() => None,
+            Failure::Never => None,
+            Failure::Refused | Failure::MinusOne if self.succeeds()? => None,
+            Failure::Refused => Some(self.failed_pointer(0)),
+            Failure::MinusOne => Some(self.failed_pointer(-1)),
+            _ if self.program.options.assume_alloc_succeeds || self.flip() => None,
             Failure::ErrorCode => {
                 let code = self.state.graph.store_mut().fresh(Range::new(-4095, -1));
                 let origin = Note(self.record(|| EventKind::Assigned { is_null: false }));
                 Some(Val::Num(Num { origin, ..Num::new(code, self.graph().pointer_bits(), View::Signed) }))
             }
-            _ => Some(self.excusable_null()),
-        }
+            Failure::Excusable => Some(self.excusable_null()),
+        })
     }
 
     pub(super) fn allocate(&mut self, call: &mut Call, mut block: Block) -> Outcome<Val> {
-        if block.contents == Contents::Text {
-            (call.len, call.bytes) = (self.chosen_up_to(0, &Term::int(LONGEST_TEXT))?, None);
+        match block.contents {
+            Contents::Text => (call.len, call.bytes) = (self.chosen_up_to(0, &Term::int(LONGEST_TEXT.into()))?, None),
+            Contents::Input(bounds) => call.len = self.chosen_within(bounds),
+            _ => {}
         }
         let (size, mut fill) = match block.contents {
             Contents::Uninit(size) | Contents::Copy(_, size) => (self.size(call, size)?, Fill::Uninit),
             Contents::Zero(size) => (self.size(call, size)?, Fill::Zero),
             Contents::Filled(size) => (self.size(call, size)?, Fill::Supplied),
-            Contents::String | Contents::Text => (Some(&call.len + 1), Fill::Uninit),
+            Contents::String | Contents::Text | Contents::Input(_) => {
+                (Some(&(&call.len + 1) * call.model.unit), Fill::Uninit)
+            }
+            Contents::Record(_) => (None, Fill::Supplied),
         };
         if let Some(flags) = block.flags {
             let (set, is_all) = self.known_flags(call.arg(flags));
@@ -90,17 +111,18 @@ impl Machine<'_> {
         let old = subject.map(|subject| self.block_given(call, subject)).transpose()?.flatten().zip(subject);
         let is_empty = match &size {
             Some(size) if block.if_empty.is_some() => self.is_empty_request(size)?,
-            Some(size) => old.is_some() && self.graph().normal(size).is_zero(),
+            Some(size) => old.is_some() && self.is_empty_resize(size)?,
             None => false,
         };
         if is_empty {
             // A capacity of 0 that a caller has chosen is no ground for a warning.
             let is_chosen = self.state.trail.events().any(|event| matches!(event.kind, EventKind::InputSplit(_)));
-            self.state.graph.is_inexact |= is_chosen && self.is_open() && block.if_empty.is_none();
+            let is_input = size.is_some_and(|size| self.graph().store().source_of(&size) == Source::Outside);
+            self.state.graph.is_inexact |= is_chosen && !is_input && self.is_open() && block.if_empty.is_none();
             old.into_iter().for_each(|(old, subject)| self.release(old, Some(subject)));
             return Ok(Val::int(block.if_empty.unwrap_or(0).into(), self.graph().pointer_bits()));
         }
-        if let Some(failed) = self.try_failing_as(block.failure) {
+        if let Some(failed) = self.try_failing_as(block.failure)? {
             old.into_iter().for_each(|(old, _)| self.keep_unresized(old));
             return Ok(failed);
         }
@@ -114,7 +136,13 @@ impl Machine<'_> {
         };
         let start = Ptr::to(id, 0);
         match (block.contents, size) {
-            (Contents::String | Contents::Text, _) => self.write_string(&start, &call.len, call.bytes.clone())?,
+            (Contents::String | Contents::Text, _) => {
+                self.write_text(&start, &call.len, call.bytes.clone(), call.model.unit)?
+            }
+            (Contents::Input(_), _) => self.write_input(&start, &call.len, Source::Outside)?,
+            (Contents::Record(name), _) => {
+                self.record_named(name).into_iter().try_for_each(|record| self.fill_members(&start, record))?
+            }
             (Contents::Copy(from, _), Some(size)) => {
                 if let Some(source) = self.range_at(call.arg(from), &size, Action::Read)? {
                     let pieces = self.fetch(&source, &size, &Term::ZERO)?;

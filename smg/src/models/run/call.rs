@@ -16,6 +16,9 @@ pub struct Call<'c> {
     pub text: Option<Text>,
     pub bytes: Option<Vec<u8>>,
     pub len: Term,
+    /// The same of the string read before it.
+    pub earlier_text: Option<Text>,
+    pub earlier_bytes: Option<Vec<u8>>,
     /// The length of the string last stored.
     pub stored: Term,
     /// The end of what was last copied.
@@ -26,7 +29,24 @@ pub struct Call<'c> {
     pub optional: Vec<(ObjId, Nullness)>,
 }
 
-impl Call<'_> {
+impl<'c> Call<'c> {
+    pub fn new(model: &'c Model, func: FuncId, args: &'c [Operand]) -> Call<'c> {
+        Call {
+            model,
+            func: Some(func),
+            args,
+            text: None,
+            bytes: None,
+            len: Term::ZERO,
+            earlier_text: None,
+            earlier_bytes: None,
+            stored: Term::ZERO,
+            end: None,
+            counter: None,
+            optional: Vec::new(),
+        }
+    }
+
     /// A call without a prototype may pass too few arguments.
     pub fn arg(&self, index: Arg) -> Operand {
         self.args.get(index).copied().unwrap_or(Operand::Uninit)

@@ -1,148 +1,224 @@
 //! `printf` formats: what they read, and how long their output is.
 
-use super::call::Call;
-use crate::exec::Action;
-use crate::exec::{Machine, Outcome};
+use super::call::{Call, Field};
+use super::choices::number;
+use super::directives::{Amount, Conversion, Directive, directives};
+use crate::exec::{Action, Fault, Machine, Outcome};
+use crate::graph::{Num, Val};
 use crate::ir::Operand;
+use crate::models::model::WIDE;
 use crate::models::primitives::Arg;
-use crate::num::{Range, Term};
+use crate::num::{Condition, Range, Source, Term};
+use crate::report::{Assumption, Kind};
 
-/// What a directive prints.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Conversion {
-    Character,
-    String,
-    /// At most so many characters of a string, which need not be terminated.
-    Excerpt,
-    /// An integer of at most so many digits.
-    Integer(i128),
-    /// It stores the count so far.
-    Count,
-    Other,
+/// No output is longer, since its length is an `int`.
+const LONGEST: i128 = i32::MAX as i128;
+/// The most bytes of a multibyte character.
+const MB_LEN_MAX: i128 = 16;
+/// The most characters before the point of a `long double`, with separators.
+const LONGEST_FLOAT: i128 = 1 << 14;
+
+fn nth(values: &[Operand], index: usize) -> Operand {
+    values.get(index).copied().unwrap_or(Operand::Uninit)
 }
 
-#[derive(Debug, PartialEq, Eq)]
-struct Directive {
-    conversion: Conversion,
-    /// Counted from the first after the format.
-    arg: usize,
-    /// Its own length in the format.
-    len: usize,
-    is_padded: bool,
-}
-
-/// The directives of a format; `None` if it numbers its arguments.
-fn directives(mut rest: &[u8]) -> Option<Vec<Directive>> {
-    let (mut found, mut arg) = (Vec::new(), 0);
-    while let Some(start) = rest.iter().position(|&byte| byte == b'%') {
-        rest = &rest[start + 1..];
-        let last = rest.iter().position(|byte| !b"0123456789.*#+-' hlLqjztZ$".contains(byte));
-        let text;
-        (text, rest) = rest.split_at(last.map_or(rest.len(), |last| last + 1));
-        if text.contains(&b'$') {
-            return None;
-        }
-        arg += text.iter().filter(|&&byte| byte == b'*').count();
-        let conversion = match text {
-            b"%" | [.., b'c'] => Conversion::Character,
-            [.., b's'] if text.contains(&b'.') || text.contains(&b'l') => Conversion::Excerpt,
-            [.., b's'] => Conversion::String,
-            [.., b'd' | b'i' | b'u' | b'x' | b'X' | b'o'] => Conversion::Integer(if text.len() == 1 { 11 } else { 23 }),
-            [.., b'n'] => Conversion::Count,
-            _ => Conversion::Other,
-        };
-        let is_padded = text.iter().any(|byte| byte.is_ascii_digit() || *byte == b'*');
-        found.push(Directive { conversion, arg, len: text.len() + 1, is_padded });
-        arg += usize::from(text != b"%" && text != b"m");
-    }
-    Some(found)
+fn digits(magnitude: i128, base: u32) -> i128 {
+    magnitude.checked_ilog(base.into()).map_or(1, |log| i128::from(log) + 1)
 }
 
 impl Machine<'_> {
-    /// Checks the argument of a directive. Returns whether it is a string that has yet to be read.
-    fn check_printed(&mut self, call: &mut Call, arg: Arg, conversion: Conversion) -> Outcome<bool> {
-        let operand = call.arg(arg);
-        match conversion {
-            // The libraries print "(null)", and open code may count on it.
-            Conversion::String => return Ok(!self.is_open() || !self.is_absent(call, arg)?),
-            Conversion::Excerpt => self.check_not_stale(operand)?,
-            Conversion::Integer(_) => self.warn_if_uninit(&self.value(operand, 32), Some(operand), Action::Read),
-            Conversion::Count => self.write_somewhere(operand)?,
-            Conversion::Character | Conversion::Other => {}
-        }
-        Ok(false)
-    }
-
     /// Checks what a format names. It may be NULL, as for `warn`.
     pub(super) fn check_format(&mut self, call: &mut Call, format: Arg) -> Outcome<()> {
-        let Some(bytes) = self.literal(call.arg(format)) else {
-            return if call.arg(format) == Operand::Int(0) { Ok(()) } else { self.check_string(call.arg(format)) };
+        let values = call.args.get(format + 1..).unwrap_or_default();
+        let Some(text) = self.known_text(call.arg(format), call.model.unit) else {
+            let is_absent = call.arg(format) == Operand::Int(0);
+            return if is_absent { Ok(()) } else { self.check_unknown_format(call, call.arg(format), values) };
         };
-        for directive in directives(&bytes).unwrap_or_default() {
-            let arg = format + 1 + directive.arg;
-            if self.check_printed(call, arg, directive.conversion)? {
-                self.check_string(call.arg(arg))?;
+        directives(&text).iter().try_for_each(|directive| self.check_directive(call, directive, values))
+    }
+
+    /// Checks what a format names, and works out how long the output is.
+    pub(super) fn measure_format(&mut self, call: &mut Call, format: Arg) -> Outcome<()> {
+        let values = call.args.get(format + 1..).unwrap_or_default();
+        (call.text, call.bytes) = (None, None);
+        let Some(text) = self.literal(call.arg(format)) else {
+            self.check_unknown_format(call, call.arg(format), values)?;
+            let source = if self.is_open() { Source::Argument } else { Source::Program };
+            call.len = self.chosen(source, Range::new(0, LONGEST));
+            return Ok(());
+        };
+        let found = directives(&text);
+        call.len = Term::int(text.len() as i128);
+        for directive in &found {
+            let printed = self.measure_directive(call, directive, values)?;
+            call.len = &(&call.len + &printed) - directive.len as i128;
+        }
+        call.bytes = found.is_empty().then_some(text);
+        Ok(())
+    }
+
+    /// A caller answers for the format that it supplies, but not for the values. Any other format may ask for anything.
+    pub(super) fn check_unknown_format(&mut self, call: &Call, format: Operand, values: &[Operand]) -> Outcome<()> {
+        self.check_text(format, call.model.unit)?;
+        let is_callers = self.value(format, 64).as_ptr().is_some_and(|text| self.source_at(text).is_callers());
+        if !is_callers {
+            self.doubt(Fault::new(Kind::InvalidDeref, Action::Read, Some(format)));
+            return Ok(());
+        }
+        self.note_assumption(Assumption::FormatMatches);
+        for &value in values {
+            if self.value(value, 64).target().is_some() && !self.leave_out() {
+                self.check_not_stale(value)?;
             }
         }
         Ok(())
     }
 
-    /// Checks what a format names, and works out how long the output is.
-    pub(super) fn measure_format(&mut self, call: &mut Call, format: Arg) -> Outcome<()> {
-        self.check_string(call.arg(format))?;
-        (call.text, call.bytes) = (None, None);
-        let bytes = self.literal(call.arg(format));
-        let Some((directives, bytes)) = bytes.as_deref().and_then(directives).zip(bytes) else {
-            call.len = self.chosen_up_to(0, &Term::int(i32::MAX.into()))?;
-            return Ok(());
-        };
-        let (mut len, mut is_estimated) = (Term::int(bytes.len() as i128), false);
-        for directive in &directives {
-            let arg = format + 1 + directive.arg;
-            let printed = match (self.check_printed(call, arg, directive.conversion)?, directive.conversion) {
-                (true, _) => self.read_string(call.arg(arg), None)?.len,
-                (_, Conversion::Character) => Term::int(1),
-                (_, Conversion::Integer(digits)) => self.estimate(Range::new(1, digits)),
-                _ => {
-                    is_estimated = true;
-                    Term::ZERO
-                }
-            };
-            is_estimated |= directive.is_padded;
-            len = &(&len + &printed) - directive.len as i128;
+    fn check_directive(&mut self, call: &mut Call, directive: &Directive, values: &[Operand]) -> Outcome<()> {
+        let Some(operand) = directive.value.map(|index| nth(values, index)) else { return Ok(()) };
+        match directive.conversion {
+            Conversion::String | Conversion::WideString if directive.precision.is_some() => {
+                self.printed_string(call, directive, values)?;
+            }
+            Conversion::String if !self.prints_null(call, operand)? => self.check_string(operand)?,
+            Conversion::WideString if !self.prints_null(call, operand)? => self.check_text(operand, WIDE)?,
+            Conversion::Integer { .. } | Conversion::Float | Conversion::Character => {
+                self.warn_if_uninit(&self.value(operand, 32), Some(operand), Action::Read);
+            }
+            Conversion::Count => {
+                let bytes = directive.length.bytes(self.graph().pointer_bytes());
+                let count = number(self.estimate(Range::new(0, LONGEST)), bytes as u8 * 8);
+                self.set_field(Field { base: operand, offset: 0, bytes, member: None, is_pointer: false }, count)?;
+            }
+            _ => {}
         }
-        call.len = if is_estimated { &len + &self.estimate(Range::new(0, 1 << 20)) } else { len };
-        call.bytes = directives.is_empty().then_some(bytes);
         Ok(())
     }
 
-    /// A number in `range` that over-approximates a length.
-    fn estimate(&mut self, range: Range) -> Term {
-        let store = self.state.graph.store_mut();
-        let term = store.fresh(range);
-        store.mark_opaque(&term);
-        term
+    /// The libraries print "(null)", and open code may count on it.
+    fn prints_null(&mut self, call: &mut Call, operand: Operand) -> Outcome<bool> {
+        Ok(self.is_open() && self.is_null_argument(call, operand)?)
     }
+
+    fn amount_of(&mut self, amount: Amount, values: &[Operand]) -> Outcome<Term> {
+        match amount {
+            Amount::Fixed(amount) => Ok(Term::int(amount)),
+            Amount::InValue(index) => self.signed(nth(values, index)),
+        }
+    }
+
+    /// Reads the string of a directive, and returns how many characters of it are printed.
+    fn printed_string(&mut self, call: &mut Call, directive: &Directive, values: &[Operand]) -> Outcome<Term> {
+        let operand = nth(values, directive.value.unwrap_or(usize::MAX));
+        let unit = if directive.conversion == Conversion::String { 1 } else { WIDE };
+        let mut limit = directive.precision.map(|precision| self.amount_of(precision, values)).transpose()?;
+        if limit.as_ref().is_some_and(|limit| self.graph().normal(limit).is_zero()) {
+            return Ok(Term::ZERO);
+        }
+        let is_measured = self.value(operand, 64).target().is_some_and(|id| self.graph()[id].size.is_some());
+        if let Some(limit) = limit.as_ref().filter(|limit| !is_measured && !limit.is_int()) {
+            // The caller answers for the extent, and with a count of 0 any pointer will do.
+            self.check_not_stale(operand)?;
+            let most = self.graph().store().range(limit);
+            return Ok(self.estimate(Range::new(0, if most.lo < 0 { LONGEST } else { most.hi })));
+        }
+        if self.prints_null(call, operand)? {
+            return Ok(self.estimate(Range::new(0, "(null)".len() as i128)));
+        }
+        // A negative precision is none. No warning rests on a caller passing one.
+        if let Some(count) = &limit
+            && !self.decide(&Condition::NonNegative(count.clone()))?
+        {
+            if self.graph().store().source_of(count).is_callers() {
+                self.leave_out_path()?;
+            }
+            limit = None;
+        }
+        Ok(self.read_text(operand, limit.as_ref(), unit)?.len)
+    }
+
+    fn measure_directive(&mut self, call: &mut Call, directive: &Directive, values: &[Operand]) -> Outcome<Term> {
+        let operand = nth(values, directive.value.unwrap_or(usize::MAX));
+        if !matches!(directive.conversion, Conversion::String | Conversion::WideString) {
+            self.check_directive(call, directive, values)?;
+        }
+        let precision = match directive.precision {
+            Some(Amount::Fixed(precision)) => Range::point(precision),
+            Some(Amount::InValue(_)) => Range::new(0, LONGEST),
+            None => Range::point(1),
+        };
+        let lengths = match directive.conversion {
+            Conversion::String => {
+                let len = self.printed_string(call, directive, values)?;
+                return self.padded(len, directive, values);
+            }
+            Conversion::WideString => {
+                let len = self.printed_string(call, directive, values)?;
+                let characters = self.graph().store().range(&len);
+                Range::new(0, characters.hi.saturating_mul(MB_LEN_MAX).min(LONGEST))
+            }
+            Conversion::Percent | Conversion::Character => Range::point(1),
+            Conversion::Count => Range::point(0),
+            Conversion::Integer { base, is_signed } => {
+                let range = self.printed_range(operand, directive, is_signed);
+                integer_lengths(range, base, precision, directive.is_decorated)
+            }
+            Conversion::Float => Range::new(1, LONGEST_FLOAT + precision.hi),
+            Conversion::Other => Range::new(0, 1 << 20),
+        };
+        let lengths = match directive.width {
+            Some(Amount::Fixed(width)) => Range::new(lengths.lo.max(width), lengths.hi.max(width)),
+            _ => lengths,
+        };
+        let len = self.estimate(lengths);
+        self.padded(len, directive, values)
+    }
+
+    /// The values that the argument of an integer directive can have.
+    fn printed_range(&self, operand: Operand, directive: &Directive, is_signed: bool) -> Range {
+        let bits = directive.length.bytes(self.graph().pointer_bytes()) as u8 * 8;
+        let all = Range::of_type(bits, is_signed);
+        let range = |num: &Num| self.graph().store().range(&num.term);
+        match self.value(operand, bits) {
+            Val::Num(num) if num.bits >= bits && all.contains(range(&num)) => range(&num),
+            _ => all,
+        }
+    }
+
+    fn padded(&mut self, len: Term, directive: &Directive, values: &[Operand]) -> Outcome<Term> {
+        let Some(width) = directive.width else { return Ok(len) };
+        let width = self.amount_of(width, values)?;
+        let store = self.graph().store();
+        let (widths, lengths) = (store.range(&width), store.range(&len));
+        // A negative width pads on the other side.
+        let widest = widths.hi.max(-widths.lo);
+        Ok(match widths.as_point() {
+            _ if widest <= lengths.lo => len,
+            Some(_) if lengths.hi <= widest => Term::int(widest),
+            _ => &len + &self.estimate(Range::new(0, widest - lengths.lo)),
+        })
+    }
+}
+
+/// How many characters the integers in `range` take, with at least `precision` digits.
+fn integer_lengths(range: Range, base: u32, precision: Range, is_decorated: bool) -> Range {
+    let length = |value: i128, least: i128| match (value, least) {
+        (0, 0) => 0,
+        _ => digits(value.abs(), base).max(least) + i128::from(value < 0),
+    };
+    let longest = length(range.lo, precision.hi).max(length(range.hi, precision.hi));
+    Range::new(length(range.smallest(), precision.lo), if is_decorated { 2 * longest + 2 } else { longest })
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Conversion::{Character, Excerpt, Integer, Other};
     use super::*;
 
     #[test]
-    fn directives_find_their_arguments() {
-        let found = directives(b"%d%% %.*s %m %-8s %pS %").expect("it does not number its arguments");
-        let found: Vec<_> = found.iter().map(|directive| (directive.conversion, directive.arg)).collect();
-        let string = Conversion::String;
-        assert_eq!(
-            found,
-            [(Integer(11), 0), (Character, 1), (Excerpt, 2), (Other, 3), (string, 3), (Other, 4), (Other, 5)]
-        );
-    }
-
-    #[test]
-    fn numbered_arguments_are_not_followed() {
-        assert_eq!(directives(b"%2$s %1$d"), None);
+    fn the_range_of_an_integer_bounds_its_length() {
+        let plain = |range: Range, base: u32| integer_lengths(range, base, Range::point(1), false);
+        assert_eq!(plain(Range::signed(32), 10), Range::new(1, 11));
+        assert_eq!(plain(Range::new(16, 255), 16), Range::point(2));
+        assert_eq!(integer_lengths(Range::point(-7), 10, Range::point(3), false), Range::point(4));
     }
 }

@@ -6,7 +6,7 @@ use crate::graph::{Content, Fill, Note, ObjId, Piece, Ptr, Tag, Val};
 use crate::ir::{MemberId, Operand, Reg, Type, TypeId};
 use crate::models::primitives::{Arg, Size};
 use crate::num::Term;
-use crate::report::Assumption;
+use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
     pub(super) fn pointee(&self, ty: Option<TypeId>) -> Option<TypeId> {
@@ -27,7 +27,15 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Stores anything from `operand` to the end of its member or object. That it fits is assumed.
+    pub(super) fn fill_argument(&mut self, call: &Call, arg: Arg, size: Size, fill: Fill) -> Outcome<()> {
+        let Some(len) = self.size(call, size)? else { return self.write_somewhere(call.arg(arg)) };
+        match self.range_at(call.arg(arg), &len, Action::Write)? {
+            Some(ptr) => self.fill_range(&ptr, &len, Content::Blank(fill)),
+            None => Ok(()),
+        }
+    }
+
+    /// Stores anything from `operand` to the end of its member or object, where nothing says that it fits.
     pub(super) fn write_somewhere(&mut self, operand: Operand) -> Outcome<()> {
         let ptr = self.resolve(operand.into(), Action::Write)?;
         let declared = if let Operand::Reg(reg) = operand { self.function().regs[reg].ty } else { None };
@@ -45,7 +53,10 @@ impl Machine<'_> {
             (None, None, Some(size)) => size - &ptr.off,
             (None, _, None) => Term::int(1),
         };
-        self.note_assumption(Assumption::StoreFits);
+        match object.size {
+            Some(_) => self.doubt(Fault::new(Kind::OutOfBounds, Action::Write, Some(operand)).on(ptr.obj, object)),
+            None => self.note_assumption(Assumption::StoreFits),
+        }
         self.check_bounds(&ptr, &len, Action::Write, operand)?;
         self.note_access(&ptr, None, None, Action::Write, operand);
         self.fill_range(&ptr, &len, Content::Blank(Fill::Supplied))
@@ -109,11 +120,18 @@ impl Machine<'_> {
         value: Val,
         operation: impl FnOnce(&mut Self, Operand) -> Outcome<T>,
     ) -> Outcome<T> {
-        const SPARE: Reg = Reg(u32::MAX);
-        let forget = |fault: &mut Fault| fault.subject = fault.subject.filter(|&known| known != Operand::Reg(SPARE));
-        self.set(SPARE, value);
-        let mut outcome = operation(self, Operand::Reg(SPARE));
-        self.set(SPARE, Val::Uninit);
+        // One operation may hold a value while another runs.
+        let is_free = |reg: &Reg| self.value(Operand::Reg(*reg), 64) == Val::Uninit;
+        let spare = (0..8)
+            .map(|depth| Reg(u32::MAX - depth))
+            .find(is_free)
+            .ok_or_else(|| Stop::internal("no spare register"))?;
+        let forget = |fault: &mut Fault| fault.subject = fault.subject.filter(|&known| known != Operand::Reg(spare));
+        let value =
+            if value == Val::Uninit { self.defined(Operand::Uninit, self.graph().pointer_bits()) } else { value };
+        self.set(spare, value);
+        let mut outcome = operation(self, Operand::Reg(spare));
+        self.set(spare, Val::Uninit);
         self.seen.faults.iter_mut().for_each(forget);
         if let Err(Stop::Fault(fault)) = &mut outcome {
             forget(fault);

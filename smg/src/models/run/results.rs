@@ -1,19 +1,17 @@
 //! What a model returns.
 
 use super::call::Call;
-use crate::exec::{EventKind, Origin};
-use crate::exec::{Machine, Outcome};
-use crate::graph::{Note, Num, ObjId, Piece, Val, View};
+use super::choices::number;
+use crate::exec::{EventKind, Machine, Origin, Outcome};
+use crate::graph::{Num, ObjId, Piece, Val, View};
 use crate::ir::{Reg, Scalar};
-use crate::models::primitives::{Contents, Effect, Failure, Returns, Size, Special, new};
-use crate::num::{Condition, Range, Term};
+use crate::models::bounds::{INT_MAX, PATH};
+use crate::models::primitives::{Arg, Block, Contents, Failure, Returns, Size, Special, new};
+use crate::num::{Condition, Range, Source, Term};
+use crate::report::Assumption;
 
 /// The kernel's error codes run from minus this to -1.
 pub(super) const MAX_ERRNO: i128 = 4095;
-
-pub(super) fn number(term: Term, bits: u8) -> Val {
-    Val::Num(Num { is_computed: Note(true), ..Num::new(term, bits, View::Wrapped) })
-}
 
 impl Machine<'_> {
     /// Where the result of the current call goes, if it is used.
@@ -21,33 +19,26 @@ impl Machine<'_> {
         self.program.op(self.state.frame()).and_then(|op| op.results().first().copied())
     }
 
+    pub(super) fn result_bits(&self) -> u8 {
+        self.result_register().map_or(32, |reg| self.bits_of(reg))
+    }
+
     pub(super) fn result_of(&mut self, call: &mut Call) -> Outcome<Option<Val>> {
-        let reg = self.result_register();
-        let bits = reg.map_or(32, |reg| self.bits_of(reg));
+        let (reg, bits) = (self.result_register(), self.result_bits());
         let truth = |holds: bool| Val::int(holds.into(), bits);
         Ok(Some(match (call.model.result, call.counter.clone()) {
             (Returns::New(block), _) => self.allocate(call, block)?,
             (Returns::NewThrough { to, block, failure }, _) => {
-                let value = self.allocate(call, block)?;
-                if value.is_null() {
-                    return Ok(Some(Val::int(failure.into(), bits)));
-                }
-                self.set_field(self.pointer_field(call.arg(to), None), value)?;
-                let is_string = matches!(block.contents, Contents::String | Contents::Text);
-                number(if is_string { call.len.clone() } else { Term::ZERO }, bits)
+                number(self.allocate_through(call, to, block, failure)?, bits)
             }
-            (Returns::TextIn(arg, size), _) if self.is_absent(call, arg)? => {
-                // A size that the caller states is that of the block.
-                let is_stated = matches!(size, Size::Of(size) if !self.value(call.arg(size), 64).is_null());
-                self.allocate(
-                    call,
-                    new(if is_stated { Contents::Filled(size) } else { Contents::Text }).failing(Failure::Excusable),
-                )?
+            (Returns::TextIn(arg, size), _) => self.path_in(call, arg, size)?,
+            (Returns::Received(transfer), _) => {
+                let count = number(self.receive_input(call, transfer)?, bits);
+                self.note_input(call, count)
             }
-            (Returns::TextIn(arg, size), _) => {
-                self.write_some_string(call, arg, size)?;
-                if self.flip() { self.value(call.arg(arg), bits) } else { self.excusable_null() }
-            }
+            (Returns::Scanned { format, text }, _) => number(self.scan_formatted(call, format, text)?, bits),
+            (Returns::Parsed { end, base }, _) => self.parse_integer(call, end, base, bits)?,
+            (Returns::EntryThrough { entry, to }, _) => number(self.entry_through(call, entry, to)?, bits),
             (Returns::UsableSize(arg), _) => number(self.usable_size(call.arg(arg))?, bits),
             (Returns::Special(special), _) => self.special(call, special, bits)?,
             (Returns::Nondet | Returns::Between(..), _) if reg.is_none() && self.keeps_history() => {
@@ -70,12 +61,14 @@ impl Machine<'_> {
                 let term = if self.decide(&Condition::NonNegative(term.clone()))? { term } else { -&term };
                 Val::Num(num.restated(term, View::Signed))
             }
-            (Returns::Order(left, right), _)
-                if call.model.effects.contains(&Effect::ReadString(0, None))
-                    && call.bytes.is_some()
-                    && self.literal(call.arg(left)).is_some() =>
-            {
-                Val::int(self.literal(call.arg(left)).cmp(&self.literal(call.arg(right))) as i128, bits)
+            (Returns::Translation(arg), _) => {
+                self.note_assumption(Assumption::Translations);
+                self.value(call.arg(arg), bits)
+            }
+            (Returns::StaticText(bounds), _) => self.static_text(bounds)?,
+            (Returns::StaticRecord(name), _) => self.static_record(name)?,
+            (Returns::Derived(least, most), _) => {
+                self.function_of_arguments(call, Range::new(least.into(), most.into()), bits)
             }
             (Returns::Before, Some(change)) => Val::Num(change.before),
             (Returns::After, Some(change)) => Val::Num(change.after),
@@ -131,45 +124,69 @@ impl Machine<'_> {
                 }
                 term
             }
-            Returns::Prefix => self.chosen_up_to(0, &call.len)?,
-            Returns::Within => return Ok(self.within_text(call, true)?.unwrap_or(Val::Uninit)),
+            Returns::Steady(bounds) => match self.earlier_answer(call) {
+                Some(answer) => return Ok(answer),
+                None => self.chosen_within(bounds),
+            },
+            Returns::Outside(bounds) => self.chosen_within(bounds),
+            Returns::Printed if self.succeeds()? => self.estimate(Range::new(0, INT_MAX.into())),
+            Returns::Printed => Term::int(-1),
+            Returns::Items { least, most } => {
+                let most = self.count(call, most)?;
+                self.items(least.into(), &most, bits)?
+            }
+            Returns::Moved => self.items(-1, &call.len, bits)?,
+            Returns::Prefix { in_set } => self.prefix(call, in_set)?,
+            Returns::Within => return self.within_text(call, &Term::ZERO),
+            Returns::Inside => return self.perhaps_within(call, &Term::ZERO),
+            Returns::Found(needle) => return self.find(call, needle),
+            Returns::Element(size) => return self.find_element(call, size),
             Returns::ArgOrNull(arg) if self.flip() => return Ok(self.value(call.arg(arg), bits)),
-            // Only `strtok` with NULL has read nothing, and goes on in an earlier string.
-            Returns::Inside if call.model.effects.contains(&Effect::Rewrite) && call.text.is_none() => {
-                return Ok(self.anything(call));
-            }
-            Returns::Inside if call.text.is_some() && self.flip() => {
-                let wanted = self.value(call.arg(1), 8);
-                let is_terminator = wanted.as_ptr().is_none() && wanted.as_int().is_none_or(|byte| byte == 0);
-                let is_buffer = matches!(call.model.effects.first(), Some(Effect::Read(..)));
-                return Ok(self.within_text(call, is_terminator || is_buffer)?.unwrap_or(Val::Uninit));
-            }
-            Returns::Element(size) if call.text.is_some() && self.flip() => return self.element(call, size),
-            Returns::Inside | Returns::ArgOrNull(_) | Returns::Element(_) => return Ok(self.excusable_null()),
-            _ => {
-                // The order of two buffers is an input only if one of them is.
-                if let Returns::Order(left, right) = call.model.result {
-                    let targets = [left, right].map(|arg| self.value(call.arg(arg), bits).target());
-                    let is_input = targets.into_iter().flatten().any(|id| self.is_supplied(id))
-                        || !matches!(call.model.effects.first(), Some(Effect::Read(..)));
-                    self.state.graph.is_inexact |= !(self.is_open() && is_input);
-                }
-                return Ok(self.anything(call));
-            }
+            Returns::ArgOrNull(_) => return Ok(self.excusable_null()),
+            Returns::Order(left, right) => return Ok(self.compare_buffers(call, [left, right], bits)),
+            Returns::TextOrder { ignores_case } => return self.compare_texts(call, ignores_case, bits),
+            _ => return Ok(self.anything(call)),
         };
         Ok(number(term, bits))
     }
 
-    /// Any element, of the size in an argument, of the buffer last read.
-    fn element(&mut self, call: &Call, size: usize) -> Outcome<Val> {
-        let (Some(text), Some(size)) = (&call.text, self.count(call, size)?.as_int().filter(|&size| size > 0)) else {
-            return Ok(self.anything(call));
-        };
-        self.state.graph.is_inexact |= !self.is_open();
-        let last = self.graph().store().range(&text.len).hi / size;
-        let offset = &self.chosen_up_to(0, &Term::int(last))? * size;
-        self.assume(&Condition::at_most(&(&offset + (size - 1)), &text.len))?;
-        Ok(Val::Ptr(text.start.moved(&offset)))
+    /// A count from outside, which fits a signed result.
+    fn items(&mut self, least: i128, most: &Term, bits: u8) -> Outcome<Term> {
+        let count = self.chosen_between(Source::Outside, least, most)?;
+        self.state.graph.store_mut().assume_within(&count, Range::signed(bits))?;
+        Ok(count)
+    }
+
+    fn allocate_through(&mut self, call: &mut Call, to: Arg, block: Block, failure: i64) -> Outcome<Term> {
+        let value = self.allocate(call, block)?;
+        if value.is_null() {
+            return Ok(Term::int(failure.into()));
+        }
+        self.set_field(self.pointer_field(call.arg(to), None), value)?;
+        if !matches!(block.contents, Contents::String | Contents::Text) {
+            return Ok(Term::ZERO);
+        }
+        // A string whose length does not fit the result is among the failures.
+        let fits = Condition::at_most(&call.len, &Term::int(INT_MAX.into()));
+        if !self.graph().store().proves(&fits) {
+            self.state.graph.store_mut().concede(&fits)?;
+        }
+        Ok(call.len.clone())
+    }
+
+    fn path_in(&mut self, call: &mut Call, arg: Arg, size: Size) -> Outcome<Val> {
+        if self.is_absent(call, arg)? {
+            // A size that the caller states is that of the block.
+            let is_stated = matches!(size, Size::Of(size) if !self.value(call.arg(size), 64).is_null());
+            let contents = if is_stated { Contents::Filled(size) } else { Contents::Input(PATH) };
+            return self.allocate(call, new(contents).failing(Failure::Refused));
+        }
+        self.garble(call, arg, size)?;
+        if !self.succeeds()? {
+            return Ok(self.failed_pointer(0));
+        }
+        self.store_text(call, arg, size, PATH)?;
+        Ok(self.value(call.arg(arg), 64))
     }
 
     pub(super) fn anything(&mut self, call: &Call) -> Val {
@@ -215,9 +232,30 @@ impl Machine<'_> {
             Special::GetLine => number(self.get_line(call)?, bits),
             Special::SplitString => self.split_string(call)?,
             Special::ErrnoAddress => self.errno_address(call),
-            Special::ClassTable => self.character_table(call, true),
-            Special::CaseTable => self.character_table(call, false),
-            Special::InClass(mask) => self.in_class(call, mask, bits),
+            Special::NextToken => self.next_token(call)?,
+            Special::BaseName => self.base_name(call)?,
+            Special::DirectoryName => self.directory_name(call)?,
+            Special::Environment => self.environment_variable(call)?,
+            Special::NextOption => number(self.next_option(call)?, bits),
+            Special::ScanDirectory => number(self.scan_directory(call)?, bits),
+            Special::MemoryStream => self.open_memory_stream(call)?,
+            Special::BufferStream => self.open_buffer_stream(call)?,
+            Special::Map => self.map(call)?,
+            Special::Unmap => {
+                self.unmap(call)?;
+                number(self.chosen(Source::Outside, Range::new(-1, 0)), bits)
+            }
+            Special::Convert => {
+                self.convert_encoding(call)?;
+                number(self.chosen(Source::Outside, Range::new(-1, INT_MAX.into())), bits)
+            }
+            Special::NetworkOrder => self.network_order(call, bits),
+            Special::ToUpper => number(self.change_case(call, b'a', b'A')?, bits),
+            Special::ToLower => number(self.change_case(call, b'A', b'a')?, bits),
+            Special::ClassTable => self.class_table(call),
+            Special::UpperTable => self.case_table(call, u8::to_ascii_uppercase),
+            Special::LowerTable => self.case_table(call, u8::to_ascii_lowercase),
+            Special::InClass(mask) => self.in_class(call, mask, bits)?,
             Special::ErrorPointer => self.error_pointer(call.arg(0))?,
             Special::IsError => truth(self.is_error(call.arg(0))?),
             Special::IsErrorOrNull => truth(self.is_zero(call.arg(0))? || self.is_error(call.arg(0))?),

@@ -1,14 +1,12 @@
-//! The effects on strings.
+//! Reading and copying strings. Lengths count characters, whose size is the model's unit.
 
 use super::call::Call;
-use crate::exec::Action;
-use crate::exec::Text;
-use crate::exec::{Machine, Outcome};
-use crate::graph::{Content, Fill, Piece, Ptr, Storage, Val};
+use crate::exec::{Action, Fault, Machine, Outcome, Text};
+use crate::graph::{Content, Fill, Piece, Ptr, Storage};
 use crate::ir::Operand;
 use crate::models::primitives::{Arg, Size};
-use crate::num::{Condition, Term};
-use crate::report::Assumption;
+use crate::num::{Condition, Source, Term};
+use crate::report::Kind;
 
 impl Machine<'_> {
     /// Checks that a string can be read. That a supplied one ends is part of the precondition, and needs no length.
@@ -24,38 +22,84 @@ impl Machine<'_> {
         Ok(())
     }
 
+    pub(super) fn check_text(&mut self, operand: Operand, unit: i128) -> Outcome<()> {
+        if unit == 1 { self.check_string(operand) } else { self.read_wide(operand, None).map(drop) }
+    }
+
+    pub(super) fn read_text(&mut self, operand: Operand, limit: Option<&Term>, unit: i128) -> Outcome<Text> {
+        if unit == 1 { self.read_string(operand, limit) } else { self.read_wide(operand, limit) }
+    }
+
+    pub(super) fn known_text(&mut self, operand: Operand, unit: i128) -> Option<Vec<u8>> {
+        if unit == 1 { self.literal(operand) } else { self.wide_literal(operand) }
+    }
+
+    pub(super) fn write_text(&mut self, to: &Ptr, len: &Term, known: Option<Vec<u8>>, unit: i128) -> Outcome<()> {
+        if unit == 1 { self.write_string(to, len, known) } else { self.write_wide(to, len, known) }
+    }
+
+    /// Makes an argument the string last read.
+    pub(super) fn read_argument(&mut self, call: &mut Call, arg: Arg, limit: Option<Arg>) -> Outcome<()> {
+        let (limit, unit) = (limit.map(|limit| self.count(call, limit)).transpose()?, call.model.unit);
+        let text = self.read_text(call.arg(arg), limit.as_ref(), unit)?;
+        let known = self.known_text(call.arg(arg), unit).filter(|known| unit == 1 || known.is_ascii());
+        let known = known.zip(text.len.as_int()).map(|(known, len)| known[..known.len().min(len as usize)].to_vec());
+        call.earlier_bytes = std::mem::replace(&mut call.bytes, known);
+        call.len = text.len.clone();
+        call.earlier_text = call.text.replace(text);
+        Ok(())
+    }
+
+    pub(super) fn read_strings(&mut self, call: &mut Call, first: Arg) -> Outcome<()> {
+        for arg in first..call.args.len() {
+            if self.is_absent(call, arg)? {
+                return Ok(());
+            }
+            call.len = &call.len + &self.read_string(call.arg(arg), None)?.len;
+        }
+        // The list has no end, unless a supplied pointer in it is NULL.
+        self.doubt(Fault::new(Kind::InvalidDeref, Action::Read, None));
+        Ok(())
+    }
+
+    /// Stores a string that depends on what the caller has supplied.
     pub(super) fn write_some_string(&mut self, call: &mut Call, arg: Arg, size: Size) -> Outcome<()> {
         let room = self.size(call, size)?.unwrap_or(Term::int(1));
+        self.write_cut_string(call, arg, &room, Source::Argument)
+    }
+
+    fn write_cut_string(&mut self, call: &mut Call, arg: Arg, room: &Term, source: Source) -> Outcome<()> {
         if !self.decide(&Condition::Zero(room.clone()))?
-            && let Some(ptr) = self.range_at(call.arg(arg), &room, Action::Write)?
+            && let Some(ptr) = self.range_at(call.arg(arg), room, Action::Write)?
         {
-            call.stored = self.chosen_up_to(0, &(&room - 1))?;
-            self.write_string(&ptr, &call.stored, None)?;
+            call.stored = self.chosen_between(source, 0, &(&room.div_floor(call.model.unit) - 1))?;
+            self.write_text(&ptr, &call.stored, None, call.model.unit)?;
         }
         Ok(())
     }
 
+    /// May change the characters of a string, and put zeros among them.
     pub(super) fn rewrite(&mut self, text: &Text) -> Outcome<()> {
-        // A literal without a delimiter is never written, and which characters are delimiters is not followed.
-        if self.graph()[text.start.obj].storage == Storage::Constant {
-            self.note_assumption(Assumption::ConstantUnchanged);
+        let object = &self.graph()[text.start.obj];
+        if object.storage == Storage::Constant {
+            let fault = Fault::new(Kind::InvalidDeref, Action::Write, None).on(text.start.obj, object);
+            self.doubt(fault.saying("constant"));
             return Ok(());
         }
-        self.fill_range(&text.start, &text.len, Content::Blank(Fill::Supplied))
-    }
-
-    /// A pointer to any byte of the string or buffer last read; to its last only if `may_be_last`.
-    pub(super) fn within_text(&mut self, call: &Call, may_be_last: bool) -> Outcome<Option<Val>> {
-        let Some(text) = &call.text else { return Ok(None) };
-        self.state.graph.is_inexact |= !self.is_open();
-        let distance = self.chosen_up_to(0, &(&text.len - i128::from(!may_be_last)))?;
-        Ok(Some(Val::Ptr(text.start.moved(&distance))))
+        let fill = match self.source_at(&text.start) {
+            Source::Outside if self.heeds_doubts() => Fill::Input,
+            Source::Program if !self.is_open() => Fill::Unknown,
+            _ => Fill::Supplied,
+        };
+        let has_size = object.size.is_some();
+        self.fill_range(&text.start, &text.len, Content::Blank(if has_size { fill } else { Fill::Supplied }))
     }
 
     pub(super) fn copy_string(&mut self, call: &mut Call, to: Arg, append: bool) -> Outcome<()> {
-        let kept = if append { self.read_string(call.arg(to), None)?.len } else { Term::ZERO };
-        match self.range_at(call.arg(to), &(&(&kept + &call.len) + 1), Action::Write)? {
-            Some(start) => self.put_string(call, &start.moved(&kept), call.len.clone(), to),
+        let unit = call.model.unit;
+        let kept = if append { self.read_text(call.arg(to), None, unit)?.len } else { Term::ZERO };
+        match self.range_at(call.arg(to), &(&(&(&kept + &call.len) + 1) * unit), Action::Write)? {
+            Some(start) => self.put_string(call, &start.moved(&(&kept * unit)), call.len.clone(), to),
             None => Ok(()),
         }
     }
@@ -69,35 +113,44 @@ impl Machine<'_> {
         let store = self.graph().store();
         // A split on an estimated length would make the rest of the path doubtful. Any length that fits covers both cases.
         if store.has_opaque(&store.normal(&call.len)) && store.decide(&fits).is_none() {
+            let is_input = store.source_of(&store.normal(&call.len)) == Source::Outside;
+            let source =
+                if self.is_open() && !(is_input && self.heeds_doubts()) { Source::Argument } else { Source::Program };
             (call.text, call.bytes) = (None, None);
-            return self.write_some_string(call, to, Size::Of(size));
+            return self.write_cut_string(call, to, &(&room * call.model.unit), source);
         }
         let len = if self.decide(&fits)? { call.len.clone() } else { &room - 1 };
-        match self.range_at(call.arg(to), &(&len + 1), Action::Write)? {
+        match self.range_at(call.arg(to), &(&(&len + 1) * call.model.unit), Action::Write)? {
             Some(start) => self.put_string(call, &start, len, to),
             None => Ok(()),
         }
     }
 
     pub(super) fn copy_padded(&mut self, call: &mut Call, to: Arg, len: Arg) -> Outcome<()> {
-        let room = self.count(call, len)?;
-        let Some(start) = self.range_at(call.arg(to), &room, Action::Write)? else { return Ok(()) };
-        let end = &start.off + &call.len;
-        let mut pieces = self.text_pieces(&start.off, &end, false);
+        let (room, unit) = (self.count(call, len)?, call.model.unit);
+        let bytes = &room * unit;
+        call.end = self.value(call.arg(to), 64).as_ptr().map(|start| start.moved(&(&call.len * unit)));
+        let Some(start) = self.range_at(call.arg(to), &bytes, Action::Write)? else { return Ok(()) };
+        let end = &start.off + &(&call.len * unit);
+        let mut pieces = match unit {
+            1 => self.text_pieces(&start.off, &end, false),
+            _ => self.wide_piece(&start.off, &call.len, call.bytes.take()).into_iter().collect(),
+        };
         if let (Some(bytes), Some(piece)) = (&call.bytes, pieces.first_mut().filter(|piece| piece.width().is_some())) {
             piece.content = Content::Bytes { data: bytes[..].into(), skip: 0 };
         }
         if self.decide(&Condition::less(&call.len, &room))? {
-            pieces.push(Piece::new(end, &start.off + &room, Content::Blank(Fill::Zero)));
+            pieces.push(Piece::new(end, &start.off + &bytes, Content::Blank(Fill::Zero)));
         }
-        self.overwrite(&start, &room, pieces, Fill::Unknown)
+        self.overwrite(&start, &bytes, pieces, Fill::Unknown)
     }
 
     fn put_string(&mut self, call: &mut Call, start: &Ptr, len: Term, to: Arg) -> Outcome<()> {
+        let unit = call.model.unit;
         if let Some(text) = &call.text {
-            self.check_overlap([start, &text.start], &(&len + 1), false, false, call.arg(to))?;
+            self.check_overlap([start, &text.start], &(&(&len + 1) * unit), false, false, call.arg(to))?;
         }
-        (call.end, call.stored) = (Some(start.moved(&len)), len);
-        self.write_string(start, &call.stored, call.bytes.clone())
+        (call.end, call.stored) = (Some(start.moved(&(&len * unit))), len);
+        self.write_text(start, &call.stored, call.bytes.clone(), unit)
     }
 }

@@ -1,6 +1,9 @@
 //! GLib's allocators. They share the C library's heap, and abort where it would fail.
 
+use super::strings::{ANY_CASE, COLLATED};
 use super::table::{Allocator, Row, Scope, Table, table};
+use crate::models::bounds::MESSAGE;
+use crate::models::primitives::Special::Environment;
 use crate::models::primitives::{Block, Contents, Contents::*, Effect::*, Failure, Returns::*, Size::*, new};
 
 pub const TABLES: &[Table] =
@@ -31,9 +34,25 @@ const ROWS: &[Row] = &[
     ("g_strdup", &[NullIfNull(0), ReadString(0, None)], New(sure(Contents::String))),
     ("g_strndup", &[NullIfNull(0), ReadString(0, Some(1))], New(sure(Filled(Terminated(1))))),
     ("g_strdup_printf", &[Format(0)], New(sure(Contents::String))),
-    ("g_strdup_vprintf g_strconcat g_build_filename g_path_get_basename", &[CheckString(0)], New(sure(Text))),
+    ("g_strconcat", &[ReadStrings(0)], New(sure(Contents::String))),
+    ("g_build_filename", &[ReadStrings(0)], New(sure(Text))),
+    ("g_strjoin g_build_path", &[Optional(&CheckString(0)), ReadStrings(1)], New(sure(Text))),
+    ("g_strjoinv", &[Optional(&CheckString(0)), CheckStringArray(1)], New(sure(Text))),
+    (
+        "g_strdup_vprintf g_path_get_basename g_path_get_dirname g_strcompress g_shell_quote",
+        &[CheckString(0)],
+        New(sure(Text)),
+    ),
     ("g_free g_free_sized", &[Free(0)], Anything),
-    ("g_strcmp0", &[Use(0), Use(1)], Anything),
+    ("g_strcmp0", &[Optional(&CheckString(0)), Optional(&CheckString(1))], COLLATED),
+    ("g_ascii_strcasecmp", &[ReadString(0, None), ReadString(1, None)], ANY_CASE),
+    ("g_ascii_strncasecmp", &[ReadString(0, Some(2)), ReadString(1, Some(2))], ANY_CASE),
+    ("g_str_has_prefix g_str_has_suffix g_str_equal", &[CheckString(0), CheckString(1)], Derived(0, 1)),
+    ("g_strchug g_strchomp", &[ReadString(0, None), Rewrite], Arg(0)),
+    ("g_stpcpy", &[ReadString(1, None), CopyString { to: 0, append: false }], End),
+    ("g_ascii_strtoll g_ascii_strtoull", &[ReadString(0, None)], Parsed { end: Some(1), base: Some(2) }),
+    ("g_getenv", &[CheckString(0)], Special(Environment)),
+    ("g_strerror", &[], StaticText(MESSAGE)),
     ("g_strlcpy", &[ReadString(1, None), CopyTruncated { to: 0, size: 2 }], Length),
     ("g_snprintf", &[Format(2), CopyTruncated { to: 0, size: 1 }], Length),
     ("g_print g_printerr", &[Print(0)], Anything),

@@ -1,19 +1,22 @@
 //! The C library, and the extensions of it whose names no program uses for anything else.
 
-use super::table::{Allocator, INT_MAX, Row, Scope, Table, table};
-use crate::models::primitives::{Block, Contents, Contents::*, Failure, new};
-use crate::models::primitives::{Effect::*, Returns::*, Size::*, Special::*};
+use super::table::{Allocator, Row, Scope, Table, table};
+use super::table::{ERROR_NUMBER, HANDLE, INT_MAX, MAY_REFUSE, NUMBER, STATUS, UNTRACKED};
+use crate::models::bounds::{MESSAGE, NAME, PATH, PATH_MAX, estimated, exactly, within};
+use crate::models::primitives::{Contents, Contents::*, Failure, Needle, new};
+use crate::models::primitives::{Effect, Effect::*, Returns::*, Size::*, Special::*};
 
 pub const TABLES: &[Table] = &[
     table(Scope::Library, ROWS),
-    // The library keeps a list of its streams and closes them at exit, so losing one is no leak of memory.
-    table(Scope::Library, STREAMS).of(&[Allocator::arena("fopen"), Allocator::arena("popen")]),
-    table(Scope::Posix, PIPES).of(&[Allocator::arena("popen")]),
+    table(Scope::Posix, POSIX_ROWS),
+    table(Scope::System, SYSTEM_ROWS),
+    table(Scope::System, PATTERNS).of(&[Allocator::named("regcomp")]),
+    table(Scope::System, CONVERTERS).of(&[Allocator::named("iconv_open")]),
+    // A library that stays loaded is no leak, and each handle has a count that only the loader knows.
+    table(Scope::System, LOADER).of(&[Allocator::arena("dlopen")]),
 ];
 
 const ENOMEM: i64 = 12;
-const PATH_MAX: u32 = 4096;
-pub const HANDLE: Block = new(Filled(Unknown)).failing(Failure::Excusable);
 
 const ROWS: &[Row] = &[
     ("malloc valloc pvalloc", &[], New(new(Uninit(Of(0))))),
@@ -29,52 +32,53 @@ const ROWS: &[Row] = &[
     ("vasprintf", &[CheckString(1)], NewThrough { to: 0, block: new(Text), failure: -1 }),
     ("realpath", &[CheckString(0)], TextIn(1, Bytes(PATH_MAX))),
     ("getcwd", &[], TextIn(0, Of(1))),
-    ("get_current_dir_name", &[], New(new(Text).failing(Failure::Excusable))),
-    ("canonicalize_file_name", &[CheckString(0)], New(new(Text).failing(Failure::Excusable))),
+    ("get_current_dir_name", &[], New(new(Contents::Input(PATH)).failing(Failure::Refused))),
+    ("canonicalize_file_name", &[CheckString(0)], New(new(Contents::Input(PATH)).failing(Failure::Refused))),
     ("free free_sized free_aligned_sized", &[Free(0)], Anything),
     ("exit", &[Exit], Anything),
     ("_exit _Exit quick_exit abort", &[Abort], Anything),
     ("__assert_fail __assert_perror_fail __assert __assert_func", &[FailAssertion], Anything),
     ("memmem", &[Read(2, Of(3)), Read(0, Of(1))], Inside),
-    ("strtok", &[CheckString(1), StopIfNull(0), ReadString(0, None), Rewrite], Inside),
+    ("memccpy", &[Read(1, Of(3)), Store(0, Of(3)), Read(0, Of(3))], Inside),
+    ("strtok strtok_r __strtok_r", &[CheckString(1)], Special(NextToken)),
+    ("strxfrm", &[CheckString(1), Store(0, Of(2))], UNTRACKED),
     (
-        "strtok_r",
-        &[CheckString(1), Write(2, Pointee(2)), StopIfNull(0), ReadString(0, None), Rewrite, StoreInside(2)],
-        Inside,
+        "strtol strtoll strtoul strtoull strtoimax strtoumax strtoq strtouq strtol_l strtoul_l strtoll_l strtoull_l",
+        &[ReadString(0, None)],
+        Parsed { end: Some(1), base: Some(2) },
     ),
-    (
-        "strtol strtoll strtoul strtoull strtoimax strtoumax strtod strtof strtold",
-        &[ReadString(0, None), StopIfNull(1), StoreInside(1)],
-        Anything,
-    ),
-    ("atoi atol atoll atof puts getenv secure_getenv unsetenv", &[CheckString(0)], Anything),
-    ("setenv", &[CheckString(0), CheckString(1)], Anything),
-    ("perror system", &[StopIfNull(0), CheckString(0)], Anything),
-    ("strerror strsignal gai_strerror clock difftime", &[], Anything),
-    ("strftime", &[CheckString(2), Read(3, Pointee(3)), WriteString(0, Of(1))], UpTo(1)),
+    ("atoi atol atoll", &[ReadString(0, None)], Parsed { end: None, base: None }),
+    ("strtod strtof strtold strtod_l strtof_l strtold_l", &[ReadString(0, None), Optional(&StoreInside(1))], Anything),
+    ("atof nan nanf", &[CheckString(0)], Anything),
+    ("frexp frexpf frexpl modf modff modfl", &[Store(1, Pointee(1))], Anything),
+    ("getenv secure_getenv", &[CheckString(0)], Special(Environment)),
+    ("setenv", &[CheckString(0), CheckString(1), SetVariable], STATUS),
+    ("putenv", &[CheckString(0), Borrow(0), SetVariable], STATUS),
+    ("unsetenv", &[CheckString(0)], STATUS),
+    ("system", &[Optional(&CheckString(0))], Outside(within(-1, 0xffff))),
+    ("atexit at_quick_exit", &[], Success),
+    ("strerror strerror_l strsignal gai_strerror hstrerror", &[], StaticText(MESSAGE)),
+    ("__xpg_strerror_r", &[StoreText(1, Of(2), within(0, 1023).usually(0, 40))], ERROR_NUMBER),
+    // GNU's returns the buffer only for a number that it does not know.
+    ("strerror_r", &[Garble(1, Of(2))], StaticText(MESSAGE)),
+    ("setlocale", &[Optional(&CheckString(1)), MAY_REFUSE], StaticText(NAME)),
+    ("localeconv", &[], StaticRecord("lconv")),
+    ("nl_langinfo nl_langinfo_l", &[], StaticText(NAME)),
+    ("__ctype_get_mb_cur_max", &[], Steady(within(1, 16).usually(1, 6))),
     ("qsort qsort_r", &[Permute(0, Product(1, 2))], Anything),
     ("bsearch", &[Read(1, Product(2, 3))], Element(3)),
-    ("printf", &[Print(0)], Between(-1, INT_MAX)),
-    ("fprintf", &[Use(0), Print(1)], Between(-1, INT_MAX)),
-    ("vprintf", &[CheckString(0)], Between(-1, INT_MAX)),
-    ("vfprintf", &[Use(0), CheckString(1)], Between(-1, INT_MAX)),
-    ("scanf", &[Scan(0)], Between(-1, 64)),
-    ("fscanf", &[Use(0), Scan(1)], Between(-1, 64)),
-    ("fgets fgets_unlocked", &[Use(2), WriteString(0, Of(1))], ArgOrNull(0)),
-    ("fputs fputs_unlocked", &[CheckString(0), Use(1)], Anything),
-    ("fread fread_unlocked", &[Use(3), Write(0, Product(1, 2))], UpTo(2)),
-    ("fwrite fwrite_unlocked", &[Use(3), Read(0, Product(1, 2))], UpTo(2)),
-    ("getchar putchar getchar_unlocked putchar_unlocked", &[], Between(-1, 255)),
-    ("getc fgetc getc_unlocked fgetc_unlocked", &[Use(0)], Between(-1, 255)),
-    ("putc fputc ungetc putc_unlocked fputc_unlocked", &[Use(1)], Between(-1, 255)),
-    ("fflush feof ferror clearerr fileno fseek fseeko ftell ftello flockfile funlockfile", &[Use(0)], Anything),
     ("rand random lrand48", &[], Between(0, INT_MAX)),
-    ("srand srandom srand48 tolower toupper", &[], Anything),
+    ("rand_r", &[Store(0, Pointee(0))], Outside(within(0, INT_MAX))),
+    ("srand srandom srand48", &[], Anything),
+    ("toupper", &[], Special(ToUpper)),
+    ("tolower", &[], Special(ToLower)),
+    ("arc4random_buf", &[Effect::Input(0, Of(1))], Anything),
     ("abs labs llabs", &[], Absolute(0)),
     ("arc4random", &[], Nondet),
-    ("__errno_location __errno", &[], Special(ErrnoAddress)),
+    ("__errno_location __errno __h_errno_location", &[], Special(ErrnoAddress)),
     ("__ctype_b_loc", &[], Special(ClassTable)),
-    ("__ctype_tolower_loc __ctype_toupper_loc", &[], Special(CaseTable)),
+    ("__ctype_toupper_loc", &[], Special(UpperTable)),
+    ("__ctype_tolower_loc", &[], Special(LowerTable)),
     // The masks are glibc's, in big-endian order.
     ("isupper", &[], Special(InClass(1))),
     ("islower", &[], Special(InClass(1 << 1))),
@@ -90,11 +94,65 @@ const ROWS: &[Row] = &[
     ("isalnum", &[], Special(InClass(1 << 11))),
 ];
 
-const STREAMS: &[Row] = &[
-    ("fopen fopen64", &[CheckString(0), CheckString(1)], New(HANDLE)),
-    ("fdopen", &[CheckString(1)], New(HANDLE)),
-    ("tmpfile tmpfile64", &[], New(HANDLE)),
-    ("fclose", &[Close(0)], Anything),
+const POSIX_ROWS: &[Row] = &[
+    ("index", &[ReadString(0, None)], Found(Needle::FirstCharacter)),
+    ("rindex", &[ReadString(0, None)], Found(Needle::LastCharacter)),
+    ("getopt getopt_long getopt_long_only", &[Touch(1), CheckString(2)], Special(NextOption)),
+    ("gettext", &[CheckString(0)], Translation(0)),
+    ("dgettext dcgettext __dcgettext", &[Optional(&CheckString(0)), CheckString(1)], Translation(1)),
+    ("ngettext", &[CheckString(0), CheckString(1)], Translation(1)),
+    ("dngettext dcngettext", &[Optional(&CheckString(0)), CheckString(1), CheckString(2)], Translation(2)),
+    ("textdomain", &[Optional(&CheckString(0)), MAY_REFUSE], StaticText(NAME)),
+    (
+        "bindtextdomain bind_textdomain_codeset",
+        &[CheckString(0), Optional(&CheckString(1)), MAY_REFUSE],
+        StaticText(NAME),
+    ),
+    ("dprintf syslog", &[Print(1)], Printed),
+    ("vdprintf vsyslog", &[CheckString(1)], Printed),
+    ("openlog", &[Optional(&CheckString(0)), Optional(&Borrow(0))], Anything),
 ];
 
-const PIPES: &[Row] = &[("popen", &[CheckString(0), CheckString(1)], New(HANDLE)), ("pclose", &[Close(0)], Anything)];
+const SYSTEM_ROWS: &[Row] = &[
+    ("err errx", &[Print(1), Exit], Anything),
+    ("verr verrx", &[Optional(&CheckString(1)), Exit], Anything),
+    ("warn warnx", &[Print(0)], Anything),
+    ("vwarn vwarnx", &[Optional(&CheckString(0))], Anything),
+    ("error", &[Print(2), ExitIf(0)], Anything),
+    ("error_at_line", &[Optional(&CheckString(2)), Print(4), ExitIf(0)], Anything),
+    ("basename", &[ReadString(0, None)], Within),
+    ("__xpg_basename", &[], Special(BaseName)),
+    ("dirname", &[], Special(DirectoryName)),
+    ("fnmatch", &[CheckString(0), CheckString(1)], Derived(0, 1)),
+    ("rpmatch", &[CheckString(0)], Derived(-1, 1)),
+    ("getpass", &[CheckString(0), MAY_REFUSE], StaticText(NAME)),
+    ("backtrace", &[Write(0, Elements { of: 0, count: 1 })], Items { least: 0, most: 1 }),
+    ("backtrace_symbols", &[Read(0, Elements { of: 0, count: 1 })], New(new(Filled(Unknown)))),
+    ("backtrace_symbols_fd", &[Read(0, Elements { of: 0, count: 1 })], Anything),
+    ("confstr", &[Optional(&StoreText(1, Of(2), estimated(0, INT_MAX)))], UNTRACKED),
+];
+
+const PATTERNS: &[Row] = &[
+    ("regcomp", &[CheckString(1), ResetUnless { to: 0, flags: 2, bit: 0 }, Fails(within(1, 16)), Acquire(0)], Int(0)),
+    (
+        "regexec",
+        &[Read(0, Pointee(0)), CheckString(1), Optional(&Store(3, Elements { of: 3, count: 2 }))],
+        Derived(0, 1),
+    ),
+    ("regerror", &[Use(1), Optional(&StoreText(2, Of(3), estimated(0, 1023)))], Outside(estimated(1, 1024))),
+    ("regfree", &[Release(0)], Anything),
+];
+
+const CONVERTERS: &[Row] = &[
+    ("iconv_open", &[CheckString(0), CheckString(1)], New(HANDLE.failing(Failure::MinusOne))),
+    ("iconv", &[Touch(0)], Special(Convert)),
+    ("iconv_close", &[Close(0)], Steady(exactly(0))),
+];
+
+const LOADER: &[Row] = &[
+    ("dlopen", &[Optional(&CheckString(0))], New(HANDLE)),
+    ("dlsym dlvsym", &[CheckString(1), MAY_REFUSE], Anything),
+    ("dlclose", &[Touch(0)], NUMBER),
+    ("dlerror", &[MAY_REFUSE], StaticText(MESSAGE)),
+    ("dladdr", &[Write(1, Pointee(1))], Steady(within(0, 1))),
+];

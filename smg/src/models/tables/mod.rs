@@ -1,14 +1,22 @@
 //! The tables of models, and which functions each applies to.
 
+mod databases;
+mod files;
 mod glib;
 mod harness;
 mod kernel;
 mod kernel_memory;
 mod kernel_sync;
 mod libc;
-mod posix;
+mod members;
+mod network;
+mod processes;
+mod stdio;
 mod strings;
 mod table;
+mod threads;
+mod time;
+mod wide;
 
 use super::model::Model;
 use super::primitives::Effect;
@@ -20,15 +28,24 @@ use std::sync::LazyLock;
 use table::{Row, Scope, Table};
 
 pub use kernel_memory::{DEFERRED, DEVM, KMALLOC, KVMALLOC, VMALLOC, ZERO_SIZE_PTR};
+pub use members::{Holds, member_holds};
+pub use table::{MALLOC, STATIC_STORAGE};
 
-const TABLES: [&[Table]; 8] = [
+const TABLES: [&[Table]; 15] = [
     harness::TABLES,
     kernel_memory::TABLES,
     kernel_sync::TABLES,
     kernel::TABLES,
     strings::TABLES,
     libc::TABLES,
-    posix::TABLES,
+    stdio::TABLES,
+    wide::TABLES,
+    files::TABLES,
+    processes::TABLES,
+    threads::TABLES,
+    time::TABLES,
+    network::TABLES,
+    databases::TABLES,
     glib::TABLES,
 ];
 
@@ -97,7 +114,7 @@ pub fn find(program: &Program, function: &Function) -> Option<Model> {
         .find(|(table, (_, effects, _))| applies(module, function, table.scope) && fits(function, effects))?;
     let mut families = table.allocators.iter().map(|allocator| allocator.family(program));
     let model = Model::new(effects.to_vec(), result, families.next()?);
-    Some(Model { also_frees: families.collect(), ..model })
+    Some(Model { also_frees: families.collect(), unit: table.unit, ..model })
 }
 
 /// The family that the tables give the function `name`.

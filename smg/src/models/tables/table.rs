@@ -2,13 +2,37 @@
 
 use crate::facts::Program;
 use crate::graph::Family;
-use crate::models::primitives::{Effect, Returns};
+use crate::models::bounds::{estimated, within};
+use crate::models::model::WIDE;
+use crate::models::primitives::{Block, Contents, Effect, Failure, Returns, Size, new};
 
 /// One row of a table: the names, separated by spaces, then the effects and the result.
 /// A name that ends in `*` stands for all that start so.
 pub type Row = (&'static str, &'static [Effect], Returns);
 
-pub const INT_MAX: i64 = i32::MAX as i64;
+pub use crate::models::bounds::INT_MAX;
+
+/// 0, or -1 for a failure.
+pub const STATUS: Returns = Returns::Steady(within(-1, 0));
+/// 0, or an error number.
+pub const ERROR_NUMBER: Returns = Returns::Steady(within(0, 4095));
+/// A new descriptor, or -1. Few programs may open more than `select` can take.
+pub const DESCRIPTOR: Returns = Returns::Outside(within(-1, INT_MAX).usually(-1, 1023));
+/// An `int` that is not negative, or -1.
+pub const NUMBER: Returns = Returns::Steady(within(-1, INT_MAX).usually(-1, 1));
+/// A size or an offset, or -1.
+pub const OFFSET: Returns = Returns::Outside(within(-1, i64::MAX).usually(-1, 1 << 30));
+/// Zero or not.
+pub const TRUTH: Returns = Returns::Steady(within(0, INT_MAX).usually(0, 1));
+/// A value that is not followed, and on which no warning rests.
+pub const UNTRACKED: Returns = Returns::Outside(estimated(i64::MIN, i64::MAX));
+
+/// A handle whose contents are the library's business.
+pub const HANDLE: Block = new(Contents::Filled(Size::Unknown)).failing(Failure::Refused);
+/// The call may give NULL, and the program must expect that.
+pub const REFUSES: Effect = Effect::FailsWithNull(Failure::Refused);
+/// The call may give NULL, for a reason that the program may have ruled out.
+pub const MAY_REFUSE: Effect = Effect::FailsWithNull(Failure::Excusable);
 
 /// Which functions of its name a row stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,18 +78,27 @@ pub const MALLOC: Allocator = Allocator::named("malloc");
 /// Its deallocators take any block.
 pub const ANY: Allocator = Allocator::arena("");
 
+/// What the library returns from storage of its own. Nothing may free it.
+pub const STATIC_STORAGE: Allocator = Allocator::arena("the library's own storage");
+
 pub struct Table {
     pub rows: &'static [Row],
     pub scope: Scope,
     /// The family of the blocks that its rows make, and then the others that they may free.
     pub allocators: &'static [Allocator],
+    /// The size of the characters of its strings.
+    pub unit: i128,
 }
 
 pub const fn table(scope: Scope, rows: &'static [Row]) -> Table {
-    Table { rows, scope, allocators: &[MALLOC] }
+    Table { rows, scope, allocators: &[MALLOC], unit: 1 }
 }
 
 impl Table {
+    pub const fn wide(self) -> Table {
+        Table { unit: WIDE, ..self }
+    }
+
     pub const fn of(self, allocators: &'static [Allocator]) -> Table {
         Table { allocators, ..self }
     }

@@ -1,0 +1,114 @@
+//! Blocks that come in structures of the library's: lists, arrays, mappings and structs that own one.
+
+use super::call::{Call, Field};
+use crate::exec::{Action, Fault, Machine, Outcome};
+use crate::graph::{Fill, ObjId, Piece, Ptr, Val};
+use crate::ir::{Operand, Type};
+use crate::models::primitives::{Arg, Size};
+use crate::num::{Condition, Term};
+use crate::report::Kind;
+
+const MAP_ANONYMOUS: i128 = 0x20;
+/// The most entries that `scandir` is followed with.
+const FEW_ENTRIES: u8 = 2;
+
+impl Machine<'_> {
+    /// The first pointer in the struct at an argument.
+    fn owning_field(&self, call: &Call, arg: Arg) -> Field {
+        let mut members = self.pointed_record(call, arg).into_iter().flat_map(|record| &record.members);
+        let first = members.find(|member| matches!(self.program.module.types[member.ty], Type::Pointer { .. }));
+        Field { offset: first.map_or(0, |member| member.offset as i64), ..self.pointer_field(call.arg(arg), None) }
+    }
+
+    pub(super) fn reset_unless(&mut self, call: &Call, to: Arg, flags: Arg, bit: i64) -> Outcome<()> {
+        match self.constant(call, flags).map(|flags| flags & i128::from(bit) != 0) {
+            Some(true) => return self.check_not_stale(call.arg(to)),
+            // What it owns may live on in the new block.
+            None if bit != 0 => self.use_unchecked(call.arg(to))?,
+            _ => {}
+        }
+        self.fill_argument(call, to, Size::Pointee(to), Fill::Zero)
+    }
+
+    pub(super) fn acquire(&mut self, call: &Call, arg: Arg) -> Outcome<()> {
+        self.release_owned(call, arg)?;
+        self.store_data(call, arg, Size::Pointee(arg))?;
+        let block = self.new_block(call.model.family, None, Fill::Supplied)?;
+        self.set_field(self.owning_field(call, arg), Val::at(block, 0))
+    }
+
+    pub(super) fn release_owned(&mut self, call: &Call, arg: Arg) -> Outcome<()> {
+        let field = self.owning_field(call, arg);
+        let block = self.get_field(field)?;
+        self.holding(block, |machine, block| machine.free_list(call, block))?;
+        self.set_field(field, self.graph().null())
+    }
+
+    pub(super) fn free_list(&mut self, call: &Call, operand: Operand) -> Outcome<()> {
+        let mut parts: Vec<ObjId> = self.concrete(operand)?.target().into_iter().collect();
+        let mut done = 0;
+        while let Some(&id) = parts.get(done) {
+            let object = &self.graph()[id];
+            let as_made = object.pieces.iter().chain(&object.loose).filter(|piece| !piece.tag.is_written);
+            for part in as_made.filter_map(Piece::target) {
+                if self.graph()[part].is_outside() && self.graph()[part].is_alive && !parts.contains(&part) {
+                    parts.push(part);
+                }
+            }
+            done += 1;
+        }
+        self.free(call, operand)?;
+        parts.into_iter().skip(1).for_each(|part| self.release(part, None));
+        Ok(())
+    }
+
+    /// `scandir`, with a few entries. That there may be more keeps the code from being proved.
+    pub(super) fn scan_directory(&mut self, call: &Call) -> Outcome<Term> {
+        self.doubt(Fault::new(Kind::Leak, Action::Lose, None));
+        let count = FEW_ENTRIES - self.forks.choose(&self.state.graph, FEW_ENTRIES + 1);
+        let word = self.graph().pointer_bytes();
+        let mut entries = Vec::new();
+        for index in 0..count {
+            let entry = self.new_block(call.model.family, None, Fill::Supplied)?;
+            entries.push(Piece::field(i64::from(index) * i64::from(word), word, Val::at(entry, 0)));
+        }
+        let size = Term::int(i128::from(count) * i128::from(word));
+        let array = self.new_block(call.model.family, Some(size), Fill::Uninit)?;
+        self.state.graph[array].pieces = entries;
+        self.set_field(self.pointer_field(call.arg(1), None), Val::at(array, 0))?;
+        Ok(Term::int(count.into()))
+    }
+
+    pub(super) fn map(&mut self, call: &Call) -> Outcome<Val> {
+        let len = self.count(call, 1)?;
+        if self.constant(call, 0) != Some(0) {
+            // It may replace part of another mapping.
+            self.use_unchecked(call.arg(0))?;
+            self.doubt(Fault::new(Kind::OutOfBounds, Action::Write, None));
+            return Ok(self.anything(call));
+        }
+        // A mapping of no bytes is among the failures.
+        self.state.graph.store_mut().concede(&Condition::less(&Term::ZERO, &len))?;
+        let fill = match self.constant(call, 3) {
+            Some(flags) if flags & MAP_ANONYMOUS != 0 => Fill::Zero,
+            Some(_) => Fill::Input,
+            None => Fill::Unknown,
+        };
+        Ok(Val::Ptr(Ptr::to(self.new_block(call.model.family, Some(len), fill)?, 0)))
+    }
+
+    /// `munmap`, which is followed only if it takes a whole mapping.
+    pub(super) fn unmap(&mut self, call: &Call) -> Outcome<()> {
+        let len = self.count(call, 1)?;
+        let Val::Ptr(start) = self.concrete(call.arg(0))? else { return Ok(()) };
+        let object = &self.graph()[start.obj];
+        let covers = |size: &Term| self.graph().store().proves(&Condition::at_most(size, &len));
+        let is_whole = object.is_heap() && start.off.is_zero() && object.size.as_ref().is_some_and(covers);
+        if is_whole {
+            return self.free(call, call.arg(0));
+        }
+        self.doubt(Fault::new(Kind::UseAfterFree, Action::Free, Some(call.arg(0))));
+        self.give_away(call.arg(0));
+        Ok(())
+    }
+}

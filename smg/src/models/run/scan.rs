@@ -1,0 +1,172 @@
+//! What `scanf` and its kin store.
+
+use super::call::{Call, Field};
+use super::choices::number;
+use super::directives::Length;
+use super::numbers::spellable;
+use super::scan_format::{Conversion, Item, Part, Token, parts, scan};
+use crate::exec::{Action, Machine, Outcome};
+use crate::graph::{Content, Fill, Ptr, Val};
+use crate::ir::Operand;
+use crate::models::bounds::LONGEST_TEXT;
+use crate::models::primitives::Arg;
+use crate::num::{Condition, Range, Source, Term};
+
+const EOF: i128 = -1;
+
+/// The text that is scanned, where it is not known.
+struct Scanned {
+    source: Source,
+    longest: Term,
+}
+
+fn is_counted(conversion: &Conversion) -> bool {
+    conversion.target.is_some() && conversion.item != Item::Count
+}
+
+impl Machine<'_> {
+    pub(super) fn scan_formatted(&mut self, call: &Call, format: Arg, text: Option<Arg>) -> Outcome<Term> {
+        let targets = call.args.get(format + 1..).unwrap_or_default();
+        let Some(parts) = self.literal(call.arg(format)).as_deref().and_then(parts) else {
+            return self.scan_unknown_format(call, call.arg(format), targets);
+        };
+        let conversions: Vec<&Conversion> = parts
+            .iter()
+            .filter_map(|part| if let Part::Conversion(found) = part { Some(found) } else { None })
+            .collect();
+        let scanned = match text {
+            Some(_) => Scanned { source: self.source_of_text(call), longest: call.len.clone() },
+            None => Scanned { source: Source::Outside, longest: Term::int(LONGEST_TEXT.into()) },
+        };
+        if let Some(known) = call.bytes.as_deref().and_then(|text| scan(&parts, text)) {
+            for (conversion, token) in conversions.iter().zip(&known.tokens) {
+                self.store_conversion(call, conversion, targets, &scanned, Some(token))?;
+            }
+            let count = conversions.iter().take(known.tokens.len()).filter(|found| is_counted(found)).count();
+            return Ok(Term::int(if count == 0 && known.has_run_out { EOF } else { count as i128 }));
+        }
+        let all = conversions.iter().filter(|found| is_counted(found)).count();
+        let count = self.successes(all, scanned.source)?;
+        let mut left = count;
+        for conversion in conversions {
+            // After the last item that counts, the scan may have stopped anywhere.
+            if left == 0 && (is_counted(conversion) || conversion.item == Item::Count && self.may_also()) {
+                break;
+            }
+            self.store_conversion(call, conversion, targets, &scanned, None)?;
+            left -= usize::from(is_counted(conversion));
+        }
+        Ok(if count == 0 { self.chosen(scanned.source, Range::new(EOF, 0)) } else { Term::int(count as i128) })
+    }
+
+    /// Splits on how many of `all` items are stored. Code that ignores the result may know its caller's text.
+    fn successes(&mut self, all: usize, source: Source) -> Outcome<usize> {
+        let is_trusted = source != Source::Outside && self.result_register().is_none();
+        if is_trusted && self.leave_out() {
+            return Ok(all);
+        }
+        for count in (1..=all).rev() {
+            if if source == Source::Program { self.either(source) } else { self.succeeds()? } {
+                return Ok(count);
+            }
+        }
+        Ok(0)
+    }
+
+    fn scan_unknown_format(&mut self, call: &Call, format: Operand, targets: &[Operand]) -> Outcome<Term> {
+        self.check_unknown_format(call, format, targets)?;
+        for &target in targets {
+            if self.value(target, 64).target().is_some() {
+                self.write_somewhere(target)?;
+            }
+        }
+        self.chosen_up_to(EOF, &Term::int(targets.len() as i128))
+    }
+
+    fn store_conversion(
+        &mut self,
+        call: &Call,
+        conversion: &Conversion,
+        targets: &[Operand],
+        scanned: &Scanned,
+        known: Option<&Token>,
+    ) -> Outcome<()> {
+        let Some(index) = conversion.target else { return Ok(()) };
+        let (target, word) = (targets.get(index).copied().unwrap_or(Operand::Uninit), self.graph().pointer_bytes());
+        let bytes = conversion.length.bytes(word);
+        let widest = self.graph().store().range(&scanned.longest).hi.min(conversion.width.unwrap_or(i128::MAX));
+        let value = match (&conversion.item, known) {
+            (Item::Word | Item::Set(_) | Item::Characters, _) => {
+                return self.store_scanned_text(call, conversion, target, scanned, known);
+            }
+            (_, Some(Token::Integer(value))) if Range::signed(64).has(*value) => Term::int(*value),
+            (Item::Integer { base }, _) => self.chosen(scanned.source, spellable(widest, Some(*base), bytes as u8 * 8)),
+            (Item::Count, _) => {
+                let source = if scanned.source.is_callers() { scanned.source } else { Source::Program };
+                self.chosen_between(source, 0, &scanned.longest)?
+            }
+            (Item::Pointer, _) => return self.store_untracked(target, word),
+            (Item::Float, _) => {
+                let bytes = match conversion.length {
+                    Length::Long => 8,
+                    // A `long double` has at least so many.
+                    Length::LongLong => 12,
+                    _ => 4,
+                };
+                return self.store_untracked(target, bytes);
+            }
+        };
+        self.set_field(
+            Field { base: target, offset: 0, bytes, member: None, is_pointer: false },
+            number(value, bytes as u8 * 8),
+        )
+    }
+
+    fn store_untracked(&mut self, target: Operand, bytes: u32) -> Outcome<()> {
+        let len = Term::int(bytes.into());
+        let place = self.range_at(target, &len, Action::Write)?;
+        place.iter().try_for_each(|place| self.fill_range(place, &len, Content::Blank(Fill::Unknown)))
+    }
+
+    fn store_scanned_text(
+        &mut self,
+        call: &Call,
+        conversion: &Conversion,
+        target: Operand,
+        scanned: &Scanned,
+        known: Option<&Token>,
+    ) -> Outcome<()> {
+        let is_terminated = conversion.item != Item::Characters;
+        let known = if let Some(Token::Text(text)) = known { Some(text.clone()) } else { None };
+        let len = match (&known, conversion.width) {
+            (Some(text), _) => Term::int(text.len() as i128),
+            (None, width) if !is_terminated => Term::int(width.unwrap_or(1)),
+            (None, width) => {
+                let len = self.chosen(
+                    scanned.source,
+                    Range::new(1, width.unwrap_or(Range::signed(self.graph().pointer_bits() - 1).hi)),
+                );
+                self.assume(&Condition::at_most(&len, &scanned.longest))?;
+                len
+            }
+        };
+        let size = &len + i128::from(is_terminated);
+        let place = if conversion.allocates {
+            let block = Ptr::to(self.new_block(call.model.family, Some(size.clone()), Fill::Uninit)?, 0);
+            self.set_field(self.pointer_field(target, None), Val::Ptr(block.clone()))?;
+            Some(block)
+        } else {
+            self.range_at(target, &size, Action::Write)?
+        };
+        let Some(place) = place else { return Ok(()) };
+        match (known, is_terminated) {
+            (None, true) => self.write_input(&place, &len, scanned.source),
+            (known, true) => self.write_string(&place, &len, known),
+            (Some(text), false) => self.fill_range(&place, &len, Content::Bytes { data: text.into(), skip: 0 }),
+            (None, false) => {
+                let fill = if scanned.source == Source::Outside { Fill::Input } else { self.system_data() };
+                self.fill_range(&place, &len, Content::Blank(fill))
+            }
+        }
+    }
+}

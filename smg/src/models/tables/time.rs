@@ -1,0 +1,55 @@
+//! Clocks, calendars and timers.
+
+use super::table::{ERROR_NUMBER, INT_MAX, MAY_REFUSE, Row, STATUS, Scope, Table, UNTRACKED, table};
+use crate::models::bounds::{Bounds, estimated, within};
+use crate::models::primitives::{Effect::*, Returns::*, Size, Size::*};
+
+pub const TABLES: &[Table] =
+    &[table(Scope::Library, ROWS), table(Scope::Posix, POSIX_ROWS), table(Scope::System, SYSTEM_ROWS)];
+
+/// The length of a date as `ctime` writes it. It differs only for years without four digits.
+const DATE: Bounds = within(22, 64).usually(25, 25);
+
+/// The nine numbers that a `struct tm` starts with. `strptime` leaves some as they were, so they have no range.
+const CALENDAR_MEMBERS: Size = Bytes(9 * 4);
+
+const ROWS: &[Row] = &[
+    ("clock difftime", &[], Anything),
+    (
+        "strftime strftime_l",
+        &[
+            CheckString(2),
+            Read(3, Pointee(3)),
+            Garble(0, Of(1)),
+            RarelyFails(0),
+            StoreText(0, Of(1), estimated(0, INT_MAX)),
+        ],
+        Stored,
+    ),
+    ("strptime", &[CheckString(1), Store(2, CALENDAR_MEMBERS), ReadString(0, None), MAY_REFUSE], Within),
+];
+
+const POSIX_ROWS: &[Row] = &[
+    ("time", &[Optional(&Store(0, Pointee(0)))], Outside(within(-1, i64::MAX).usually(1 << 30, INT_MAX))),
+    ("sleep", &[], Items { least: 0, most: 0 }),
+    ("usleep", &[], STATUS),
+];
+
+const SYSTEM_ROWS: &[Row] = &[
+    ("clock_gettime clock_getres timerfd_gettime getitimer", &[Optional(&Store(1, Pointee(1)))], STATUS),
+    ("clock_settime", &[Read(1, Pointee(1))], STATUS),
+    ("timespec_get times", &[Store(0, Pointee(0))], UNTRACKED),
+    ("gettimeofday", &[Store(0, Pointee(0)), Optional(&Store(1, Bytes(8)))], STATUS),
+    ("settimeofday", &[Optional(&Read(0, Pointee(0))), Use(1)], STATUS),
+    ("nanosleep", &[Read(0, Pointee(0)), Optional(&Store(1, Pointee(1)))], STATUS),
+    ("clock_nanosleep", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], ERROR_NUMBER),
+    ("setitimer", &[Optional(&Read(1, Pointee(1))), Optional(&Store(2, Pointee(2)))], STATUS),
+    ("timerfd_settime timer_settime", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], STATUS),
+    ("alarm", &[], UNTRACKED),
+    // These fail for a year that does not fit an `int`.
+    ("localtime_r gmtime_r", &[Read(0, Pointee(0)), Store(1, Pointee(1))], ArgOrNull(1)),
+    ("localtime gmtime", &[Read(0, Pointee(0)), MAY_REFUSE], StaticRecord("tm")),
+    ("ctime asctime", &[Read(0, Pointee(0)), MAY_REFUSE], StaticText(DATE)),
+    ("ctime_r asctime_r", &[Read(0, Pointee(0)), RarelyFails(0), StoreText(1, Bytes(26), DATE)], Arg(1)),
+    ("mktime timegm timelocal", &[Store(0, Pointee(0))], Anything),
+];

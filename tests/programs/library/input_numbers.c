@@ -1,0 +1,89 @@
+/* A number from input is not the caller's: no contract bounds it, and a warning may give it any value. */
+//@ status checks_both_ends: proved
+//@ status short_text: proved
+//@ status month_name: proved
+//@ status callers_text: proved
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+int scans(void)
+{
+	int prices[4] = { 0 }, choice;
+	if (scanf("%d", &choice) != 1 || choice < 0)
+		return -1;
+	return prices[choice]; /* expect: out-of-bounds */
+}
+
+int checks_both_ends(void)
+{
+	int prices[4] = { 0 }, choice;
+	if (scanf("%d", &choice) != 1 || choice < 0 || choice > 3)
+		return -1;
+	return prices[choice];
+}
+
+int parses_a_line(FILE *input)
+{
+	char line[16];
+	int prices[4] = { 0 };
+	if (!fgets(line, sizeof(line), input))
+		return -1;
+	long choice = strtol(line, NULL, 10);
+	return choice > 3 ? -1 : prices[choice]; /* expect: out-of-bounds */
+}
+
+int short_text(void)
+{
+	int counts[100] = { 0 }, value;
+	return scanf("%2d", &value) == 1 && value >= 0 ? counts[value] : -1;
+}
+
+int parses_the_environment(void)
+{
+	int levels[4] = { 0 };
+	const char *level = getenv("LEVEL");
+	return level ? levels[atoi(level)] : 0; /* expect: out-of-bounds */
+}
+
+int callers_text(const char *text)
+{
+	int levels[4] = { 0 };
+	return levels[atoi(text)];
+}
+
+int counts_the_end(FILE *input)
+{
+	int counts[256] = { 0 };
+	return counts[getc(input)]; /* expect: out-of-bounds */
+}
+
+int tests_the_class(FILE *input)
+{
+	int counts[10] = { 0 }, next = getc(input);
+	return isdigit(next) ? counts[next - '0'] : -1;
+}
+
+int tests_the_class_by_call(FILE *input)
+{
+	int counts[10] = { 0 }, next = getc(input);
+	return (isdigit)(next) ? counts[next - '0'] : -1;
+}
+
+void trusts_a_length(int socket)
+{
+	unsigned char len;
+	char name[64];
+	if (read(socket, &len, 1) == 1)
+		read(socket, name, len); /* expect: out-of-bounds */
+}
+
+int month_name(time_t when)
+{
+	static const char initials[12] = "JFMAMJJASOND";
+	struct tm date;
+	return gmtime_r(&when, &date) ? initials[date.tm_mon] : 0;
+}
