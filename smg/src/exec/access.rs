@@ -279,8 +279,7 @@ impl Machine<'_> {
                 let value = match fill {
                     Fill::Uninit => self.uninit_value(bits, signed, born),
                     Fill::Zero => Val::int(0, bits),
-                    // A table's answer for an input is tied to that input, as whether it is a digit is.
-                    Fill::Supplied if is_loose && !tag.is_pointer.get() && self.is_lookup_of_input(ptr) => {
+                    Fill::Supplied if !tag.is_pointer.get() && self.depends_on_input(ptr, tag) => {
                         Val::Num(self.opaque(bits, signed))
                     }
                     Fill::Supplied => self.supply(ptr, bits, tag, signed)?,
@@ -312,9 +311,13 @@ impl Machine<'_> {
         Ok(value)
     }
 
-    fn is_lookup_of_input(&self, ptr: &Ptr) -> bool {
-        let is_table = self.graph()[ptr.obj].pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
-        is_table && self.graph().store().source_of(&ptr.off) == Source::Outside
+    /// Whether a cell of supplied memory is not the caller's to choose: input may have been stored there, or it is a
+    /// table's answer for an input, such as whether that is a digit.
+    fn depends_on_input(&self, ptr: &Ptr, tag: Tag) -> bool {
+        let object = &self.graph()[ptr.obj];
+        let is_table = || object.pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
+        object.exposure.is_raw && tag.member.is_none() && self.heeds_doubts()
+            || self.graph().store().source_of(&ptr.off) == Source::Outside && is_table()
     }
 
     fn uninit_value(&mut self, bits: u8, signed: bool, born: u32) -> Val {

@@ -134,6 +134,7 @@ impl Machine<'_> {
         };
         let end = stop.filter(|_| is_bounded).unwrap_or(size.clone());
         let pieces = self.state.graph.slice(self.forks, start.obj, &start.off, &end)?;
+        self.state.graph.is_inexact |= self.graph()[start.obj].history.is_blurred;
         let is_sure_zero = |machine: &Self, piece: &Piece| {
             piece.content.is_zero() && machine.graph().store().proves(&Condition::less(&piece.start, &piece.end))
         };

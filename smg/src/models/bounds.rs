@@ -58,6 +58,9 @@ impl From<Interval> for Range {
 pub const LONGEST_TEXT: i64 = 1 << 30;
 pub const PATH_MAX: u32 = 4096;
 
+/// A place in a file, or -1.
+pub const FILE_OFFSET: Bounds = within(-1, i64::MAX).usually(-1, 1 << 30);
+
 /// The lengths of strings, without their terminators.
 pub const ANY_TEXT: Bounds = within(0, LONGEST_TEXT);
 pub const PATH: Bounds = within(1, LONGEST_TEXT).usually(1, PATH_MAX as i64 - 1);

@@ -53,7 +53,7 @@ assumptions! {
     FormatMatches => "A format that a caller supplies matches the arguments that follow it.",
     Translations => "A translated message has the directives of its original, and fits wherever that does.",
     StaticResults => "What a library function returns from its own storage is not used after a later call replaces it.",
-    BorrowedMemory => "Memory that a library goes on using after a call, as strtok and putenv do, lives that long.",
+    BorrowedMemory => "A caller's memory that a library goes on using after a call, as putenv does, lives that long.",
     NonEmptyResize => "A size that a caller supplies for realloc is not 0.",
     HarnessAssume => "What is given to __VERIFIER_assume holds.",
 

@@ -87,3 +87,33 @@ int month_name(time_t when)
 	struct tm date;
 	return gmtime_r(&when, &date) ? initials[date.tm_mon] : 0;
 }
+
+int tests_against_a_set(void)
+{
+	int counts[3] = { 0 }, next = getchar();
+	return next && strchr("abc", next) ? counts[next - 'a'] : -1;
+}
+
+int scans_digits(void)
+{
+	char digits[3];
+	int counts[100] = { 0 };
+	return scanf("%2[0-9]", digits) == 1 ? counts[atoi(digits)] : -1;
+}
+
+int tests_before_copying(FILE *input)
+{
+	char line[8], copy[8];
+	int counts[10] = { 0 };
+	if (!fgets(line, sizeof(line), input) || line[0] < '0' || line[0] > '9')
+		return -1;
+	return counts[strcpy(copy, line)[0] - '0'];
+}
+
+void prints_any_number(void)
+{
+	char text[8];
+	int value;
+	if (scanf("%d", &value) == 1)
+		sprintf(text, "%d", value); /* expect: out-of-bounds */
+}

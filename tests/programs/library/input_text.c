@@ -118,3 +118,35 @@ void *receives_an_address(int pipe)
 	void **job;
 	return read(pipe, &job, sizeof(job)) == sizeof(job) ? *job : NULL;
 }
+
+void splits_all_words(FILE *input)
+{
+	char line[64];
+	if (fgets(line, sizeof(line), input))
+		for (char *word = strtok(line, " "); word; word = strtok(NULL, " "))
+			puts(word);
+}
+
+void expects_a_newline(FILE *input)
+{
+	char line[32];
+	if (fgets(line, sizeof(line), input))
+		*strchr(line, '\n') = 0; /* expect: null-deref */
+}
+
+void copies_the_key(FILE *input)
+{
+	char line[32], key[8];
+	char *sign = fgets(line, sizeof(line), input) ? strchr(line, '=') : NULL;
+	if (sign)
+		memcpy(key, line, sign - line); /* expect: out-of-bounds */
+}
+
+int knows_the_first_character(FILE *input)
+{
+	char line[32];
+	if (!fgets(line, sizeof(line), input) || line[0] == '=')
+		return -1;
+	char *sign = strchr(line, '=');
+	return sign ? sign[-1] : -1;
+}

@@ -82,7 +82,10 @@ impl Machine<'_> {
 
     pub(super) fn allocate(&mut self, call: &mut Call, mut block: Block) -> Outcome<Val> {
         match block.contents {
-            Contents::Text => (call.len, call.bytes) = (self.chosen_up_to(0, &Term::int(LONGEST_TEXT.into()))?, None),
+            Contents::Text => {
+                call.len = self.chosen_up_to(0, &Term::int(LONGEST_TEXT.into()))?;
+                (call.text, call.bytes) = (None, None);
+            }
             Contents::Input(bounds) => call.len = self.chosen_within(bounds),
             _ => {}
         }
@@ -136,9 +139,7 @@ impl Machine<'_> {
         };
         let start = Ptr::to(id, 0);
         match (block.contents, size) {
-            (Contents::String | Contents::Text, _) => {
-                self.write_text(&start, &call.len, call.bytes.clone(), call.model.unit)?
-            }
+            (Contents::String | Contents::Text, _) => self.write_copy(call, &start, &call.len)?,
             (Contents::Input(_), _) => self.write_input(&start, &call.len, Source::Outside)?,
             (Contents::Record(name), _) => {
                 self.record_named(name).into_iter().try_for_each(|record| self.fill_members(&start, record))?

@@ -77,6 +77,12 @@ impl Machine<'_> {
         Val::Num(Num { is_supplied: true, ..Num::new(Term::ZERO, self.graph().pointer_bits(), View::Signed) })
     }
 
+    /// A NULL that correct code may have ruled out. No warning rests on it, and a contract can exclude it only if
+    /// it depends on what the caller supplies.
+    pub(super) fn unlikely_null(&mut self, source: Source) -> Val {
+        if source.is_callers() || self.leave_out() { self.excusable_null() } else { self.failed_pointer(0) }
+    }
+
     /// On an exact path, what the same call gave at another place. No warning may rest on two different answers.
     pub(super) fn earlier_answer(&mut self, call: &Call) -> Option<Val> {
         let values: Vec<Val> = call.args.iter().map(|&arg| self.value(arg, 64)).collect();

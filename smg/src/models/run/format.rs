@@ -7,7 +7,7 @@ use crate::exec::{Action, Fault, Machine, Outcome};
 use crate::graph::{Num, Val};
 use crate::ir::Operand;
 use crate::models::model::WIDE;
-use crate::models::primitives::Arg;
+use crate::models::primitives::{Arg, Effect};
 use crate::num::{Condition, Range, Source, Term};
 use crate::report::{Assumption, Kind};
 
@@ -161,6 +161,7 @@ impl Machine<'_> {
             Conversion::Count => Range::point(0),
             Conversion::Integer { base, is_signed } => {
                 let range = self.printed_range(operand, directive, is_signed);
+                let range = if self.is_longest(call, operand, range, base)? { Range::point(range.hi) } else { range };
                 integer_lengths(range, base, precision, directive.is_decorated)
             }
             Conversion::Float => Range::new(1, LONGEST_FLOAT + precision.hi),
@@ -172,6 +173,19 @@ impl Machine<'_> {
         };
         let len = self.estimate(lengths);
         self.padded(len, directive, values)
+    }
+
+    /// Splits a search on whether a number from outside has all the digits that it can, where nothing cuts the output.
+    fn is_longest(&mut self, call: &Call, operand: Operand, range: Range, base: u32) -> Outcome<bool> {
+        let is_unlimited = call.model.effects.iter().any(|effect| matches!(effect, Effect::CopyString { .. }));
+        let Some(term) = self.value(operand, 64).term().map(|term| self.graph().normal(term)) else { return Ok(false) };
+        let store = self.graph().store();
+        let is_plain_input = store.source_of(&term) == Source::Outside && store.is_within(&term, range) && range.hi > 0;
+        if !is_unlimited || !is_plain_input || self.will_join() {
+            return Ok(false);
+        }
+        let smallest = i128::from(base).pow(digits(range.hi, base) as u32 - 1);
+        self.decide(&Condition::NonNegative(&term - smallest))
     }
 
     /// The values that the argument of an integer directive can have.

@@ -32,7 +32,7 @@ impl Machine<'_> {
         self.write_terminated(to, len, pieces)
     }
 
-    fn write_terminated(&mut self, to: &Ptr, len: &Term, pieces: Vec<Piece>) -> Outcome<()> {
+    pub(super) fn write_terminated(&mut self, to: &Ptr, len: &Term, pieces: Vec<Piece>) -> Outcome<()> {
         self.overwrite(to, &(len + 1), pieces, Fill::Input)?;
         // Memory of unknown extent keeps no piece of symbolic length, so the terminator has to say who chose it.
         if self.graph()[to.obj].size.is_none() && !len.is_int() {

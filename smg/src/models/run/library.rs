@@ -5,7 +5,7 @@ use super::results::MAX_ERRNO;
 use crate::exec::Machine;
 use crate::graph::{Nullness, Num, Object, Piece, Val, View};
 use crate::ir::{Op, Operand};
-use crate::num::Range;
+use crate::num::{Range, Source};
 
 impl Machine<'_> {
     /// Memory of the library's own that holds `pieces`, and anything elsewhere.
@@ -30,11 +30,10 @@ impl Machine<'_> {
             })
         };
         let is_positive = !self.heeds_doubts() && !is_set() && self.leave_out();
-        if !is_positive {
-            return self.library_object(Vec::new());
-        }
-
-        let code = self.state.graph.store_mut().fresh_with(Range::new(1, MAX_ERRNO), 0, true);
+        let code = match is_positive {
+            true => self.chosen(Source::Argument, Range::new(1, MAX_ERRNO)),
+            false => self.chosen(Source::Outside, Range::signed(32)),
+        };
         self.library_object(vec![Piece::field(0, 4, Val::Num(Num::new(code, 32, View::Signed)))])
     }
 }

@@ -5,7 +5,7 @@ use crate::exec::{Action, Fault, Machine, Outcome, Pointer, Stop};
 use crate::graph::{Content, Fill, Note, ObjId, Piece, Ptr, Tag, Val};
 use crate::ir::{MemberId, Operand, Reg, Type, TypeId};
 use crate::models::primitives::{Arg, Size};
-use crate::num::Term;
+use crate::num::{Source, Term};
 use crate::report::{Assumption, Kind};
 
 impl Machine<'_> {
@@ -70,7 +70,9 @@ impl Machine<'_> {
         if self.graph()[ptr.obj].targets().next().is_some() {
             return self.run_foreign(&[], &[call.arg(arg)], "a sort");
         }
-        self.fill_range(&ptr, &len, Content::Blank(Fill::Supplied))
+        let is_input = self.source_at(&ptr) == Source::Outside;
+        let fill = if is_input { self.system_data() } else { Fill::Supplied };
+        self.fill_range(&ptr, &len, Content::Blank(fill))
     }
 
     pub(super) fn pointer_field(&self, base: Operand, member: Option<MemberId>) -> Field {

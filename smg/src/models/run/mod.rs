@@ -4,6 +4,7 @@ mod allocate;
 mod call;
 mod characters;
 mod choices;
+mod comparing;
 mod counters;
 mod directives;
 mod effects;

@@ -76,9 +76,22 @@ impl Machine<'_> {
         }
         let value = self.earlier_answer(call).unwrap_or_else(|| {
             let longest = self.graph().store().range(&call.len).hi;
-            number(self.chosen(self.source_of_text(call), spellable(longest, base, bits)), bits)
+            let mut range = spellable(longest, base, bits);
+            // Only an overflow makes digits negative.
+            if self.starts_with_digit(call) && (range != Range::signed(bits) || self.leave_out()) {
+                range.lo = 0;
+            }
+            number(self.chosen(self.source_of_text(call), range), bits)
         });
         Ok(self.note_input(call, value))
+    }
+
+    fn starts_with_digit(&self, call: &Call) -> bool {
+        let Some(text) = &call.text else { return false };
+        let mut pieces = self.graph()[text.start.obj].pieces.iter();
+        let first = pieces.rfind(|piece| self.graph().normal(&piece.start) == text.start.off);
+        let character = first.and_then(|piece| piece.content.value()?.as_num()).filter(|num| num.bits == 8);
+        character.is_some_and(|num| self.graph().store().is_within(&num.term, Range::new(b'0'.into(), b'z'.into())))
     }
 
     fn end_of_number(&mut self, call: &Call, known: Option<&Spelled>) -> Outcome<Val> {

@@ -5,13 +5,14 @@ use super::choices::number;
 use crate::exec::{EventKind, Machine, Origin, Outcome};
 use crate::graph::{Num, ObjId, Piece, Val, View};
 use crate::ir::{Reg, Scalar};
-use crate::models::bounds::{INT_MAX, PATH};
+use crate::models::bounds::{FILE_OFFSET, INT_MAX, PATH};
 use crate::models::primitives::{Arg, Block, Contents, Failure, Returns, Size, Special, new};
 use crate::num::{Condition, Range, Source, Term};
 use crate::report::Assumption;
 
 /// The kernel's error codes run from minus this to -1.
 pub(super) const MAX_ERRNO: i128 = 4095;
+const SEEK_SET: i128 = 0;
 
 impl Machine<'_> {
     /// Where the result of the current call goes, if it is used.
@@ -129,6 +130,10 @@ impl Machine<'_> {
                 None => self.chosen_within(bounds),
             },
             Returns::Outside(bounds) => self.chosen_within(bounds),
+            Returns::Untracked => self.estimate(Range::signed(bits.min(64))),
+            Returns::Echo(arg) => self.echo(call, arg, bits)?,
+            Returns::Position if self.constant(call, 2) == Some(SEEK_SET) => self.echo(call, 1, bits)?,
+            Returns::Position => self.chosen_within(FILE_OFFSET),
             Returns::Printed if self.succeeds()? => self.estimate(Range::new(0, INT_MAX.into())),
             Returns::Printed => Term::int(-1),
             Returns::Items { least, most } => {
@@ -138,16 +143,26 @@ impl Machine<'_> {
             Returns::Moved => self.items(-1, &call.len, bits)?,
             Returns::Prefix { in_set } => self.prefix(call, in_set)?,
             Returns::Within => return self.within_text(call, &Term::ZERO),
-            Returns::Inside => return self.perhaps_within(call, &Term::ZERO),
+            Returns::Inside => return self.perhaps_within(call, &Term::ZERO, None),
             Returns::Found(needle) => return self.find(call, needle),
             Returns::Element(size) => return self.find_element(call, size),
             Returns::ArgOrNull(arg) if self.flip() => return Ok(self.value(call.arg(arg), bits)),
-            Returns::ArgOrNull(_) => return Ok(self.excusable_null()),
+            Returns::ArgOrNull(_) => return Ok(self.unlikely_null(self.source_of_arguments(call))),
             Returns::Order(left, right) => return Ok(self.compare_buffers(call, [left, right], bits)),
             Returns::TextOrder { ignores_case } => return self.compare_texts(call, ignores_case, bits),
             _ => return Ok(self.anything(call)),
         };
         Ok(number(term, bits))
+    }
+
+    /// -1, or an argument. A character comes back as an `unsigned char`.
+    fn echo(&mut self, call: &Call, arg: Arg, bits: u8) -> Outcome<Term> {
+        if !self.succeeds()? {
+            return Ok(Term::int(-1));
+        }
+        let value = self.signed(call.arg(arg))?;
+        let is_plain = self.graph().store().is_within(&value, Range::new(0, 255));
+        Ok(if is_plain { value } else { self.estimate(Range::new(0, Range::signed(bits).hi)) })
     }
 
     /// A count from outside, which fits a signed result.

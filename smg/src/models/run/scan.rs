@@ -6,7 +6,7 @@ use super::directives::Length;
 use super::numbers::spellable;
 use super::scan_format::{Conversion, Item, Part, Token, parts, scan};
 use crate::exec::{Action, Machine, Outcome};
-use crate::graph::{Content, Fill, Ptr, Val};
+use crate::graph::{Content, Fill, Num, Ptr, Val, View};
 use crate::ir::Operand;
 use crate::models::bounds::LONGEST_TEXT;
 use crate::models::primitives::Arg;
@@ -66,7 +66,8 @@ impl Machine<'_> {
             return Ok(all);
         }
         for count in (1..=all).rev() {
-            if if source == Source::Program { self.either(source) } else { self.succeeds()? } {
+            let is_reached = if source == Source::Program { self.either(source) } else { self.succeeds()? };
+            if is_reached {
                 return Ok(count);
             }
         }
@@ -160,7 +161,10 @@ impl Machine<'_> {
         };
         let Some(place) = place else { return Ok(()) };
         match (known, is_terminated) {
-            (None, true) => self.write_input(&place, &len, scanned.source),
+            (None, true) => match &conversion.item {
+                Item::Set(set) if scanned.source == Source::Outside => self.write_run_of(&place, &len, set),
+                _ => self.write_input(&place, &len, scanned.source),
+            },
             (known, true) => self.write_string(&place, &len, known),
             (Some(text), false) => self.fill_range(&place, &len, Content::Bytes { data: text.into(), skip: 0 }),
             (None, false) => {
@@ -168,5 +172,22 @@ impl Machine<'_> {
                 self.fill_range(&place, &len, Content::Blank(fill))
             }
         }
+    }
+
+    /// Writes a string of input whose characters are all in `set`, which is sorted.
+    fn write_run_of(&mut self, to: &Ptr, len: &Term, set: &[u8]) -> Outcome<()> {
+        let range =
+            Range::new(set.first().map_or(1, |&first| first.into()), set.last().map_or(255, |&last| last.into()));
+        let mut pieces = self.text_from(Source::Outside, &to.off, &(&to.off + len), true);
+        if let Some(Content::Run { each, .. }) = pieces.first_mut().map(|piece| &mut piece.content) {
+            let store = self.state.graph.store_mut();
+            let character = store.fresh_from(Source::Outside, range, 1);
+            // No warning may rest on a character in a gap of the set.
+            if range.hi - range.lo >= set.len() as i128 {
+                store.mark_opaque(&character);
+            }
+            *each = Val::Num(Num::new(character, 8, View::Unsigned));
+        }
+        self.write_terminated(to, len, pieces)
     }
 }

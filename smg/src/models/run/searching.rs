@@ -1,12 +1,13 @@
-//! Searching and comparing strings. Known strings give exact answers.
+//! Searching strings and arrays. Known strings give exact answers.
 
 use super::call::Call;
-use super::choices::number;
-use crate::exec::{Machine, Outcome};
-use crate::graph::Val;
+use crate::exec::{Machine, Outcome, Text};
+use crate::graph::{Piece, Tag, Val};
 use crate::models::primitives::{Arg, Needle};
 use crate::num::{Condition, Range, Source, Term};
-use std::cmp::Ordering;
+
+/// The longest string for whose characters a search splits into cases.
+const SMALL_SET: usize = 24;
 
 /// What a search looks for, where that is known.
 enum Wanted {
@@ -53,12 +54,66 @@ impl Machine<'_> {
     }
 
     /// NULL, or a pointer into what was last read.
-    pub(super) fn perhaps_within(&mut self, call: &Call, margin: &Term) -> Outcome<Val> {
-        if let Some(answer) = self.earlier_answer(call).filter(|_| !self.has_changed(call)) {
+    pub(super) fn perhaps_within(&mut self, call: &Call, margin: &Term, character: Option<u8>) -> Outcome<Val> {
+        let earlier = self.earlier_answer(call);
+        if let Some(answer) = earlier.clone().filter(|_| !self.has_changed(call)) {
             return Ok(answer);
         }
-        let is_found = call.text.is_some() && self.either(self.source_of_text(call));
-        if is_found { self.within_text(call, margin) } else { Ok(self.excusable_null()) }
+        let source = self.source_of_text(call);
+        let is_found = call.text.is_some() && self.either(source);
+        // Whether the text has changed since is not known.
+        self.state.graph.is_inexact |= earlier.is_some_and(|answer| answer.is_null() == is_found);
+        let in_input = call.text.as_ref().zip(character).filter(|(text, _)| {
+            source == Source::Outside && call.model.unit == 1 && self.graph()[text.start.obj].size.is_some()
+        });
+        match (in_input, is_found) {
+            (Some((text, character)), true) if self.leave_out() => self.place_in_input(text, character),
+            (Some((text, character)), false) if !self.may_be_known_to_hold(text, character) => {
+                Ok(self.failed_pointer(0))
+            }
+            (_, true) => self.within_text(call, margin),
+            (_, false) => Ok(self.unlikely_null(source)),
+        }
+    }
+
+    /// Any place in a string from outside that can hold `character`, which from then on it does.
+    fn place_in_input(&mut self, text: &Text, character: u8) -> Outcome<Val> {
+        let place = text.start.moved(&self.chosen_between(Source::Outside, 0, &(&text.len - 1))?);
+        if let Val::Num(byte) = self.read_scalar(&place, 1, Tag::default(), false)? {
+            let byte = self.view(&byte, false)?;
+            self.assume(&Condition::equal(&byte, &Term::int(character.into())))?;
+        }
+        self.write_piece(&place, Piece::field(0, 1, Val::int(character.into(), 8)).moved(&place.off))?;
+        Ok(Val::Ptr(place))
+    }
+
+    /// Whether the code may know that a string from outside holds a character: it has seen one, or the system has
+    /// made the string, as it does paths and dates.
+    fn may_be_known_to_hold(&self, text: &Text, character: u8) -> bool {
+        let is_it =
+            |value: &Val| value.term().is_some_and(|term| self.graph().normal(term).as_int() == Some(character.into()));
+        character == b'/' || text.len.is_int() || self.graph()[text.start.obj].values().any(is_it)
+    }
+
+    /// Looks in a known string for a character that is not constant, as code does to test one against a set.
+    fn find_among(&mut self, call: &Call, set: &[u8], needle: Needle) -> Outcome<Option<Val>> {
+        let character = self.signed(call.arg(1))?;
+        let store = self.graph().store();
+        if store.source_of(&character).is_callers() {
+            return Ok(None);
+        }
+        let is_byte = store.is_within(&character, Range::new(-128, 255));
+        if !(is_byte && set.len() <= SMALL_SET && set.is_ascii() && self.is_precise()) {
+            self.state.graph.is_inexact = true;
+            return Ok(None);
+        }
+        for &member in set.iter().chain(&[0]) {
+            if self.decide(&Condition::equal(&character, &Term::int(member.into())))? {
+                let index = position(set, needle, &Wanted::Character(member)).unwrap_or(0);
+                return Ok(Some(self.pointer_into(call, &Term::int(index as i128))));
+            }
+        }
+        Ok(Some(self.failed_pointer(0)))
     }
 
     /// Whether the string last read is in memory that the path may have written since an earlier call.
@@ -88,6 +143,12 @@ impl Machine<'_> {
                 None => self.failed_pointer(0),
             });
         }
+        if let (Some(set), Needle::FirstCharacter | Needle::LastCharacter) = (&call.bytes, needle)
+            && let Some(found) = self.find_among(call, set, needle)?
+        {
+            return Ok(found);
+        }
+        let character = if let Some(Wanted::Character(character)) = wanted { Some(character) } else { None };
         let margin = match wanted {
             _ if needle == Needle::AnyOf => 1,
             Some(Wanted::Character(0)) => return Ok(self.pointer_into(call, &call.len)),
@@ -97,7 +158,7 @@ impl Machine<'_> {
             // It may be the terminator or an empty string, though no warning rests on that.
             None => self.leave_out().into(),
         };
-        self.perhaps_within(call, &Term::int(margin))
+        self.perhaps_within(call, &Term::int(margin), character)
     }
 
     pub(super) fn prefix(&mut self, call: &Call, in_set: bool) -> Outcome<Term> {
@@ -108,62 +169,6 @@ impl Machine<'_> {
         let is_input = !in_set && self.source_of_text(call) == Source::Outside;
         let source = if is_input { Source::Outside } else { self.source_of_place(call) };
         self.chosen_between(source, 0, &call.len)
-    }
-
-    /// Only the sign of a comparison's result is specified.
-    fn with_sign(&mut self, order: Ordering) -> Term {
-        match order {
-            Ordering::Less => self.estimate(Range::new(i32::MIN.into(), -1)),
-            Ordering::Equal => Term::ZERO,
-            Ordering::Greater => self.estimate(Range::new(1, i32::MAX.into())),
-        }
-    }
-
-    pub(super) fn compare_texts(&mut self, call: &Call, ignores_case: bool, bits: u8) -> Outcome<Val> {
-        if let (Some(left), Some(right)) = (&call.earlier_bytes, &call.bytes) {
-            let fold = |text: &[u8]| if ignores_case { text.to_ascii_lowercase() } else { text.to_vec() };
-            return Ok(number(self.with_sign(fold(left).cmp(&fold(right))), bits));
-        }
-        let source = match self.source_of_arguments(call) {
-            Source::Program if self.is_open() => Source::Argument,
-            source => source,
-        };
-        let answer = self.earlier_answer(call).unwrap_or_else(|| number(self.chosen(source, Range::signed(32)), bits));
-        let (Some(left), Some(right), Some(order)) = (&call.earlier_text, &call.text, answer.term()) else {
-            return Ok(answer);
-        };
-        let same_length = Condition::equal(&left.len, &right.len);
-        let is_measured = |obj| self.graph()[obj].size.as_ref().is_some();
-        let matters =
-            self.is_precise() && (is_measured(left.start.obj) && is_measured(right.start.obj) || call.args.len() > 2);
-        match self.graph().store().decide(&same_length) {
-            Some(false) => self.assume(&Condition::NonZero(order.clone()))?,
-            None if matters && self.decide(&Condition::Zero(order.clone()))? => self.assume(&same_length)?,
-            _ => {}
-        }
-        Ok(answer)
-    }
-
-    /// The order of two buffers, which is an input only if one of them is.
-    pub(super) fn compare_buffers(&mut self, call: &Call, args: [Arg; 2], bits: u8) -> Val {
-        if let [Some(left), Some(right)] = args.map(|arg| self.known_buffer(call, arg)) {
-            return number(self.with_sign(left.cmp(&right)), bits);
-        }
-        let is_input =
-            |arg: Arg| self.value(call.arg(arg), 64).as_ptr().is_some_and(|ptr| self.source_at(ptr).is_input());
-        self.state.graph.is_inexact |= !(self.is_open() && args.into_iter().any(is_input));
-        self.anything(call)
-    }
-
-    /// The bytes of an argument, as many as the buffer last read has, if they are constant.
-    fn known_buffer(&mut self, call: &Call, arg: Arg) -> Option<Vec<u8>> {
-        let len = call.text.as_ref()?.len.as_int().filter(|_| call.model.unit == 1)? + 1;
-        let start = self.value(call.arg(arg), 64).as_ptr().filter(|start| start.off.is_int())?.clone();
-        if self.graph()[start.obj].pieces.iter().any(|piece| piece.span().is_none()) {
-            return None;
-        }
-        let pieces = self.state.graph.slice(self.forks, start.obj, &start.off, &(&start.off + len)).ok()?;
-        self.graph().constant_bytes(&pieces)
     }
 
     /// Any element, of the size in an argument, of the buffer last read, or NULL.

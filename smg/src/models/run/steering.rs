@@ -62,7 +62,9 @@ impl Machine<'_> {
                 let code = number(self.chosen_within(bounds), bits);
                 Then::Return(self.note_input(call, code))
             }
-            Effect::FailsWithNull(Failure::Excusable) if !self.flip() => Then::Return(self.excusable_null()),
+            Effect::FailsWithNull(Failure::Excusable) if !self.flip() => {
+                Then::Return(self.unlikely_null(self.source_of_arguments(call)))
+            }
             Effect::FailsWithNull(Failure::Excusable) => Then::NextEffect,
             Effect::FailsWithNull(failure) => self.try_failing_as(failure)?.map_or(Then::NextEffect, Then::Return),
             Effect::RarelyFails(result) if self.may_also() => Then::Return(Val::int(result.into(), bits)),

@@ -2,13 +2,13 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use crate::exec::{Action, Machine, Outcome};
-use crate::graph::{Fill, ObjId, Piece, Ptr, Val};
-use crate::ir::Operand;
+use crate::exec::{Action, Fault, Machine, Outcome};
+use crate::graph::{Fill, ObjId, Piece, Ptr, Storage, Val};
+use crate::ir::{Address, Op, Operand};
 use crate::models::bounds::LONGEST_TEXT;
 use crate::models::tables::MALLOC;
-use crate::num::{Range, Term};
-use crate::report::Assumption;
+use crate::num::Range;
+use crate::report::{Assumption, Kind};
 
 /// What a stream remembers. Each is a pointer in its block, beyond the members of any `FILE`.
 #[derive(Clone, Copy)]
@@ -36,7 +36,27 @@ impl Machine<'_> {
         self.write_piece(&Ptr::to(stream, slot.offset()), piece)
     }
 
+    /// Whether `operand` has just been loaded from `stdin`, `stdout` or `stderr`, which the library has set.
+    fn is_standard_stream(&self, operand: Operand) -> bool {
+        let frame = self.state.frame();
+        let is_loaded = self.program.block(frame).instrs.iter().any(|instr| match instr.op {
+            Op::Load { dst, from: Address { base: Operand::Global(global, 0), .. }, .. } => {
+                let name = self.program.module.globals[global].name.as_str();
+                operand == Operand::Reg(dst) && matches!(name, "stdin" | "stdout" | "stderr")
+            }
+            _ => false,
+        });
+        is_loaded
+            && self
+                .value(operand, 64)
+                .target()
+                .is_some_and(|id| self.graph()[id].is_outside() && self.graph()[id].is_alive)
+    }
+
     pub(super) fn use_stream(&mut self, operand: Operand) -> Outcome<()> {
+        if self.is_standard_stream(operand) {
+            return Ok(());
+        }
         let stream = self.resolve(operand.into(), Action::Read)?.obj;
         self.recall(stream, Slot::Buffer)
             .into_iter()
@@ -54,10 +74,14 @@ impl Machine<'_> {
 
     /// Gives memory to the library for a time that is not followed.
     pub(super) fn borrow(&mut self, operand: Operand) {
-        if !self.points_to_constant(operand) {
-            self.note_assumption(Assumption::BorrowedMemory);
-            self.give_away(operand);
+        match self.value(operand, 64).target().map(|id| self.graph()[id].storage) {
+            Some(Storage::Heap(_) | Storage::Stack) => {
+                self.doubt(Fault::new(Kind::UseAfterFree, Action::Read, Some(operand)))
+            }
+            Some(Storage::Outside) => self.note_assumption(Assumption::BorrowedMemory),
+            Some(Storage::Static | Storage::Constant) | None => {}
         }
+        self.give_away(operand);
     }
 
     pub(super) fn lend(&mut self, stream: Operand, buffer: Operand) -> Outcome<()> {
@@ -118,7 +142,7 @@ impl Machine<'_> {
         {
             self.release(old, None);
         }
-        let len: Term = self.estimate(Range::new(0, LONGEST_TEXT.into()));
+        let len = self.estimate(Range::new(0, LONGEST_TEXT.into()));
         let text = Ptr::to(self.new_block(family, Some(&len + 1), Fill::Unknown)?, 0);
         self.write_string(&text, &len, None)?;
         self.remember(stream, Slot::Text, Val::Ptr(text.clone()))?;

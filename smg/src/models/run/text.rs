@@ -151,6 +151,18 @@ impl Machine<'_> {
             self.check_overlap([start, &text.start], &(&(&len + 1) * unit), false, false, call.arg(to))?;
         }
         (call.end, call.stored) = (Some(start.moved(&(&len * unit))), len);
-        self.write_text(start, &call.stored, call.bytes.clone(), unit)
+        self.write_copy(call, start, &call.stored)
+    }
+
+    /// Writes the first `len` characters of the string last read. What a path has tested of input holds of its copy.
+    pub(super) fn write_copy(&mut self, call: &Call, to: &Ptr, len: &Term) -> Outcome<()> {
+        let is_followed = call.model.unit == 1 && !self.will_join() && self.source_of_text(call) == Source::Outside;
+        let has_size = |ptr: &Ptr| self.graph()[ptr.obj].size.is_some();
+        let Some(text) = call.text.as_ref().filter(|text| is_followed && has_size(&text.start) && has_size(to)) else {
+            return self.write_text(to, len, call.bytes.clone(), call.model.unit);
+        };
+        let (mut pieces, end) = (self.fetch(&text.start, len, &to.off)?, &to.off + len);
+        pieces.extend(self.text_pieces(&end, &end, true));
+        self.overwrite(to, &(len + 1), pieces, Fill::Unknown)
     }
 }

@@ -6,7 +6,7 @@ use crate::graph::{Fill, Piece, Ptr, Val};
 use crate::ir::Operand;
 use crate::models::bounds::exactly;
 use crate::num::{Condition, Source, Term};
-use crate::report::{Assumption, Kind};
+use crate::report::Kind;
 
 /// A token, or NULL, and where the next call goes on.
 struct Cut {
@@ -58,7 +58,8 @@ impl Machine<'_> {
         } else {
             None
         };
-        self.set_field(cursor, rest.map_or(self.excusable_null(), Val::Ptr))?;
+        let rest = rest.map_or_else(|| self.unlikely_null(source), Val::Ptr);
+        self.set_field(cursor, rest)?;
         Ok(Val::Ptr(text.start))
     }
 
@@ -87,18 +88,14 @@ impl Machine<'_> {
         self.has_lasted(rest, moment).then(|| rest.clone())
     }
 
+    /// Nothing says that the string is still there.
     fn token_of_unknown_string(&mut self) -> Val {
-        self.note_assumption(Assumption::BorrowedMemory);
-        if !self.either(Source::Program) {
-            return self.excusable_null();
+        self.doubt(Fault::new(Kind::UseAfterFree, Action::Read, None));
+        if self.either(Source::Program) {
+            Val::at(self.static_block(None, Fill::Supplied), 0)
+        } else {
+            self.excusable_null()
         }
-        // A closed program has no caller to answer for the string, so it is proved only path by path.
-        let fill = if self.is_open() { Fill::Supplied } else { Fill::Unknown };
-        let token = self.static_block(None, fill);
-        if !self.is_open() {
-            self.doubt(Fault::new(Kind::UseAfterFree, Action::Read, None));
-        }
-        Val::at(token, 0)
     }
 
     fn cut_token(&mut self, string: Val, delimiters: Operand) -> Outcome<Cut> {
@@ -115,7 +112,7 @@ impl Machine<'_> {
         }
         let source = self.source_of_cut(&text);
         if !self.either(source) {
-            return Ok(Cut { token: self.excusable_null(), rest: end });
+            return Ok(Cut { token: self.unlikely_null(source), rest: end });
         }
         let is_measured = self.graph()[text.start.obj].size.is_some();
         if is_measured && self.leave_out() {

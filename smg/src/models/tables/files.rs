@@ -1,7 +1,7 @@
 //! Files, directories, descriptors and mappings.
 
 use super::table::{Allocator, Row, Scope, Table, table};
-use super::table::{DESCRIPTOR, ERROR_NUMBER, HANDLE, INT_MAX, NUMBER, OFFSET, REFUSES, STATUS, UNTRACKED};
+use super::table::{DESCRIPTOR, ERROR_NUMBER, HANDLE, INT_MAX, NUMBER, REFUSES, STATUS};
 use crate::models::bounds::{NAME, estimated, within};
 use crate::models::primitives::{Direction, Failure, Transfer, bytes_into};
 use crate::models::primitives::{Effect::*, Returns::*, Size::*, Special::*};
@@ -53,11 +53,12 @@ const SYSTEM_ROWS: &[Row] = &[
     ("futimes futimens", &[Optional(&Read(1, Pair(1)))], STATUS),
     ("utimensat", &[Optional(&CheckString(1)), Optional(&Read(2, Pair(2)))], STATUS),
     ("shm_open memfd_create", &[CheckString(0)], DESCRIPTOR),
-    ("pathconf", &[CheckString(0)], UNTRACKED),
-    ("fpathconf", &[], UNTRACKED),
+    ("pathconf", &[CheckString(0)], Untracked),
+    ("fpathconf", &[], Untracked),
     ("pipe pipe2", &[Store(0, Pair(0))], STATUS),
-    ("dup dup2 dup3", &[], DESCRIPTOR),
-    ("lseek lseek64", &[], OFFSET),
+    ("dup", &[], DESCRIPTOR),
+    ("dup2 dup3", &[], Echo(1)),
+    ("lseek lseek64", &[], Position),
     (
         "fsync fdatasync syncfs ftruncate ftruncate64 fchmod fchown fchdir flock lockf lockf64 fallocate fallocate64 \
          close_range sync_file_range",
@@ -94,7 +95,7 @@ const TERMINALS: &[Row] = &[
     ("tcgetattr", &[Store(1, Pointee(1))], STATUS),
     ("tcsetattr", &[Read(2, Pointee(2))], STATUS),
     ("cfmakeraw cfsetispeed cfsetospeed cfsetspeed", &[Store(0, Pointee(0))], Success),
-    ("cfgetispeed cfgetospeed", &[Read(0, Pointee(0))], UNTRACKED),
+    ("cfgetispeed cfgetospeed", &[Read(0, Pointee(0))], Untracked),
     ("tcflush tcdrain tcflow tcsendbreak tcsetpgrp grantpt unlockpt", &[], STATUS),
     ("posix_openpt", &[], DESCRIPTOR),
 ];
@@ -131,7 +132,7 @@ const DIRECTORIES: &[Row] = &[
     ("readdir", &[Touch(0), REFUSES], StaticRecord("dirent")),
     ("readdir64", &[Touch(0), REFUSES], StaticRecord("dirent64")),
     ("dirfd", &[Touch(0)], Steady(within(0, INT_MAX).usually(0, 1023))),
-    ("rewinddir telldir seekdir", &[Touch(0)], UNTRACKED),
+    ("rewinddir telldir seekdir", &[Touch(0)], Untracked),
     ("closedir", &[CloseStream(0)], STATUS),
 ];
 

@@ -1,7 +1,7 @@
 //! The C library, and the extensions of it whose names no program uses for anything else.
 
 use super::table::{Allocator, Row, Scope, Table, table};
-use super::table::{ERROR_NUMBER, HANDLE, INT_MAX, MAY_REFUSE, NUMBER, STATUS, UNTRACKED};
+use super::table::{ERROR_NUMBER, HANDLE, INT_MAX, MAY_REFUSE, NUMBER, STATUS};
 use crate::models::bounds::{MESSAGE, NAME, PATH, PATH_MAX, estimated, exactly, within};
 use crate::models::primitives::{Contents, Contents::*, Failure, Needle, new};
 use crate::models::primitives::{Effect, Effect::*, Returns::*, Size::*, Special::*};
@@ -41,15 +41,15 @@ const ROWS: &[Row] = &[
     ("memmem", &[Read(2, Of(3)), Read(0, Of(1))], Inside),
     ("memccpy", &[Read(1, Of(3)), Store(0, Of(3)), Read(0, Of(3))], Inside),
     ("strtok strtok_r __strtok_r", &[CheckString(1)], Special(NextToken)),
-    ("strxfrm", &[CheckString(1), Store(0, Of(2))], UNTRACKED),
+    ("strxfrm", &[CheckString(1), Store(0, Of(2))], Untracked),
     (
         "strtol strtoll strtoul strtoull strtoimax strtoumax strtoq strtouq strtol_l strtoul_l strtoll_l strtoull_l",
         &[ReadString(0, None)],
         Parsed { end: Some(1), base: Some(2) },
     ),
     ("atoi atol atoll", &[ReadString(0, None)], Parsed { end: None, base: None }),
-    ("strtod strtof strtold strtod_l strtof_l strtold_l", &[ReadString(0, None), Optional(&StoreInside(1))], Anything),
-    ("atof nan nanf", &[CheckString(0)], Anything),
+    ("strtod strtof strtold strtod_l strtof_l strtold_l", &[ReadString(0, None), Optional(&StoreInside(1))], Untracked),
+    ("atof nan nanf", &[CheckString(0)], Untracked),
     ("frexp frexpf frexpl modf modff modfl", &[Store(1, Pointee(1))], Anything),
     ("getenv secure_getenv", &[CheckString(0)], Special(Environment)),
     ("setenv", &[CheckString(0), CheckString(1), SetVariable], STATUS),
@@ -129,7 +129,7 @@ const SYSTEM_ROWS: &[Row] = &[
     ("backtrace", &[Write(0, Elements { of: 0, count: 1 })], Items { least: 0, most: 1 }),
     ("backtrace_symbols", &[Read(0, Elements { of: 0, count: 1 })], New(new(Filled(Unknown)))),
     ("backtrace_symbols_fd", &[Read(0, Elements { of: 0, count: 1 })], Anything),
-    ("confstr", &[Optional(&StoreText(1, Of(2), estimated(0, INT_MAX)))], UNTRACKED),
+    ("confstr", &[Optional(&StoreText(1, Of(2), estimated(0, INT_MAX)))], Untracked),
 ];
 
 const PATTERNS: &[Row] = &[

@@ -37,7 +37,6 @@ const MEMBERS: &[(&str, &str, Holds)] = &[
     ("hostent", "h_length", Number(within(4, 16).usually(4, 4))),
     ("addrinfo", "ai_addr", Tail),
     ("addrinfo", "ai_addrlen", Number(within(16, 28).usually(16, 16))),
-    ("ifaddrs", "ifa_name", Tail),
     ("glob_t glob64_t", "gl_pathc", Number(within(1, INT_MAX))),
 ];
 

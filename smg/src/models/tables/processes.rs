@@ -1,6 +1,6 @@
 //! Processes, signals and the machine.
 
-use super::table::{ERROR_NUMBER, INT_MAX, NUMBER, REFUSES, Row, STATUS, Scope, Table, UNTRACKED, table};
+use super::table::{ERROR_NUMBER, INT_MAX, NUMBER, REFUSES, Row, STATUS, Scope, Table, table};
 use crate::models::bounds::{NAME, estimated, within};
 use crate::models::primitives::{Effect::*, Returns, Returns::*, Size::*};
 
@@ -79,7 +79,7 @@ const ROWS: &[Row] = &[
     ("getdtablesize get_nprocs get_nprocs_conf", &[], Steady(within(1, INT_MAX).usually(1, 1024))),
     ("getpriority nice", &[], Steady(within(-20, 19))),
     ("sched_get_priority_min sched_get_priority_max sched_getcpu", &[], NUMBER),
-    ("getauxval", &[], UNTRACKED),
+    ("getauxval", &[], Untracked),
 ];
 
 /// Handlers are not run.

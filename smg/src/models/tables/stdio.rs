@@ -1,8 +1,8 @@
 //! Streams.
 
 use super::table::{Allocator, Row, Scope, Table, table};
-use super::table::{HANDLE, INT_MAX, NUMBER, OFFSET, REFUSES, STATUS, TRUTH, UNTRACKED};
-use crate::models::bounds::{LONGEST_TEXT, PATH, within};
+use super::table::{HANDLE, INT_MAX, NUMBER, REFUSES, STATUS, TRUTH};
+use crate::models::bounds::{FILE_OFFSET, LONGEST_TEXT, PATH, within};
 use crate::models::primitives::{Contents, Failure, Returns, Transfer, bytes_into, new};
 use crate::models::primitives::{Effect::*, Returns::*, Size::*, Special::*};
 
@@ -29,8 +29,8 @@ const ROWS: &[Row] = &[
     ("puts", &[CheckString(0)], NUMBER),
     ("perror", &[Optional(&CheckString(0))], Anything),
     ("fputs fputs_unlocked", &[CheckString(0), Stream(1)], NUMBER),
-    ("putchar putchar_unlocked", &[], CHARACTER),
-    ("putc fputc ungetc putc_unlocked fputc_unlocked", &[Stream(1)], CHARACTER),
+    ("putchar putchar_unlocked", &[], Echo(0)),
+    ("putc fputc ungetc putc_unlocked fputc_unlocked", &[Stream(1)], Echo(0)),
     ("fwrite fwrite_unlocked", &[Stream(3), Read(0, Product(1, 2))], Items { least: 0, most: 2 }),
     ("scanf", &[], Scanned { format: 0, text: None }),
     ("fscanf", &[Stream(0)], Scanned { format: 1, text: None }),
@@ -44,14 +44,14 @@ const ROWS: &[Row] = &[
     ("clearerr clearerr_unlocked flockfile funlockfile setlinebuf", &[Stream(0)], Anything),
     ("fileno fileno_unlocked", &[Stream(0)], Steady(within(-1, INT_MAX).usually(0, 1023))),
     ("fseek fseeko fseeko64", &[Stream(0)], STATUS),
-    ("ftell ftello ftello64", &[Stream(0)], OFFSET),
+    ("ftell ftello ftello64", &[Stream(0)], Outside(FILE_OFFSET)),
     ("fgetpos fgetpos64", &[Stream(0), Store(1, Pointee(1))], STATUS),
     ("fsetpos fsetpos64", &[Stream(0), Read(1, Pointee(1))], STATUS),
     ("freopen freopen64", &[Optional(&CheckString(0)), CheckString(1), Stream(2), REFUSES], Arg(2)),
     ("setvbuf", &[Touch(0), StopIfNull(1), Store(1, Of(3)), Lend { stream: 0, buffer: 1 }], STATUS),
     ("setbuffer", &[Touch(0), StopIfNull(1), Store(1, Of(2)), Lend { stream: 0, buffer: 1 }], Anything),
     ("setbuf", &[Touch(0), StopIfNull(1), Store(1, Bytes(1024)), Lend { stream: 0, buffer: 1 }], Anything),
-    ("__fpending __freading __fwriting __fsetlocking __fpurge __fbufsize __flbf", &[Stream(0)], UNTRACKED),
+    ("__fpending __freading __fwriting __fsetlocking __fpurge __fbufsize __flbf", &[Stream(0)], Untracked),
     ("tempnam", &[Optional(&CheckString(0))], New(new(Contents::Input(PATH)).failing(Failure::Refused))),
 ];
 

@@ -2,7 +2,7 @@
 
 use crate::facts::Program;
 use crate::graph::Family;
-use crate::models::bounds::{estimated, within};
+use crate::models::bounds::within;
 use crate::models::model::WIDE;
 use crate::models::primitives::{Block, Contents, Effect, Failure, Returns, Size, new};
 
@@ -20,12 +20,8 @@ pub const ERROR_NUMBER: Returns = Returns::Steady(within(0, 4095));
 pub const DESCRIPTOR: Returns = Returns::Outside(within(-1, INT_MAX).usually(-1, 1023));
 /// An `int` that is not negative, or -1.
 pub const NUMBER: Returns = Returns::Steady(within(-1, INT_MAX).usually(-1, 1));
-/// A size or an offset, or -1.
-pub const OFFSET: Returns = Returns::Outside(within(-1, i64::MAX).usually(-1, 1 << 30));
 /// Zero or not.
 pub const TRUTH: Returns = Returns::Steady(within(0, INT_MAX).usually(0, 1));
-/// A value that is not followed, and on which no warning rests.
-pub const UNTRACKED: Returns = Returns::Outside(estimated(i64::MIN, i64::MAX));
 
 /// A handle whose contents are the library's business.
 pub const HANDLE: Block = new(Contents::Filled(Size::Unknown)).failing(Failure::Refused);

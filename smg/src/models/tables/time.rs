@@ -1,6 +1,6 @@
 //! Clocks, calendars and timers.
 
-use super::table::{ERROR_NUMBER, INT_MAX, MAY_REFUSE, Row, STATUS, Scope, Table, UNTRACKED, table};
+use super::table::{ERROR_NUMBER, INT_MAX, MAY_REFUSE, Row, STATUS, Scope, Table, table};
 use crate::models::bounds::{Bounds, estimated, within};
 use crate::models::primitives::{Effect::*, Returns::*, Size, Size::*};
 
@@ -14,7 +14,8 @@ const DATE: Bounds = within(22, 64).usually(25, 25);
 const CALENDAR_MEMBERS: Size = Bytes(9 * 4);
 
 const ROWS: &[Row] = &[
-    ("clock difftime", &[], Anything),
+    ("clock", &[], Outside(within(-1, i64::MAX).usually(0, INT_MAX))),
+    ("difftime", &[], Anything),
     (
         "strftime strftime_l",
         &[
@@ -38,14 +39,14 @@ const POSIX_ROWS: &[Row] = &[
 const SYSTEM_ROWS: &[Row] = &[
     ("clock_gettime clock_getres timerfd_gettime getitimer", &[Optional(&Store(1, Pointee(1)))], STATUS),
     ("clock_settime", &[Read(1, Pointee(1))], STATUS),
-    ("timespec_get times", &[Store(0, Pointee(0))], UNTRACKED),
+    ("timespec_get times", &[Store(0, Pointee(0))], Untracked),
     ("gettimeofday", &[Store(0, Pointee(0)), Optional(&Store(1, Bytes(8)))], STATUS),
     ("settimeofday", &[Optional(&Read(0, Pointee(0))), Use(1)], STATUS),
     ("nanosleep", &[Read(0, Pointee(0)), Optional(&Store(1, Pointee(1)))], STATUS),
     ("clock_nanosleep", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], ERROR_NUMBER),
     ("setitimer", &[Optional(&Read(1, Pointee(1))), Optional(&Store(2, Pointee(2)))], STATUS),
     ("timerfd_settime timer_settime", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], STATUS),
-    ("alarm", &[], UNTRACKED),
+    ("alarm", &[], Untracked),
     // These fail for a year that does not fit an `int`.
     ("localtime_r gmtime_r", &[Read(0, Pointee(0)), Store(1, Pointee(1))], ArgOrNull(1)),
     ("localtime gmtime", &[Read(0, Pointee(0)), MAY_REFUSE], StaticRecord("tm")),

@@ -1,7 +1,7 @@
 //! Wide characters, and conversions to and from them.
 
 use super::strings::{ANY_CASE, COLLATED, SAME_CASE};
-use super::table::{INT_MAX, NUMBER, REFUSES, Row, Scope, Table, UNTRACKED, table};
+use super::table::{INT_MAX, NUMBER, REFUSES, Row, Scope, Table, table};
 use crate::models::bounds::{estimated, within};
 use crate::models::primitives::{Contents, Effect::*, Needle::*, Returns, Returns::*, Size::*, new};
 
@@ -44,9 +44,9 @@ const ROWS: &[Row] = &[
         &[ReadString(0, None)],
         Parsed { end: Some(1), base: Some(2) },
     ),
-    ("wcstod wcstof wcstold", &[ReadString(0, None), Optional(&StoreInside(1))], Anything),
+    ("wcstod wcstof wcstold", &[ReadString(0, None), Optional(&StoreInside(1))], Untracked),
     ("wcswidth", &[ReadString(0, Some(1))], Outside(estimated(-1, INT_MAX))),
-    ("wcstombs", &[CheckString(1), Optional(&Store(0, Narrow(2)))], UNTRACKED),
+    ("wcstombs", &[CheckString(1), Optional(&Store(0, Narrow(2)))], Untracked),
     ("wprintf", &[Print(0)], Printed),
     ("fwprintf", &[Stream(0), Print(1)], Printed),
     ("swprintf", &[Print(2), Garble(0, Of(1)), RarelyFails(-1), StoreText(0, Of(1), estimated(0, INT_MAX))], Stored),
@@ -59,12 +59,12 @@ const ROWS: &[Row] = &[
     ("getwc fgetwc", &[Stream(0)], CHARACTER),
     ("putwc fputwc ungetwc", &[Stream(1)], CHARACTER),
     ("getwchar putwchar", &[], CHARACTER),
-    ("fwide", &[Stream(0)], UNTRACKED),
+    ("fwide", &[Stream(0)], Untracked),
 ];
 
 /// Their strings are of plain bytes.
 const CONVERSIONS: &[Row] = &[
-    ("mbstowcs", &[CheckString(1), Optional(&Store(0, Wide(2)))], UNTRACKED),
+    ("mbstowcs", &[CheckString(1), Optional(&Store(0, Wide(2)))], Untracked),
     ("mblen", &[Optional(&ReadString(0, Some(1)))], Outside(estimated(-1, 16))),
     ("mbtowc", &[Optional(&ReadString(1, Some(2))), Optional(&Store(0, Pointee(0)))], Outside(estimated(-1, 16))),
     (
@@ -86,6 +86,6 @@ const CONVERSIONS: &[Row] = &[
         "towlower towupper btowc wctob iswalnum iswalpha iswblank iswcntrl iswdigit iswgraph iswlower iswprint \
          iswpunct iswspace iswupper iswxdigit iswctype",
         &[],
-        UNTRACKED,
+        Untracked,
     ),
 ];
