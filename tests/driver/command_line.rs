@@ -48,6 +48,21 @@ fn require_proof_looks_at_the_verdict_not_the_warnings() {
 }
 
 #[test]
+fn a_proof_says_what_it_takes_on_trust() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", "void show(int);\nint twice(int x) { return x << 1; }\nvoid both(void) { show(twice(1)); }\n");
+    let functions = sandbox.run("smgcheck --format=json a.c").json()["functions"].clone();
+    assert_eq!(
+        (functions[0]["rests_on"].to_string(), functions[1]["rests_on"].to_string()),
+        ("[]".into(), r#"["show"]"#.into())
+    );
+    let stats = sandbox.run("smgcheck --stats a.c").stdout;
+    assert!(stats.contains("1 outright\n         1 trusting code that is not seen: show\n"), "{stats}");
+    let required = sandbox.run("smgcheck --require-proof a.c").stdout;
+    assert!(required.starts_with("proved, assuming:\n  - 'show', which has no body here"), "{required}");
+}
+
+#[test]
 fn options_reach_the_engine() {
     let sandbox = Sandbox::new();
     sandbox.write("a.c", "#include <stdlib.h>\nint main(void) { int *p = malloc(SIZE); *p = 1; free(p); }\n");
@@ -117,4 +132,23 @@ fn bash_completes_options_and_their_values() {
     assert_eq!(complete("smgcheck --term"), "--termination\n");
     assert_eq!(complete("smgcheck --format = s"), "sarif\n");
     assert_eq!(complete("smgcc -fsmg-bud"), "-fsmg-budget=\n");
+}
+
+#[test]
+fn sarif_does_not_pass_a_failure_off_as_a_clean_run() {
+    let sandbox = Sandbox::new();
+    let failure_of = |arguments: &str| {
+        let log = sandbox.run(&format!("smgcheck --format=sarif {arguments}")).json();
+        let invocation = &log["runs"][0]["invocations"][0];
+        assert_eq!(invocation["executionSuccessful"], false, "{arguments}");
+        invocation["toolExecutionNotifications"][0].clone()
+    };
+    sandbox.write("broken.c", "int (");
+    let failure = failure_of("clean.c broken.c --report-dir=results");
+    assert!(failure["message"]["text"].as_str().unwrap().starts_with("broken.c:1:"));
+    assert_eq!(failure["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "broken.c");
+    assert_eq!(failure_of("--merge=results"), failure);
+    sandbox.run("truncate -s 9 results/broken*").succeeds();
+    assert!(failure_of("--merge=results").to_string().contains("damaged"));
+    assert!(failure_of("--baseline=absent clean.c").to_string().contains("absent"));
 }
