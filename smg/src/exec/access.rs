@@ -300,7 +300,12 @@ impl Machine<'_> {
                 let value = match fill {
                     Fill::Uninit => self.uninit_value(bits, signed, born),
                     Fill::Zero => Val::int(0, bits),
+                    Fill::Supplied if !tag.is_pointer.get() && self.depends_on_input(ptr, tag) => {
+                        Val::Num(self.opaque(bits, signed))
+                    }
                     Fill::Supplied => self.supply(ptr, bits, tag, signed)?,
+                    // It may be an address that the program has sent to itself.
+                    Fill::Input if tag.is_pointer.get() => Val::Num(self.opaque(bits, signed)),
                     Fill::Input => Val::Num(self.state.graph.fresh_num_from(Source::Outside, bits, signed)),
                     Fill::Unknown if is_constant && tag.is_pointer.get() && self.is_open() => {
                         self.supply(ptr, bits, tag, signed)?
@@ -325,6 +330,15 @@ impl Machine<'_> {
             }
         }
         Ok(value)
+    }
+
+    /// Whether a cell of supplied memory is not the caller's to choose: input may have been stored there, or it is a
+    /// table's answer for an input, such as whether that is a digit.
+    fn depends_on_input(&self, ptr: &Ptr, tag: Tag) -> bool {
+        let object = &self.graph()[ptr.obj];
+        let is_table = || object.pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
+        object.exposure.is_raw && tag.member.is_none() && self.heeds_doubts()
+            || self.graph().store().source_of(&ptr.off) == Source::Outside && is_table()
     }
 
     fn uninit_value(&mut self, bits: u8, signed: bool, born: u32) -> Val {
