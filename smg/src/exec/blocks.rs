@@ -12,6 +12,21 @@ use crate::report::Kind;
 impl Machine<'_> {
     /// Checks that `len` bytes at `operand` can be accessed. `None` if there are none, so that any pointer will do.
     pub(crate) fn range_at(&mut self, operand: Operand, len: &Term, action: Action) -> Outcome<Option<Ptr>> {
+        self.confined_range(operand, len, action, Self::as_members)
+    }
+
+    /// The same for writing a string, which stays in its array.
+    pub(crate) fn room_for_string(&mut self, operand: Operand, len: &Term) -> Outcome<Option<Ptr>> {
+        self.confined_range(operand, len, Action::Write, |machine, ptr, _| machine.within_declared_array(ptr))
+    }
+
+    fn confined_range(
+        &mut self,
+        operand: Operand,
+        len: &Term,
+        action: Action,
+        confine: impl FnOnce(&Self, Ptr, &Term) -> Ptr,
+    ) -> Outcome<Option<Ptr>> {
         let is_plain = |machine: &Self, value: &Val| {
             value.target().is_some_and(|id| machine.graph()[id].is_alive && machine.graph()[id].summary.is_none())
         };
@@ -20,7 +35,7 @@ impl Machine<'_> {
             return Ok(None);
         }
         let ptr = self.resolve(operand.into(), action)?;
-        let ptr = self.as_members(ptr, &len);
+        let ptr = confine(self, ptr, &len);
         self.check_bounds(&ptr, &len, action, operand)?;
         self.note_access(&ptr, len.as_int().and_then(|len| u32::try_from(len).ok()), None, action, operand);
         Ok(Some(ptr))

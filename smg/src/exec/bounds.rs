@@ -154,8 +154,8 @@ impl Machine<'_> {
         let bytes = graph[ptr.obj].loose.iter().filter(|cell| cell.width() == Some(1) && !cell.tag.is_written);
         bytes.filter(is_zero).any(|terminator| match graph.normal(&(&at - &terminator.start)).as_int() {
             Some(1..) => true,
-            Some(..0) => graph.store().range(&terminator.start).lo >= 0 && graph.store().range(&at).lo < 0,
-            _ => false,
+            Some(0) | None => false,
+            Some(_) => graph.store().range(&terminator.start).lo >= 0 && graph.store().range(&at).lo < 0,
         })
     }
 

@@ -7,7 +7,7 @@ use super::machine::{Machine, Outcome};
 use super::{Action, Fault};
 use crate::graph::{Note, ObjId, Ptr, Val, Window};
 use crate::ir::{MemberId, Operand, Reg, Type, TypeId};
-use crate::num::Term;
+use crate::num::{Condition, Term};
 use crate::report::{Assumption, Kind};
 use std::rc::Rc;
 
@@ -52,6 +52,12 @@ impl Machine<'_> {
             }
             None => ptr,
         }
+    }
+
+    /// Where the window of `ptr` ends, if that is within the `size` bytes of its object.
+    pub(super) fn end_of_member(&self, ptr: &Ptr, size: &Term) -> Option<Term> {
+        let end = ptr.window.as_deref().map(|window| &window.start + i128::from(window.bytes))?;
+        self.graph().store().proves(&Condition::at_most(&end, size)).then_some(end)
     }
 
     fn element_type(&self, window: &Window) -> TypeId {

@@ -2,7 +2,7 @@
 
 use super::machine::{Machine, Outcome};
 use super::{Action, Fault, Stop};
-use crate::graph::{Content, Fill, Num, Piece, Ptr, Storage, Tag, Val, View};
+use crate::graph::{Content, Fill, Num, Piece, Ptr, Storage, Tag, Val, View, Window};
 use crate::ir::Operand;
 use crate::num::{Condition, INFINITY, Range, Source, Term};
 use crate::report::{Assumption, Kind};
@@ -65,9 +65,13 @@ impl Machine<'_> {
     /// Reads a string, but no more than `limit` bytes of it.
     pub(crate) fn read_string(&mut self, operand: Operand, limit: Option<&Term>) -> Outcome<Text> {
         let start = self.resolve(operand.into(), Action::Read)?;
+        let start = self.within_declared_array(start);
         self.note_access(&start, None, None, Action::Read, operand);
         let len = match self.graph()[start.obj].size.clone() {
-            Some(size) if !self.is_loose(&start) => self.scan(&start, &size, limit, operand)?,
+            Some(size) if !self.is_loose(&start) => {
+                let end = self.end_of_member(&start, &size).unwrap_or(size);
+                self.scan(&start, &end, limit, operand)?
+            }
             _ => {
                 self.doubt_terminator(&start, limit, operand);
                 self.supplied_length(&start)
@@ -120,7 +124,11 @@ impl Machine<'_> {
         let past_end = |machine: &Self| {
             let fault =
                 Fault::new(Kind::OutOfBounds, Action::Read, Some(subject)).on(start.obj, &machine.graph()[start.obj]);
-            fault.covering(size.clone(), Term::int(1)).saying("unterminated")
+            match start.window.as_deref().filter(|window| &window.start + i128::from(window.bytes) == *size) {
+                Some(window) => fault.covering(size - &window.start, Term::int(1)).in_member(window),
+                None => fault.covering(size.clone(), Term::int(1)),
+            }
+            .saying("unterminated")
         };
         if limit.is_none_or(|limit| self.graph().store().minimum(limit) > 0) {
             self.check_bounds(start, &Term::int(1), Action::Read, subject)?;
@@ -213,7 +221,13 @@ impl Machine<'_> {
         }
 
         let is_later_zero = |later: &Piece| {
-            later.content.is_zero() && self.graph().store().proves(&Condition::at_most(&piece.end, &later.start))
+            let store = self.graph().store();
+            let is_beyond = |window: &Window| {
+                store.proves(&Condition::at_most(&(&window.start + i128::from(window.bytes)), &later.start))
+            };
+            later.content.is_zero()
+                && store.proves(&Condition::at_most(&piece.end, &later.start))
+                && !start.window.as_deref().is_some_and(is_beyond)
         };
         let is_last = !self.graph()[start.obj].pieces.iter().any(is_later_zero);
         let is_assumed = fill == Fill::Supplied && is_last && self.trusts_terminator(start);

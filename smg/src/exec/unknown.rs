@@ -37,7 +37,7 @@ impl Machine<'_> {
         let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
         if !attributes.pure {
             self.doubt_what_callbacks_free();
-            self.lend(&given, func.is_some_and(|func| self.program.is_system(func)))?;
+            self.hand_over(&given, func.is_some_and(|func| self.program.is_system(func)))?;
         }
         let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
         for &reg in results {
@@ -131,7 +131,7 @@ impl Machine<'_> {
     }
 
     /// Lets the callee change and keep what it is given. A library does not know what lies around a member.
-    fn lend(&mut self, given: &[Given], is_library: bool) -> Outcome<()> {
+    fn hand_over(&mut self, given: &[Given], is_library: bool) -> Outcome<()> {
         let (mut writable, mut readable) = (Vec::new(), Vec::new());
         for given in given {
             let Val::Ptr(ptr) = self.value(given.operand, 64) else { continue };

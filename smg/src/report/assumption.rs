@@ -77,3 +77,15 @@ impl Assumption {
         self.text().replace("NAME", name)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Assumption;
+
+    #[test]
+    fn the_manual_lists_each_assumption() {
+        let manual = include_str!("../../../docs/proofs.md");
+        let missing: Vec<_> = Assumption::ALL.iter().filter(|it| !manual.contains(it.text())).collect();
+        assert!(missing.is_empty(), "docs/proofs.md lacks {missing:?}");
+    }
+}

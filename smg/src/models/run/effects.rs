@@ -36,7 +36,10 @@ impl Machine<'_> {
             Effect::Permute(arg, size) => self.permute(call, arg, size)?,
             Effect::ReadString(arg, limit) => self.read_argument(call, arg, limit)?,
             Effect::ReadStrings(first) => self.read_strings(call, first)?,
-            Effect::CheckString(arg) => self.check_text(call.arg(arg), call.model.unit)?,
+            Effect::CheckString(arg) => match self.arguments_left(call.arg(arg + 1)) {
+                Some(values) => self.check_format_of_list(call, arg, &values)?,
+                None => self.check_text(call.arg(arg), call.model.unit)?,
+            },
             Effect::CheckStringArray(arg) => self.check_string_array(call.arg(arg))?,
             Effect::WriteString(arg, size) => self.write_some_string(call, arg, size)?,
             Effect::Rewrite => call.text.iter().try_for_each(|text| self.rewrite(text))?,

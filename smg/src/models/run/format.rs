@@ -37,6 +37,35 @@ impl Machine<'_> {
         directives(&text).iter().try_for_each(|directive| self.check_directive(call, directive, values))
     }
 
+    /// Checks what a format names among `values`, which a `va_list` holds.
+    pub(super) fn check_format_of_list(&mut self, call: &mut Call, format: Arg, values: &[Val]) -> Outcome<()> {
+        let Some(text) = self.known_text(call.arg(format), call.model.unit) else {
+            self.check_unknown_format(call, call.arg(format), &[])?;
+            let check = |machine: &mut Self, value| machine.holding(value, Self::check_not_stale);
+            return values
+                .iter()
+                .try_for_each(|value| if self.leave_out() { Ok(()) } else { check(self, value.clone()) });
+        };
+        for directive in directives(&text) {
+            let Some(index) = directive.value else { continue };
+            let Some(value) = values.get(index).cloned() else {
+                self.doubt(Fault::new(Kind::OutOfBounds, Action::Read, None));
+                continue;
+            };
+            self.holding(value, |machine, value| match directive.conversion {
+                Conversion::String | Conversion::WideString if directive.precision.is_some() => {
+                    machine.note_assumption(Assumption::FormatMatches);
+                    machine.check_not_stale(value)
+                }
+                Conversion::String | Conversion::WideString | Conversion::Count => {
+                    machine.check_directive(call, &Directive { value: Some(0), ..directive }, &[value])
+                }
+                _ => Ok(()),
+            })?;
+        }
+        Ok(())
+    }
+
     /// Checks what a format names, and works out how long the output is.
     pub(super) fn measure_format(&mut self, call: &mut Call, format: Arg) -> Outcome<()> {
         let values = call.args.get(format + 1..).unwrap_or_default();

@@ -49,13 +49,13 @@ impl Machine<'_> {
             if self.decide(&Condition::Zero(room.clone()))? {
                 return Ok(());
             }
-            self.range_at(call.arg(arg), room, Action::Write)?;
+            self.room_for_string(call.arg(arg), room)?;
         }
         let longest = room.map(|room| &room.div_floor(unit) - 1);
         let most = longest.as_ref().map_or(i128::MAX, |longest| self.graph().store().range(longest).hi);
         call.stored = self.chosen_within(bounds.up_to(most));
         longest.iter().try_for_each(|longest| self.assume(&Condition::at_most(&call.stored, longest)))?;
-        let Some(to) = self.range_at(call.arg(arg), &(&(&call.stored + 1) * unit), Action::Write)? else {
+        let Some(to) = self.room_for_string(call.arg(arg), &(&(&call.stored + 1) * unit))? else {
             return Ok(());
         };
         match unit {

@@ -70,7 +70,7 @@ impl Machine<'_> {
 
     fn write_cut_string(&mut self, call: &mut Call, arg: Arg, room: &Term, source: Source) -> Outcome<()> {
         if !self.decide(&Condition::Zero(room.clone()))?
-            && let Some(ptr) = self.range_at(call.arg(arg), room, Action::Write)?
+            && let Some(ptr) = self.room_for_string(call.arg(arg), room)?
         {
             call.stored = self.chosen_between(source, 0, &(&room.div_floor(call.model.unit) - 1))?;
             self.write_text(&ptr, &call.stored, None, call.model.unit)?;
@@ -98,7 +98,7 @@ impl Machine<'_> {
     pub(super) fn copy_string(&mut self, call: &mut Call, to: Arg, append: bool) -> Outcome<()> {
         let unit = call.model.unit;
         let kept = if append { self.read_text(call.arg(to), None, unit)?.len } else { Term::ZERO };
-        match self.range_at(call.arg(to), &(&(&(&kept + &call.len) + 1) * unit), Action::Write)? {
+        match self.room_for_string(call.arg(to), &(&(&(&kept + &call.len) + 1) * unit))? {
             Some(start) => self.put_string(call, &start.moved(&(&kept * unit)), call.len.clone(), to),
             None => Ok(()),
         }
@@ -120,7 +120,7 @@ impl Machine<'_> {
             return self.write_cut_string(call, to, &(&room * call.model.unit), source);
         }
         let len = if self.decide(&fits)? { call.len.clone() } else { &room - 1 };
-        match self.range_at(call.arg(to), &(&(&len + 1) * call.model.unit), Action::Write)? {
+        match self.room_for_string(call.arg(to), &(&(&len + 1) * call.model.unit))? {
             Some(start) => self.put_string(call, &start, len, to),
             None => Ok(()),
         }
