@@ -1,9 +1,9 @@
 //! What an instruction works with: a state, its case splits, and what it observes.
 
 use super::{Action, EventKind, Fault, Footprint, State, Stop, Victim};
-use crate::facts::{Program, World};
+use crate::facts::{Frame, Program, World};
 use crate::graph::{Forks, Graph, Moment, Note, Num, ObjId, Val, View};
-use crate::ir::{BlockId, FuncId, Function, Op, Operand, Reg, Scalar, Type};
+use crate::ir::{BlockId, FuncId, Function, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::num::{Condition, Term};
 use crate::report::{Assumption, Kind};
 use std::collections::BTreeSet;
@@ -217,10 +217,32 @@ impl<'m> Machine<'m> {
         }
     }
 
+    /// Whether `main` has nothing left to do but to end its scopes and return.
+    fn is_leaving_main(&self) -> bool {
+        let is_main = |frames: &[Frame]| matches!(frames, [frame] if self.program.function(frame.func).name == "main");
+        if self.state.frames.is_empty() {
+            return self.state.trail.events().next().is_some_and(|last| is_main(&last.frames));
+        }
+        let (frame, blocks) = (self.state.frame(), &self.function().blocks);
+        let jump = |&(block, _): &(BlockId, usize)| match blocks[block].end {
+            Terminator::Jump(target) => Some((target, 0)),
+            _ => None,
+        };
+        let ahead: Vec<_> =
+            std::iter::successors(Some((frame.block, frame.index as usize)), jump).take(blocks.len()).collect();
+        let mut ops =
+            ahead.iter().flat_map(|&(block, done)| blocks[block].instrs.iter().skip(done)).map(|instr| &instr.op);
+        let returns = ahead.last().is_some_and(|&(block, _)| matches!(blocks[block].end, Terminator::Return { .. }));
+        is_main(&self.state.frames) && returns && ops.all(|op| matches!(op, Op::Move { .. } | Op::EndLocal(_)))
+    }
+
     /// Removes what nothing reaches, and reports it if it was a live block.
     pub fn find_leaks(&mut self) {
         self.state.trail.may_have_garbage = false;
-        let lost = self.state.graph.collect_garbage();
+        let mut lost = self.state.graph.collect_garbage();
+        if lost.iter().any(|block| block.history.is_freed_at_exit) && self.is_leaving_main() && self.leave_out() {
+            lost.retain(|block| !block.history.is_freed_at_exit);
+        }
         if let Some(first) = lost.first() {
             let detail = (lost.len() > 1).then(|| (lost.len() - 1).to_string());
             let victim = Some(Victim::of(None, first));

@@ -201,6 +201,8 @@ pub struct History {
     pub distinct_from: Vec<Ptr>,
     /// That it is dead rests on something that callers can prevent: a count that ran out, or two names for one cell.
     pub is_counted: bool,
+    /// The library frees it when the program ends, as it does a stream.
+    pub is_freed_at_exit: bool,
     /// It was supplied through the link of a ring.
     pub is_ring_node: bool,
     /// The offset that was given to the deallocator.

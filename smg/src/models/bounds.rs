@@ -58,6 +58,9 @@ impl From<Interval> for Range {
 pub const LONGEST_TEXT: i64 = 1 << 30;
 pub const PATH_MAX: u32 = 4096;
 
+/// Zero or not.
+pub const TRUTH: Bounds = within(0, INT_MAX).usually(0, 1);
+
 /// A place in a file, or -1.
 pub const FILE_OFFSET: Bounds = within(-1, i64::MAX).usually(-1, 1 << 30);
 

@@ -11,8 +11,6 @@ use crate::exec::{Flow, Machine, Outcome, Stop};
 use crate::facts::{Modelled, Program};
 use crate::ir::{FuncId, Function, Module, Operand};
 use crate::options::Options;
-use model::Model;
-use std::any::Any;
 
 /// The model of a function: from the configuration, else from a table, else from its attributes.
 fn find(program: &Program, function: &Function) -> Option<Box<dyn Modelled>> {
@@ -24,7 +22,7 @@ fn find(program: &Program, function: &Function) -> Option<Box<dyn Modelled>> {
 
 /// Carries out the current call of `func` by its model.
 pub fn run(machine: &mut Machine, func: FuncId, args: &[Operand]) -> Outcome<Flow> {
-    match machine.program.model(func).and_then(|model| (model as &dyn Any).downcast_ref::<Model>()) {
+    match machine.model_of(func) {
         Some(model) => machine.run_model(model, func, args),
         None => Err(Stop::internal("a call of a model that does not exist")),
     }

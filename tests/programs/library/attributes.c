@@ -30,7 +30,12 @@ int fills_in_its_other_argument(void)
 	return *result;
 }
 
-void pairs_with_the_library(void) { fclose(open_log()); }
+void pairs_with_the_library(void)
+{
+	FILE *log = open_log();
+	if (log)
+		fclose(log);
+}
 
 void ends(void)
 {

@@ -2,6 +2,7 @@
 //@ status closes_stdout: proved
 #include <dirent.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 int leaves_open(const char *path)
 {
@@ -55,4 +56,11 @@ void closes_what_failed(const char *path)
 	if (!directory)
 		perror(path);
 	closedir(directory); /* expect: null-deref */
+}
+
+void asks_why_it_failed(FILE *file)
+{
+	char line[8], *copy = malloc(8);
+	if (fgets(line, sizeof(line), file) || feof(file) || ferror(file))
+		free(copy);
 }

@@ -130,16 +130,20 @@ pub enum Special {
     /// The `basename` of POSIX, which may cut its argument.
     BaseName,
     DirectoryName,
+    /// `getenv`.
     Environment,
     /// `getopt`, or with a table of long options `getopt_long`.
     NextOption,
     ScanDirectory,
+    /// `feof` or `ferror`.
+    Indicator,
     /// `open_memstream`.
     MemoryStream,
     /// `fmemopen`.
     BufferStream,
     Map,
     Unmap,
+    /// `iconv`.
     Convert,
     ToUpper,
     ToLower,

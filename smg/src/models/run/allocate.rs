@@ -7,7 +7,7 @@ use crate::graph::{Family, Fill, Note, Num, ObjId, Ptr, Storage, Val, View};
 use crate::ir::{BinaryOp, Operand};
 use crate::models::bounds::LONGEST_TEXT;
 use crate::models::primitives::{Arg, Block, Contents, Failure};
-use crate::models::tables::{DEFERRED, DEVM, KMALLOC, KVMALLOC, ZERO_SIZE_PTR};
+use crate::models::tables::{DEFERRED, DEVM, FOPEN, KMALLOC, KVMALLOC, ZERO_SIZE_PTR};
 use crate::num::{Condition, Range, Source, Term};
 use crate::report::{Assumption, Kind};
 
@@ -137,6 +137,8 @@ impl Machine<'_> {
                 self.new_block(family, size, fill)?
             }
         };
+        let is_stream = size.is_none() && family == FOPEN.family(self.program);
+        self.annotate(id, |history| history.is_freed_at_exit = is_stream);
         let start = Ptr::to(id, 0);
         match (block.contents, size) {
             (Contents::String | Contents::Text, _) => self.write_copy(call, &start, &call.len)?,

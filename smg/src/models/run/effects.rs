@@ -55,7 +55,7 @@ impl Machine<'_> {
             Effect::Print(format) => self.check_format(call, format)?,
             Effect::Stream(arg) => self.use_stream(call.arg(arg))?,
             Effect::CloseStream(arg) => self.close_stream(call, call.arg(arg))?,
-            Effect::Lend { stream, buffer } => self.lend(call.arg(stream), call.arg(buffer))?,
+            Effect::Lend { stream, buffer } => self.lend_buffer(call.arg(stream), call.arg(buffer))?,
             Effect::Flush(arg) => self.flush(call.arg(arg))?,
             Effect::Acquire(arg) => self.acquire(call, arg)?,
             Effect::Release(arg) => self.release_owned(call, arg)?,

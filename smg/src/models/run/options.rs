@@ -6,11 +6,9 @@ use crate::exec::{Action, EventKind, Fault, Machine, Outcome};
 use crate::graph::{Fill, Val};
 use crate::ir::{FuncId, GlobalId, Operand};
 use crate::models::bounds::{ANY_TEXT, within};
-use crate::models::model::Model;
 use crate::models::primitives::Effect;
 use crate::num::{Condition, Source, Term};
 use crate::report::Kind;
-use std::any::Any;
 
 /// The most options that are told apart. A split has fewer than 256 cases.
 const MOST_OPTIONS: usize = 250;
@@ -142,8 +140,7 @@ impl Machine<'_> {
     }
 
     fn sets_variables(&self, func: FuncId) -> bool {
-        let model = self.program.model(func).and_then(|model| (model as &dyn Any).downcast_ref::<Model>());
-        model.is_some_and(|model| model.effects.contains(&Effect::SetVariable))
+        self.model_of(func).is_some_and(|model| model.effects.contains(&Effect::SetVariable))
     }
 
     /// `getenv`. A variable that the program may have set is not held to be missing.

@@ -253,6 +253,7 @@ impl Machine<'_> {
             Special::Environment => self.environment_variable(call)?,
             Special::NextOption => number(self.next_option(call)?, bits),
             Special::ScanDirectory => number(self.scan_directory(call)?, bits),
+            Special::Indicator => self.indicator(call, bits),
             Special::MemoryStream => self.open_memory_stream(call)?,
             Special::BufferStream => self.open_buffer_stream(call)?,
             Special::Map => self.map(call)?,

@@ -8,6 +8,7 @@ use crate::ir::{FuncId, Operand};
 use crate::models::model::Model;
 use crate::models::primitives::{Arg, Effect, Failure, Returns};
 use crate::report::{Assumption, Kind};
+use std::any::Any;
 
 /// What follows an effect.
 enum Then {
@@ -18,7 +19,11 @@ enum Then {
     Leave(Flow),
 }
 
-impl Machine<'_> {
+impl<'m> Machine<'m> {
+    pub(in crate::models) fn model_of(&self, func: FuncId) -> Option<&'m Model> {
+        self.program.model(func).and_then(|model| (model as &dyn Any).downcast_ref())
+    }
+
     pub(in crate::models) fn run_model(&mut self, model: &Model, func: FuncId, args: &[Operand]) -> Outcome<Flow> {
         let mut call = Call::new(model, func, args);
         let mut then = Then::NextEffect;
@@ -66,7 +71,10 @@ impl Machine<'_> {
                 Then::Return(self.unlikely_null(self.source_of_arguments(call)))
             }
             Effect::FailsWithNull(Failure::Excusable) => Then::NextEffect,
-            Effect::FailsWithNull(failure) => self.try_failing_as(failure)?.map_or(Then::NextEffect, Then::Return),
+            Effect::FailsWithNull(failure) => match self.try_failing_as(failure)? {
+                Some(failed) => Then::Return(self.note_input(call, failed)),
+                None => Then::NextEffect,
+            },
             Effect::RarelyFails(result) if self.may_also() => Then::Return(Val::int(result.into(), bits)),
             Effect::Optional(&inner) => match inner.pointer() {
                 Some(arg) if self.is_absent(call, arg)? => Then::NextEffect,

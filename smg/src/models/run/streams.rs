@@ -2,10 +2,10 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use crate::exec::{Action, Fault, Machine, Outcome};
+use crate::exec::{Action, EventKind, Fault, Machine, Outcome};
 use crate::graph::{Fill, ObjId, Piece, Ptr, Storage, Val};
 use crate::ir::{Address, Op, Operand};
-use crate::models::bounds::LONGEST_TEXT;
+use crate::models::bounds::{LONGEST_TEXT, TRUTH};
 use crate::models::tables::MALLOC;
 use crate::num::Range;
 use crate::report::{Assumption, Kind};
@@ -72,6 +72,31 @@ impl Machine<'_> {
         self.close(call, operand)
     }
 
+    /// Whether the path has seen a call on the stream fail, and then the other of `feof` and `ferror` deny it.
+    fn is_only_cause_left(&self, call: &Call) -> bool {
+        let (stream, store) = (self.value(call.arg(0), 64), self.graph().store());
+        let mut calls = self.state.trail.events().filter_map(|event| match &event.kind {
+            EventKind::Input { func: Some(func), args, result: Some(result) } if Some(*func) != call.func => {
+                let is_on_stream = args.contains(&stream) || self.is_standard_stream(call.arg(0));
+                is_on_stream.then_some((*func, result.term()))
+            }
+            _ => None,
+        });
+        let is_indicator = |func| self.model_of(func).is_some_and(|model| model.result == call.model.result);
+        let Some((other, Some(denial))) = calls.next() else { return false };
+        let has_failed = calls.next().is_some_and(|(_, result)| result.is_some_and(|term| store.minimum(term) <= 0));
+        is_indicator(other) && store.normal(denial).is_zero() && has_failed
+    }
+
+    /// `feof` or `ferror`. One of them is set after a failure.
+    pub(super) fn indicator(&mut self, call: &Call, bits: u8) -> Val {
+        let value = match self.is_only_cause_left(call) && self.leave_out() {
+            true => Val::int(1, bits),
+            false => self.earlier_answer(call).unwrap_or_else(|| number(self.chosen_within(TRUTH), bits)),
+        };
+        self.note_input(call, value)
+    }
+
     /// Gives memory to the library for a time that is not followed.
     pub(super) fn borrow(&mut self, operand: Operand) {
         match self.value(operand, 64).target().map(|id| self.graph()[id].storage) {
@@ -84,7 +109,7 @@ impl Machine<'_> {
         self.give_away(operand);
     }
 
-    pub(super) fn lend(&mut self, stream: Operand, buffer: Operand) -> Outcome<()> {
+    pub(super) fn lend_buffer(&mut self, stream: Operand, buffer: Operand) -> Outcome<()> {
         let stream = self.resolve(stream.into(), Action::Read)?.obj;
         if !self.graph()[stream].is_heap() {
             self.borrow(buffer);

@@ -16,6 +16,8 @@ const ROWS: &[Row] = &[
     ("getgrgid getgrent", &[REFUSES], StaticRecord("group")),
     ("fgetgrent", &[Stream(0), REFUSES], StaticRecord("group")),
     ("getspnam", &[CheckString(0), REFUSES], StaticRecord("spwd")),
+    ("fgetspent", &[Stream(0), REFUSES], StaticRecord("spwd")),
+    ("sgetspent", &[CheckString(0), REFUSES], StaticRecord("spwd")),
     ("getspent", &[REFUSES], StaticRecord("spwd")),
     ("putpwent putgrent putspent", &[Read(0, Pointee(0)), Stream(1)], STATUS),
     (
@@ -34,5 +36,8 @@ const ROWS: &[Row] = &[
     ("getnetbyname", &[CheckString(0), REFUSES], StaticRecord("netent")),
     ("getnetbyaddr getnetent", &[REFUSES], StaticRecord("netent")),
     ("getutxent", &[REFUSES], StaticRecord("utmpx")),
+    ("getutxid getutxline pututxline", &[Read(0, Pointee(0)), REFUSES], StaticRecord("utmpx")),
+    ("utmpname utmpxname", &[CheckString(0)], STATUS),
+    ("updwtmp updwtmpx", &[CheckString(0), Read(1, Pointee(1))], Anything),
     ("getutent", &[REFUSES], StaticRecord("utmp")),
 ];

@@ -1,5 +1,6 @@
 //! Files, directories, descriptors and mappings.
 
+use super::strings::COLLATED;
 use super::table::{Allocator, Row, Scope, Table, table};
 use super::table::{DESCRIPTOR, ERROR_NUMBER, HANDLE, INT_MAX, NUMBER, REFUSES, STATUS};
 use crate::models::bounds::{NAME, estimated, within};
@@ -76,6 +77,7 @@ const SYSTEM_ROWS: &[Row] = &[
         &[Optional(&Store(1, Pointee(1))), Optional(&Store(3, Pointee(3)))],
         Items { least: -1, most: 4 },
     ),
+    ("getdents64", &[Store(1, Of(2))], Items { least: -1, most: 2 }),
     ("getentropy", &[Input(0, Of(1))], STATUS),
     // With a size of 0, these say how much room they need.
     ("getxattr lgetxattr", &[CheckString(0), CheckString(1), Store(2, Of(3))], Outside(estimated(-1, 1 << 16))),
@@ -85,6 +87,7 @@ const SYSTEM_ROWS: &[Row] = &[
     ("setxattr lsetxattr", &[CheckString(0), CheckString(1), Read(2, Of(3))], STATUS),
     ("fsetxattr", &[CheckString(1), Read(2, Of(3))], STATUS),
     ("removexattr lremovexattr", &[CheckString(0), CheckString(1)], STATUS),
+    ("alphasort alphasort64 versionsort versionsort64", &[Read(0, Word), Read(1, Word)], COLLATED),
     ("scandir scandir64", &[CheckString(0), Fails(within(-1, -1))], Special(ScanDirectory)),
 ];
 
@@ -119,7 +122,11 @@ const EVENTS: &[Row] = &[
     ),
     ("epoll_create epoll_create1 eventfd inotify_init inotify_init1 timerfd_create", &[], DESCRIPTOR),
     ("epoll_ctl", &[StopIfNull(3), Read(3, Pointee(3)), Expose(3)], STATUS),
-    ("epoll_wait epoll_pwait epoll_pwait2", &[Write(1, Elements { of: 1, count: 2 })], Items { least: -1, most: 2 }),
+    (
+        "epoll_wait epoll_pwait epoll_pwait2",
+        &[Write(1, Elements { of: 1, count: 2 }), Use(4), Use(5)],
+        Items { least: -1, most: 2 },
+    ),
     ("eventfd_read", &[Store(1, Pointee(1))], STATUS),
     ("eventfd_write inotify_rm_watch", &[], STATUS),
     ("inotify_add_watch", &[CheckString(1)], DESCRIPTOR),

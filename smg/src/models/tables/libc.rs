@@ -11,6 +11,7 @@ pub const TABLES: &[Table] = &[
     table(Scope::Posix, POSIX_ROWS),
     table(Scope::System, SYSTEM_ROWS),
     table(Scope::System, PATTERNS).of(&[Allocator::named("regcomp")]),
+    table(Scope::System, LOCALES).of(&[Allocator::named("newlocale")]),
     table(Scope::System, CONVERTERS).of(&[Allocator::named("iconv_open")]),
     // A library that stays loaded is no leak, and each handle has a count that only the loader knows.
     table(Scope::System, LOADER).of(&[Allocator::arena("dlopen")]),
@@ -66,7 +67,7 @@ const ROWS: &[Row] = &[
     ("nl_langinfo nl_langinfo_l", &[], StaticText(NAME)),
     ("__ctype_get_mb_cur_max", &[], Steady(within(1, 16).usually(1, 6))),
     ("qsort qsort_r", &[Permute(0, Product(1, 2))], Anything),
-    ("bsearch", &[Read(1, Product(2, 3))], Element(3)),
+    ("bsearch", &[Use(0), Read(1, Product(2, 3))], Element(3)),
     ("rand random lrand48", &[], Between(0, INT_MAX)),
     ("rand_r", &[Store(0, Pointee(0))], Outside(within(0, INT_MAX))),
     ("srand srandom srand48", &[], Anything),
@@ -143,6 +144,13 @@ const PATTERNS: &[Row] = &[
     ("regfree", &[Release(0)], Anything),
 ];
 
+const LOCALES: &[Row] = &[
+    ("newlocale", &[CheckString(1)], New(HANDLE.failing(Failure::Excusable).resizing(2))),
+    ("duplocale", &[Use(0)], New(HANDLE.failing(Failure::Null))),
+    ("uselocale", &[Use(0), Borrow(0)], Anything),
+    ("freelocale", &[Close(0)], Anything),
+];
+
 const CONVERTERS: &[Row] = &[
     ("iconv_open", &[CheckString(0), CheckString(1)], New(HANDLE.failing(Failure::MinusOne))),
     ("iconv", &[Touch(0)], Special(Convert)),
@@ -151,7 +159,8 @@ const CONVERTERS: &[Row] = &[
 
 const LOADER: &[Row] = &[
     ("dlopen", &[Optional(&CheckString(0))], New(HANDLE)),
-    ("dlsym dlvsym", &[CheckString(1), MAY_REFUSE], Anything),
+    ("dlsym", &[CheckString(1), MAY_REFUSE], Anything),
+    ("dlvsym", &[CheckString(1), CheckString(2), MAY_REFUSE], Anything),
     ("dlclose", &[Touch(0)], NUMBER),
     ("dlerror", &[MAY_REFUSE], StaticText(MESSAGE)),
     ("dladdr", &[Write(1, Pointee(1))], Steady(within(0, 1))),

@@ -29,6 +29,7 @@ use table::{Row, Scope, Table};
 
 pub use kernel_memory::{DEFERRED, DEVM, KMALLOC, KVMALLOC, VMALLOC, ZERO_SIZE_PTR};
 pub use members::{Holds, member_holds};
+pub use stdio::FOPEN;
 pub use table::{MALLOC, STATIC_STORAGE};
 
 const TABLES: [&[Table]; 15] = [

@@ -2,7 +2,7 @@
 
 use super::table::{ERROR_NUMBER, INT_MAX, NUMBER, REFUSES, Row, STATUS, Scope, Table, table};
 use crate::models::bounds::{NAME, estimated, within};
-use crate::models::primitives::{Effect::*, Returns, Returns::*, Size::*};
+use crate::models::primitives::{Contents, Effect::*, Returns, Returns::*, Size::*, new};
 
 pub const TABLES: &[Table] = &[table(Scope::System, ROWS), table(Scope::System, SIGNALS)];
 
@@ -54,6 +54,8 @@ const ROWS: &[Row] = &[
     ),
     ("getresuid getresgid", &[Store(0, Pointee(0)), Store(1, Pointee(1)), Store(2, Pointee(2))], STATUS),
     ("getgroups", &[Store(1, Elements { of: 1, count: 0 })], Outside(estimated(-1, 1 << 16))),
+    ("__sched_cpualloc", &[], New(new(Contents::Filled(Unknown)))),
+    ("__sched_cpufree", &[Free(0)], Anything),
     ("setgroups", &[Read(1, Elements { of: 1, count: 0 })], STATUS),
     ("initgroups", &[CheckString(0)], STATUS),
     ("getrlimit getrlimit64 getrusage sched_getparam", &[Store(1, Pointee(1))], STATUS),
@@ -90,15 +92,13 @@ const SIGNALS: &[Row] = &[
     ("sigismember sigisemptyset", &[Read(0, Pointee(0))], Steady(within(-1, 1).usually(0, 1))),
     ("sigprocmask", &[Optional(&Read(1, Pointee(1))), Optional(&Store(2, Pointee(2)))], STATUS),
     ("pthread_sigmask", &[Optional(&Read(1, Pointee(1))), Optional(&Store(2, Pointee(2)))], ERROR_NUMBER),
+    ("sigaltstack", &[Optional(&Read(0, Pointee(0))), Optional(&Borrow(0)), Optional(&Write(1, Pointee(1)))], STATUS),
     ("sigpending", &[Store(0, Pointee(0))], STATUS),
     ("sigsuspend", &[Read(0, Pointee(0)), Sleep], Int(-1)),
     ("pause", &[Sleep], Int(-1)),
     ("sigwait", &[Read(0, Pointee(0)), Store(1, Pointee(1))], ERROR_NUMBER),
-    (
-        "sigwaitinfo sigtimedwait",
-        &[Read(0, Pointee(0)), Optional(&Write(1, Pointee(1))), Use(2)],
-        Outside(within(-1, 64)),
-    ),
+    ("sigwaitinfo", &[Read(0, Pointee(0)), Optional(&Write(1, Pointee(1)))], Outside(within(-1, 64))),
+    ("sigtimedwait", &[Read(0, Pointee(0)), Optional(&Write(1, Pointee(1))), Use(2)], Outside(within(-1, 64))),
     ("kill killpg", &[], STATUS),
     ("psignal", &[Optional(&CheckString(1))], Anything),
 ];

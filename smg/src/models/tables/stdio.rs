@@ -1,8 +1,8 @@
 //! Streams.
 
 use super::table::{Allocator, Row, Scope, Table, table};
-use super::table::{HANDLE, INT_MAX, NUMBER, REFUSES, STATUS, TRUTH};
-use crate::models::bounds::{FILE_OFFSET, LONGEST_TEXT, PATH, within};
+use super::table::{HANDLE, INT_MAX, NUMBER, REFUSES, STATUS};
+use crate::models::bounds::{FILE_OFFSET, LONGEST_TEXT, NAME, PATH, TRUTH, within};
 use crate::models::primitives::{Contents, Failure, Returns, Transfer, bytes_into, new};
 use crate::models::primitives::{Effect::*, Returns::*, Size::*, Special::*};
 
@@ -15,7 +15,7 @@ pub const TABLES: &[Table] = &[
     table(Scope::System, MOUNT_TABLES).of(&[FOPEN]),
 ];
 
-const FOPEN: Allocator = Allocator::named("fopen");
+pub const FOPEN: Allocator = Allocator::named("fopen");
 const POPEN: Allocator = Allocator::named("popen");
 
 /// A byte, or `EOF`.
@@ -34,13 +34,17 @@ const ROWS: &[Row] = &[
     ("fwrite fwrite_unlocked", &[Stream(3), Read(0, Product(1, 2))], Items { least: 0, most: 2 }),
     ("scanf", &[], Scanned { format: 0, text: None }),
     ("fscanf", &[Stream(0)], Scanned { format: 1, text: None }),
+    // glibc's inline forms of `getc_unlocked` and `putc_unlocked` call these.
+    ("__uflow", &[Stream(0)], CHARACTER),
+    ("__overflow", &[Stream(0)], Echo(1)),
     ("getchar getchar_unlocked", &[], CHARACTER),
     ("getc fgetc getc_unlocked fgetc_unlocked", &[Stream(0)], CHARACTER),
     ("fgets fgets_unlocked", &[Stream(2), Garble(0, Of(1)), REFUSES, StoreLine(0, Of(1))], Arg(0)),
     ("gets", &[REFUSES, StoreText(0, Unknown, within(0, LONGEST_TEXT))], Arg(0)),
     ("fread fread_unlocked", &[Stream(3)], Received(Transfer { item: Some(1), ..bytes_into(0, 2) })),
     ("fflush fflush_unlocked", &[Optional(&Stream(0)), Flush(0)], STATUS),
-    ("feof ferror feof_unlocked ferror_unlocked ftrylockfile", &[Stream(0)], TRUTH),
+    ("feof ferror feof_unlocked ferror_unlocked", &[Stream(0)], Special(Indicator)),
+    ("ftrylockfile", &[Stream(0)], Steady(TRUTH)),
     ("clearerr clearerr_unlocked flockfile funlockfile setlinebuf", &[Stream(0)], Anything),
     ("fileno fileno_unlocked", &[Stream(0)], Steady(within(-1, INT_MAX).usually(0, 1023))),
     ("fseek fseeko fseeko64", &[Stream(0)], STATUS),
@@ -52,7 +56,11 @@ const ROWS: &[Row] = &[
     ("setbuffer", &[Touch(0), StopIfNull(1), Store(1, Of(2)), Lend { stream: 0, buffer: 1 }], Anything),
     ("setbuf", &[Touch(0), StopIfNull(1), Store(1, Bytes(1024)), Lend { stream: 0, buffer: 1 }], Anything),
     ("__fpending __freading __fwriting __fsetlocking __fpurge __fbufsize __flbf", &[Stream(0)], Untracked),
-    ("tempnam", &[Optional(&CheckString(0))], New(new(Contents::Input(PATH)).failing(Failure::Refused))),
+    (
+        "tempnam",
+        &[Optional(&CheckString(0)), Optional(&CheckString(1))],
+        New(new(Contents::Input(PATH)).failing(Failure::Refused)),
+    ),
 ];
 
 const STREAMS: &[Row] = &[
@@ -78,5 +86,6 @@ const SYSTEM_ROWS: &[Row] =
 const MOUNT_TABLES: &[Row] = &[
     ("setmntent", &[CheckString(0), CheckString(1)], New(HANDLE)),
     ("getmntent", &[Stream(0), REFUSES], StaticRecord("mntent")),
+    ("hasmntopt", &[Read(0, Pointee(0)), CheckString(1), REFUSES], StaticText(NAME)),
     ("endmntent", &[Close(0)], Int(1)),
 ];

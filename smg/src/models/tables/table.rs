@@ -20,8 +20,6 @@ pub const ERROR_NUMBER: Returns = Returns::Steady(within(0, 4095));
 pub const DESCRIPTOR: Returns = Returns::Outside(within(-1, INT_MAX).usually(-1, 1023));
 /// An `int` that is not negative, or -1.
 pub const NUMBER: Returns = Returns::Steady(within(-1, INT_MAX).usually(-1, 1));
-/// Zero or not.
-pub const TRUTH: Returns = Returns::Steady(within(0, INT_MAX).usually(0, 1));
 
 /// A handle whose contents are the library's business.
 pub const HANDLE: Block = new(Contents::Filled(Size::Unknown)).failing(Failure::Refused);

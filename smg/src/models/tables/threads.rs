@@ -1,14 +1,22 @@
 //! Threads. The analysis is sequential, so a lock only has to exist.
 
 use super::table::{ERROR_NUMBER, Row, STATUS, Scope, Table, table};
+use crate::models::bounds::within;
 use crate::models::primitives::{Effect::*, Returns::*, Size::*};
 
 pub const TABLES: &[Table] = &[table(Scope::Library, ROWS)];
 
+const ERANGE: i64 = 34;
+
 const ROWS: &[Row] = &[
     (
-        "pthread_mutex_init pthread_rwlock_init pthread_cond_init pthread_spin_init pthread_mutexattr_init \
-         pthread_condattr_init pthread_attr_init pthread_rwlockattr_init pthread_barrier_init sem_init",
+        "pthread_mutex_init pthread_rwlock_init pthread_cond_init pthread_barrier_init",
+        &[Write(0, Pointee(0)), Use(1)],
+        Success,
+    ),
+    (
+        "pthread_spin_init pthread_mutexattr_init pthread_condattr_init pthread_attr_init pthread_rwlockattr_init \
+         sem_init",
         &[Write(0, Pointee(0))],
         Success,
     ),
@@ -50,6 +58,7 @@ const ROWS: &[Row] = &[
     ("pthread_detach pthread_cancel pthread_kill pthread_key_delete pthread_atfork", &[], ERROR_NUMBER),
     ("pthread_setcancelstate pthread_setcanceltype", &[Optional(&Store(1, Pointee(1)))], Success),
     ("pthread_setname_np", &[CheckString(1)], ERROR_NUMBER),
+    ("pthread_getname_np", &[Garble(1, Of(2)), RarelyFails(ERANGE), StoreText(1, Of(2), within(0, 15))], Int(0)),
     ("pthread_setschedparam", &[Read(2, Pointee(2))], ERROR_NUMBER),
     ("pthread_setaffinity_np", &[Read(2, Of(1))], ERROR_NUMBER),
     ("pthread_getaffinity_np", &[Store(2, Of(1))], ERROR_NUMBER),

@@ -46,6 +46,8 @@ const SYSTEM_ROWS: &[Row] = &[
     ("clock_nanosleep", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], ERROR_NUMBER),
     ("setitimer", &[Optional(&Read(1, Pointee(1))), Optional(&Store(2, Pointee(2)))], STATUS),
     ("timerfd_settime timer_settime", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], STATUS),
+    ("timer_create", &[Optional(&Read(1, Pointee(1))), Callbacks(1), Expose(1), Write(2, Pointee(2))], STATUS),
+    ("timer_delete", &[], STATUS),
     ("alarm", &[], Untracked),
     // These fail for a year that does not fit an `int`.
     ("localtime_r gmtime_r", &[Read(0, Pointee(0)), Store(1, Pointee(1))], ArgOrNull(1)),
