@@ -109,6 +109,11 @@ impl Machine<'_> {
         let object = &self.graph()[id];
         let Some((start, end)) = piece.span().filter(|_| object.pieces.iter().all(|known| known.span().is_some()))
         else {
+            let is_stale = |cell: &Piece| cell.start == piece.start && cell.content != piece.content;
+            if piece.tag.is_written && object.loose.iter().any(is_stale) {
+                self.leave_out_path()?;
+                self.forget_loose(id);
+            }
             forget_field(&mut self.state.graph, &piece, |_| false);
             return Ok(None);
         };

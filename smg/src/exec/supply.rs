@@ -78,9 +78,9 @@ impl Machine<'_> {
         {
             return Ok(Val::at(ObjId::function(func), 0));
         }
-        let role = self.program.links.role(member).filter(|_| at.off.is_int());
+        let role = self.program.links.role(member);
         if let Some(known) = role
-            .filter(|_| !self.will_join() && self.program.links.is_ring(member))
+            .filter(|_| at.off.is_int() && !self.will_join() && self.program.links.is_ring(member))
             .and_then(|role| self.choose_seen_node(at, role))
         {
             self.assume_well_formed(at, &known, role);

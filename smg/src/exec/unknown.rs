@@ -2,7 +2,7 @@
 
 use super::machine::{Flow, Machine, Outcome};
 use super::{Action, EventKind, Fault, Origin, Reason, Stop};
-use crate::graph::{Content, Fill, Nullness, ObjId, Piece, Ptr, Storage, Val};
+use crate::graph::{Content, Danger, Fill, Hazard, Nullness, ObjId, Piece, Ptr, Storage, Val};
 use crate::ir::{Attributes, FuncId, Function, Op, Operand, Reg, Scalar, Type, TypeId};
 use crate::num::Term;
 use crate::report::{Assumption, Kind};
@@ -127,6 +127,7 @@ impl Machine<'_> {
         let held = globals.flat_map(|global| self.graph()[global].targets());
         for id in held.filter(|&id| self.graph()[id].is_heap()).collect::<Vec<_>>() {
             self.state.graph[id].exposure.is_suspect = true;
+            self.state.graph.add_hazard(Hazard { danger: Danger::Dangling, member: None });
         }
     }
 
