@@ -92,7 +92,10 @@ impl Machine<'_> {
         // A hazard only says what may be, which is no ground for a warning.
         self.state.trail.is_partial |= !self.graph().hazards.is_empty();
         let has = |danger: Danger| self.heeds_doubts() && self.graph().is_hazardous(danger, member);
-        let nullness = if has(Danger::Null) {
+        // No precondition can say how long a list is that starts in a block which a library has made.
+        let is_made_here = self.graph()[at.obj].is_heap() && !self.graph()[at.obj].exposure.is_escaped;
+        let may_end_here = self.heeds_doubts() && is_made_here && self.program.links.may_end_list(member);
+        let nullness = if has(Danger::Null) || may_end_here {
             Nullness::Possible
         } else if has(Danger::TestedNull) {
             Nullness::Expected

@@ -68,7 +68,7 @@ impl Machine<'_> {
 
     pub(super) fn store_line(&mut self, call: &mut Call, arg: Arg, size: Size) -> Outcome<()> {
         let room = self.size(call, size)?.unwrap_or(Term::ZERO);
-        let Some(to) = self.range_at(call.arg(arg), &room, Action::Write)? else { return Ok(()) };
+        let Some(to) = self.room_for_string(call.arg(arg), &room)? else { return Ok(()) };
         // With room for the terminator alone, nothing is read. No warning rests on a caller asking for that.
         let is_tiny = Condition::at_most(&room, &Term::int(1));
         let shortest = match self.graph().store().decide(&is_tiny) {

@@ -157,7 +157,7 @@ impl Machine<'_> {
             self.set_field(self.pointer_field(target, None), Val::Ptr(block.clone()))?;
             Some(block)
         } else {
-            self.range_at(target, &size, Action::Write)?
+            self.room_for_string(target, &size)?
         };
         let Some(place) = place else { return Ok(()) };
         match (known, is_terminated) {
