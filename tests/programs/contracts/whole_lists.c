@@ -1,8 +1,9 @@
 //@ memory: safe
-//@ contract total_cost: list of `struct job` linked by `node`
-//@ contract release: list of `struct item` linked by `next`
+//@ contract total_cost: `*head` heads a possibly empty well-formed circular list of `struct job` linked by `node`
+//@ contract release: `item` leads to a possibly empty list of `struct item` linked by `next`
+//@ contract release: any of the nodes of `item`
 #include <stdlib.h>
-#include "klist.h"
+#include "../include/klist.h"
 
 struct job {
 	int cost;

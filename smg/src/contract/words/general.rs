@@ -1,130 +1,60 @@
 //! The contract of a function with loops or recursion, read off its access paths.
 
-use super::phrases::{Draw, Phrases, code, param_name};
-use crate::exec::{Footprint, Origin, PathStep, State, Usage};
-use crate::facts::{LinkRole, Names, Program};
-use crate::graph::PathId;
-use crate::ir::{FuncId, RecordId};
+use super::layout::pointee;
+use super::phrases::{BOUNDED_INPUTS, Draw, Phrases, code, param_name};
+use super::region::{Region, View};
+use super::supplied::{Freed, Owner, Pointer, Reader};
+use crate::exec::{Footprint, Origin, State};
+use crate::facts::Program;
+use crate::ir::FuncId;
 use crate::report::{ContractReport, Picture};
 
-const MAX_PATHS: usize = 12;
 const MAX_OUTCOMES: usize = 6;
 
-struct Reader<'r> {
-    names: Names<'r>,
-    footprint: &'r Footprint,
-    contract: ContractReport,
-    visited: Vec<PathId>,
+fn read_origins<'f>(program: &'f Program<'f>, func: FuncId, footprint: &'f Footprint) -> Reader<'f> {
+    let (mut reader, function) = (Reader::new(program), program.function(func));
+    for (origin, &path) in &footprint.origins {
+        let targets = Region::new(footprint, [path]);
+        match *origin {
+            Origin::Param(index) if index as usize >= function.params.len() => {
+                reader.read_pointer(Pointer { text: "...".into(), pointee: None, targets });
+            }
+            Origin::Param(index) => {
+                let declared = function.regs[function.params[index as usize].reg].ty;
+                let (text, pointee) =
+                    (param_name(program, func, index as usize), declared.and_then(|ty| pointee(program, ty)));
+                reader.read_pointer(Pointer { text, pointee, targets });
+            }
+            Origin::Global(id) => {
+                let global = &program.module.globals[id];
+                let Some(ty) = global.ty else { continue };
+                let fields = targets.fields(program, &View::of(program.module.types[ty].clone()));
+                reader.read_fields(&Owner::Variable(global.name.clone()), &fields);
+            }
+            // A callee whose contract was applied returns memory that the caller supplied.
+            Origin::Result(Some(callee)) if program.has_body(callee) => {
+                let text = format!("{}()", program.function(callee).name);
+                reader.read_pointer(Pointer { text, pointee: None, targets });
+            }
+            Origin::Result(_) => {}
+        }
+    }
+    reader
 }
 
-impl Reader<'_> {
-    /// The record that the objects of a path are, and where the path points in it.
-    fn record(&self, usage: &Usage) -> Option<(RecordId, i64)> {
-        let program = self.names.program;
-        let members = usage.fields.keys().filter_map(|step| Some((step.member?, step.offset?)));
-        let (member, offset) = members.max_by_key(|(member, _)| program.module.records[member.record].bytes)?;
-        Some((member.record, program.member(member).offset as i64 - offset))
-    }
-
-    fn field(&self, usage: &Usage, step: PathStep) -> Option<String> {
-        let within = self
-            .record(usage)
-            .zip(step.offset)
-            .and_then(|((record, base), offset)| self.names.field(record, base + offset));
-        within.or(step.member.map(|member| self.names.program.member(member).name.clone()))
-    }
-
-    /// The steps that lead from `path` back to itself.
-    fn cycles(&self, path: PathId) -> Vec<PathStep> {
-        let children = self.footprint.usage(path).children.iter();
-        children.filter(|&(_, &child)| self.footprint.leader(child) == path).map(|(&step, _)| step).collect()
-    }
-
-    /// Such as "a list of `struct job` linked by `node`".
-    fn structure(&self, path: PathId) -> Option<String> {
-        let (usage, program) = (self.footprint.usage(path), self.names.program);
-        let mut cycles = self.cycles(path);
-        cycles.retain(|step| {
-            !matches!(program.links.role(step.member), Some(LinkRole::Double { is_forward: false, .. }))
-                || self.cycles(path).len() == 1
-        });
-        let is_double =
-            cycles.iter().any(|step| matches!(program.links.role(step.member), Some(LinkRole::Double { .. })));
-        let link = |step: &PathStep| {
-            let field = self.field(usage, *step)?;
-            // An embedded link is named as a whole.
-            Some(code(field.rsplit_once('.').map_or(&field, |(outer, _)| outer)))
-        };
-        let mut links: Vec<String> = cycles.iter().filter_map(link).collect();
-        links.dedup();
-        let record = code(&self.names.record(self.record(usage)?.0));
-        let shape = if links.len() > 1 {
-            "tree"
-        } else if is_double {
-            "well-formed list"
-        } else {
-            "list"
-        };
-        (!links.is_empty()).then(|| format!("a {shape} of {record} linked by {}", links.join(" and ")))
-    }
-
-    fn read(&mut self, path: PathId, name: &str, depth: usize) {
-        let path = self.footprint.leader(path);
-        if self.visited.contains(&path) || self.visited.len() >= MAX_PATHS {
-            return;
-        }
-        self.visited.push(path);
-        let usage = self.footprint.usage(path);
-        let structure = self.structure(path);
-        let is_global = name.starts_with('&');
-        let mut fields: Vec<String> =
-            usage.fields.keys().filter_map(|&step| self.field(usage, step)).map(|field| code(&field)).collect();
-        fields.dedup();
-        let is_buffer = usage.fields.keys().any(|step| step.offset.is_none() && step.member.is_none());
-        let or_null = if usage.is_tested && !usage.needs_non_null && structure.is_none() { "is NULL or " } else { "" };
-        let what = match (&structure, self.record(usage)) {
-            (Some(structure), _) => Some(format!("leads to {structure}")),
-            _ if is_global => None,
-            (None, Some((record, _))) => {
-                Some(format!("points to a {} with {}", code(&self.names.record(record)), fields.join(", ")))
-            }
-            _ if is_buffer => Some("points to a buffer that holds every element accessed".into()),
-            _ if usage.is_called => Some("is a function".into()),
-            _ => usage
-                .fields
-                .iter()
-                .filter_map(|(step, field)| Some(step.offset? + i64::from(field.bytes)))
-                .max()
-                .map(|bytes| format!("points to at least {bytes} bytes")),
-        };
-        self.contract.needs.extend(what.map(|what| format!("{} {or_null}{what}", code(name))));
-        if usage.is_freed {
-            self.contract.frees.push(if structure.is_some() {
-                format!("nodes reached from {}", code(name))
-            } else {
-                code(name)
-            });
-        }
-        let owner = if structure.is_some() { "node" } else { name };
-        for (&step, &child) in usage.children.iter().filter(|_| depth < 4) {
-            let child_name = match (owner.strip_prefix('&'), self.field(usage, step)) {
-                (Some(global), Some(field)) => format!("{global}.{field}"),
-                (Some(global), None) => format!("{global}{}", if step.offset == Some(0) { "" } else { "[...]" }),
-                (None, Some(field)) => format!("{owner}->{field}"),
-                (None, None) if step.offset == Some(0) => format!("*{owner}"),
-                (None, None) => format!("{owner}[...]"),
-            };
-            // A back link leads to nodes that the forward links have described.
-            let is_back =
-                matches!(self.names.program.links.role(step.member), Some(LinkRole::Double { is_forward: false, .. }));
-            if !is_back || structure.is_none() {
-                self.read(child, &child_name, depth + 1);
-            }
+/// The access paths show what some path frees. Only the outcomes show that all do.
+fn frees(freed: &Freed, outcomes: &[Phrases]) -> String {
+    match freed {
+        Freed::NodesOf(list) => format!("any of the nodes of {}", code(list)),
+        Freed::Block(block) => {
+            let block = code(block);
+            let is_certain = !outcomes.is_empty() && outcomes.iter().all(|phrases| phrases.freed().contains(&block));
+            if is_certain { block } else { format!("possibly {block}") }
         }
     }
 }
 
-/// The contract of `func`, given its precondition and some of the states in which it returns.
+/// The contract of `func`, given its precondition and the states in which it returns, if those are known.
 pub fn general_contract(
     program: &Program,
     func: FuncId,
@@ -132,18 +62,13 @@ pub fn general_contract(
     outcomes: &[State],
     picture_of: Draw,
 ) -> ContractReport {
-    let mut reader =
-        Reader { names: Names { program }, footprint, contract: ContractReport::default(), visited: Vec::new() };
-    for (origin, &path) in &footprint.origins {
-        match *origin {
-            Origin::Param(index) => reader.read(path, &param_name(program, func, index as usize), 0),
-            Origin::Global(id) => reader.read(path, &format!("&{}", program.module.globals[id].name), 0),
-            Origin::Result(_) => {}
-        }
-    }
-    let mut contract = reader.contract;
+    let outcomes: Vec<Phrases> = outcomes.iter().map(|state| Phrases::new(program, func, footprint, state)).collect();
+    let Reader { mut needs, freed, .. } = read_origins(program, func, footprint);
+    needs.extend(footprint.bounds_inputs.then(|| BOUNDED_INPUTS.to_owned()));
+    let frees = freed.iter().map(|freed| frees(freed, &outcomes)).collect();
+    let mut contract = ContractReport { needs, frees, ..ContractReport::default() };
     let mut all: Vec<(Vec<String>, Phrases)> = Vec::new();
-    for phrases in outcomes.iter().map(|state| Phrases::new(program, func, state)) {
+    for phrases in outcomes {
         let outcome = phrases.outcome();
         if all.iter().all(|(known, _)| *known != outcome) {
             all.push((outcome, phrases));

@@ -4,8 +4,15 @@
 //! read off its exact paths. Any other has one, read off the access paths that its fixpoint abduced.
 
 mod cases;
+mod fields;
 mod general;
+mod guard;
+mod layout;
+mod list;
+mod outcome;
 mod phrases;
+mod region;
+mod supplied;
 
 pub use cases::exact_contracts;
 pub use general::general_contract;

@@ -1,37 +1,77 @@
 //! Naming the values of a final state after the arguments and globals.
 
-use crate::exec::State;
-use crate::facts::{Names, Program, pointed_record};
-use crate::graph::{Content, Graph, ObjId, Piece, Ptr, RootKey, Val, View};
-use crate::ir::{FuncId, RecordId, Scalar, TypeId};
-use crate::num::{Sym, Term};
+use super::layout::pointee;
+use crate::exec::{Footprint, State};
+use crate::facts::{Names, Program};
+use crate::graph::{Graph, ObjId, Ptr, RootKey, Val};
+use crate::ir::{FuncId, RecordId, Scalar, Type, TypeId};
+use crate::num::{Range, Sym, Term};
 use crate::report::Picture;
 
 /// Draws a graph with a title and these variables.
 pub type Draw = fn(&Program, &str, &Graph, Vec<(String, &Val)>) -> Picture;
 
+pub(super) const BOUNDED_INPUTS: &str = "each index and length that it is given stays within its array";
+
+/// Where a value was on entry.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Source {
+    /// An argument or the address of a global, which mean the same on return.
+    Fixed,
+    /// Memory, which the function may since have overwritten.
+    Memory,
+}
+
+/// An expression for a number on entry.
+pub(super) struct Number {
+    pub text: String,
+    pub sym: Sym,
+    /// The range of its type.
+    pub limits: Range,
+    source: Source,
+}
+
+pub(super) struct Repeat<'p> {
+    pub text: String,
+    pub value: &'p Val,
+    pub is_pointer: bool,
+}
+
 /// An expression for an address on entry.
-struct Anchor {
-    text: String,
-    ptr: Ptr,
+pub(super) struct Anchor {
+    pub text: String,
+    pub ptr: Ptr,
     /// What it is declared to point to.
-    record: Option<RecordId>,
+    pub pointee: Option<Type>,
+    pub source: Source,
+}
+
+impl Anchor {
+    pub fn record(&self) -> Option<RecordId> {
+        if let Some(Type::Record(record)) = self.pointee { Some(record) } else { None }
+    }
 }
 
 pub(super) struct Phrases<'p> {
-    names: Names<'p>,
-    func: FuncId,
+    pub names: Names<'p>,
+    pub func: FuncId,
+    pub footprint: &'p Footprint,
     pub graph: &'p Graph,
-    anchors: Vec<Anchor>,
-    numbers: Vec<(Sym, String)>,
+    pub anchors: Vec<Anchor>,
+    pub numbers: Vec<Number>,
     /// What held on entry: each field read or argument given, and its value.
     pub entry: Vec<(String, &'p Val)>,
-    /// Those that repeat another expression, or are constants.
-    pub conditions: Vec<String>,
+    /// Those whose value is a constant, or is given by the others.
+    pub repeats: Vec<Repeat<'p>>,
 }
 
 pub(super) fn code(text: &str) -> String {
     format!("`{text}`")
+}
+
+/// `text` as the left side of `->` or `[`.
+pub(super) fn operand(text: &str) -> String {
+    if text.starts_with(['*', '&', '(']) { format!("({text})") } else { text.to_owned() }
 }
 
 /// The name of a parameter as lowered.
@@ -44,25 +84,27 @@ pub(super) fn param_name(program: &Program, func: FuncId, index: usize) -> Strin
 
 impl<'p> Phrases<'p> {
     /// `state` has the arguments of `func` as its pins.
-    pub fn new(program: &'p Program<'p>, func: FuncId, state: &'p State) -> Phrases<'p> {
+    pub fn new(program: &'p Program<'p>, func: FuncId, footprint: &'p Footprint, state: &'p State) -> Phrases<'p> {
         let (graph, function) = (&state.graph, program.function(func));
         let mut phrases = Phrases {
             names: Names { program },
             func,
+            footprint,
             graph,
             anchors: Vec::new(),
             numbers: Vec::new(),
             entry: Vec::new(),
-            conditions: Vec::new(),
+            repeats: Vec::new(),
         };
-        let record = |ty: Option<TypeId>| pointed_record(program.module, ty?);
+        let target = |ty: Option<TypeId>| pointee(program, ty?);
         for id in graph.changed_statics() {
             let history = &graph[id].history;
             let text = format!("&{}", history.name.as_deref().unwrap_or("a global"));
             phrases.anchors.push(Anchor {
                 text,
                 ptr: Ptr::to(id, 0),
-                record: program.record_of(history).map(|at| at.record),
+                pointee: program.record_of(history).map(|at| Type::Record(at.record)),
+                source: Source::Fixed,
             });
         }
         for (index, param) in function.params.iter().enumerate() {
@@ -70,8 +112,9 @@ impl<'p> Phrases<'p> {
             phrases.learn(
                 param_name(program, func, index),
                 value,
-                record(function.regs[param.reg].ty),
+                target(function.regs[param.reg].ty),
                 function.regs[param.reg].scalar == Scalar::Ptr,
+                Source::Fixed,
             );
         }
         let mut done = 0;
@@ -87,8 +130,9 @@ impl<'p> Phrases<'p> {
                 phrases.learn(
                     phrases.field(id, piece),
                     value,
-                    record(piece.tag.member.map(|member| program.member(member).ty).or(graph[id].history.ty)),
+                    target(piece.tag.member.map(|member| program.member(member).ty).or(graph[id].history.ty)),
                     piece.tag.is_pointer.get(),
+                    Source::Memory,
                 );
             }
             done += 1;
@@ -96,64 +140,51 @@ impl<'p> Phrases<'p> {
         phrases
     }
 
-    fn learn(&mut self, text: String, value: &'p Val, record: Option<RecordId>, is_pointer: bool) {
+    fn learn(&mut self, text: String, value: &'p Val, pointee: Option<Type>, is_pointer: bool, source: Source) {
         match value {
             Val::Ptr(ptr)
                 if self.graph.contains(ptr.obj)
                     && self.anchors.iter().all(|anchor| anchor.ptr.obj != ptr.obj)
                     && ptr.obj.as_function().is_none() =>
             {
-                self.anchors.push(Anchor { text: text.clone(), ptr: ptr.clone(), record });
+                self.anchors.push(Anchor { text: text.clone(), ptr: ptr.clone(), pointee, source });
             }
-            Val::Num(num)
-                if self
-                    .graph
-                    .normal(&num.term)
-                    .as_sym()
-                    .is_some_and(|sym| self.numbers.iter().all(|&(known, _)| known != sym)) =>
-            {
-                self.numbers.extend(self.graph.normal(&num.term).as_sym().map(|sym| (sym, text.clone())));
+            Val::Num(num) if self.graph.normal(&num.term).as_sym().is_some_and(|sym| self.number(sym).is_none()) => {
+                self.numbers.extend(self.graph.normal(&num.term).as_sym().map(|sym| Number {
+                    text: text.clone(),
+                    sym,
+                    limits: num.limits(),
+                    source,
+                }));
             }
-            _ => self.conditions.extend(self.value(value, is_pointer).map(|known| code(&format!("{text} == {known}")))),
+            _ => self.repeats.push(Repeat { text: text.clone(), value, is_pointer }),
         }
         self.entry.push((text, value));
     }
 
-    /// The expression for a field of `id`.
-    pub fn field(&self, id: ObjId, piece: &Piece) -> String {
-        let Some(anchor) = self.anchors.iter().find(|anchor| anchor.ptr.obj == id) else { return "a field".into() };
-        let program = self.names.program;
-        let offset = self.graph.normal(&(&piece.start - &anchor.ptr.off)).as_int().map(|offset| offset as i64);
-        let own = anchor.record.zip(offset).and_then(|(record, offset)| self.names.field(record, offset));
-        match (anchor.text.strip_prefix('&'), own, piece.tag.member.get(), offset) {
-            (Some(global), Some(field), ..) => format!("{global}.{field}"),
-            (Some(global), None, ..) => format!(
-                "{global}{}",
-                offset
-                    .and_then(|offset| self.names.field_of_object(&self.graph[id].history, offset))
-                    .unwrap_or_default()
-            ),
-            (None, Some(field), ..) => format!("{}->{field}", anchor.text),
-            (None, None, Some(member), Some(offset)) => {
-                let link =
-                    self.names.member(member.record, program.member(member).offset as i64 - offset).unwrap_or_default();
-                format!(
-                    "container_of({}, {}, {link})->{}",
-                    anchor.text,
-                    self.names.record(member.record),
-                    program.member(member).name
-                )
-            }
-            (None, None, None, Some(offset)) if offset != 0 => {
-                format!("{}[{}]", anchor.text, i128::from(offset) / piece.width().unwrap_or(1).max(1))
-            }
-            (None, None, _, None) => format!("{}[...]", anchor.text),
-            _ => format!("*{}", anchor.text),
-        }
+    pub fn number(&self, sym: Sym) -> Option<&Number> {
+        self.numbers.iter().find(|number| number.sym == sym)
+    }
+
+    pub fn anchor(&self, id: ObjId) -> Option<&Anchor> {
+        self.anchors.iter().find(|anchor| anchor.ptr.obj == id)
     }
 
     pub fn object(&self, id: ObjId) -> Option<&str> {
-        self.anchors.iter().find(|anchor| anchor.ptr.obj == id).map(|anchor| anchor.text.as_str())
+        self.anchor(id).map(|anchor| anchor.text.as_str())
+    }
+
+    /// An expression that gives `value` when it is read on return.
+    pub fn value_on_return(&self, value: &Val, is_pointer: bool) -> Option<String> {
+        let is_from_memory = match value {
+            Val::Ptr(ptr) => self.anchor(ptr.obj).is_some_and(|anchor| anchor.source == Source::Memory),
+            Val::Num(num) => {
+                let term = self.graph.normal(&num.term);
+                term.syms().filter_map(|sym| self.number(sym)).any(|number| number.source == Source::Memory)
+            }
+            Val::Uninit => false,
+        };
+        self.value(value, is_pointer).map(|text| if is_from_memory { format!("old({text})") } else { text })
     }
 
     /// An expression, over the values on entry, for `value`.
@@ -164,18 +195,18 @@ impl<'p> Phrases<'p> {
             }
             Val::Ptr(ptr) => {
                 let named = self.graph.contains(ptr.obj).then(|| self.graph[ptr.obj].history.name.as_ref()).flatten();
-                let Some(anchor) = self.anchors.iter().find(|anchor| anchor.ptr.obj == ptr.obj) else {
+                let Some(anchor) = self.anchor(ptr.obj) else {
                     return named.map(|name| format!("&{name}"));
                 };
                 let offset = self.graph.normal(&(&ptr.off - &anchor.ptr.off)).as_int()? as i64;
                 Some(
                     match (
-                        anchor.record.and_then(|record| self.names.member(record, offset)),
+                        anchor.record().and_then(|record| self.names.member(record, offset)),
                         anchor.text.strip_prefix('&'),
                     ) {
                         _ if offset == 0 => anchor.text.clone(),
                         (Some(member), Some(global)) => format!("&{global}.{member}"),
-                        (Some(member), None) => format!("&{}->{member}", anchor.text),
+                        (Some(member), None) => format!("&{}->{member}", operand(&anchor.text)),
                         (None, _) => {
                             format!("(char *){} {} {}", anchor.text, if offset < 0 { '-' } else { '+' }, offset.abs())
                         }
@@ -194,112 +225,9 @@ impl<'p> Phrases<'p> {
         }
     }
 
-    fn term(&self, term: &Term) -> Option<String> {
-        let name = |sym: Sym| self.numbers.iter().find(|&&(known, _)| known == sym).map(|(_, name)| name.clone());
+    pub fn term(&self, term: &Term) -> Option<String> {
+        let name = |sym: Sym| self.number(sym).map(|number| number.text.clone());
         term.syms().all(|sym| name(sym).is_some()).then(|| term.render(|sym| name(sym).unwrap_or_default()))
-    }
-
-    /// What the path has assumed of the numbers that it was given.
-    pub fn numeric_conditions(&self) -> Vec<String> {
-        let store = self.graph.store();
-        let mut facts = Vec::new();
-        for (sym, name) in &self.numbers {
-            let (range, declared) = (store.symbol(*sym).range, store.symbol(*sym).declared);
-            facts.extend(
-                (range.lo > declared.lo && range.lo.abs() < 1 << 30).then(|| format!("{name} >= {}", range.lo)),
-            );
-            facts.extend(
-                (range.hi < declared.hi && range.hi.abs() < 1 << 30).then(|| format!("{name} <= {}", range.hi)),
-            );
-        }
-        facts.extend(
-            store
-                .relations()
-                .iter()
-                .filter(|term| term.constant().abs() < 1 << 30)
-                .filter_map(|term| Some(format!("{} >= 0", self.term(term)?))),
-        );
-        facts.extend(
-            store
-                .disequalities()
-                .iter()
-                .filter_map(|term| Some(format!("{} != {}", self.term(&term.with_constant(0))?, -term.constant()))),
-        );
-        facts.iter().map(|fact| code(fact)).collect()
-    }
-
-    /// A phrase for a value that has no expression.
-    fn describe(&self, value: &Val) -> String {
-        match value {
-            Val::Ptr(ptr) => {
-                let object = &self.graph[ptr.obj];
-                let record =
-                    self.names.program.record_of(&object.history).map(|at| code(&self.names.record(at.record)));
-                match object.summary.as_ref().and(record.as_ref()) {
-                    _ if !object.is_alive => "a freed block".into(),
-                    Some(record) => format!("a new list of {record}"),
-                    None if object.is_heap() => format!("a new {}", record.unwrap_or("block".into())),
-                    None => "a pointer that it has read".into(),
-                }
-            }
-            Val::Num(num) => match self.graph.store().range(&num.term) {
-                range if range.lo > -(1 << 30) && range.hi < 1 << 30 => {
-                    format!("a number from {} to {}", range.lo, range.hi)
-                }
-                range if range.lo >= 0 && num.view == View::Signed => {
-                    format!("a number of at least {}", range.lo)
-                }
-                _ => "some number".into(),
-            },
-            Val::Uninit => "an uninitialised value".into(),
-        }
-    }
-
-    /// What holds on return. Expressions on the right mean their values on entry.
-    pub fn outcome(&self) -> Vec<String> {
-        let function = self.names.program.function(self.func);
-        let mut facts = Vec::new();
-        if let Some(result) = self.graph.root(RootKey { frame: 1, reg: 0 }) {
-            let text = self.value(result, function.returns.first() == Some(&Scalar::Ptr)).map(|text| code(&text));
-            facts.push(format!("returns {}", text.unwrap_or_else(|| self.describe(result))));
-        }
-        for anchor in &self.anchors {
-            for piece in self.graph[anchor.ptr.obj].pieces.iter().filter(|piece| piece.tag.is_written) {
-                let mut field = self.field(anchor.ptr.obj, piece);
-                // The way to this object may itself have been overwritten.
-                if anchor.text.contains("->") || !anchor.text.starts_with('&') && anchor.text.contains('.') {
-                    field = field.replacen(&anchor.text, &format!("old({})", anchor.text), 1);
-                }
-                facts.push(match &piece.content {
-                    Content::Value(value) => match self.value(value, piece.tag.is_pointer.get()) {
-                        Some(text)
-                            if text.contains("->")
-                                || text.contains('.')
-                                || text.contains('*')
-                                || text.contains(field.as_str()) =>
-                        {
-                            code(&format!("{field} == old({text})"))
-                        }
-                        Some(text) => code(&format!("{field} == {text}")),
-                        None => format!("{} is {}", code(&field), self.describe(value)),
-                    },
-                    content if content.is_zero() => {
-                        format!("{} bytes from {} are zero", piece.width().unwrap_or(0), code(&field))
-                    }
-                    _ => format!("the bytes from {} are overwritten", code(&field)),
-                });
-            }
-        }
-        facts
-    }
-
-    /// The supplied objects that it has freed.
-    pub fn freed(&self) -> Vec<String> {
-        self.graph
-            .objects()
-            .filter(|(_, object)| object.is_outside() && !object.is_alive)
-            .filter_map(|(id, _)| self.object(id).map(code))
-            .collect()
     }
 
     /// The variables to draw.
