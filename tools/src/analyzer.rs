@@ -28,8 +28,20 @@ pub struct Finding {
 
 #[derive(Deserialize)]
 pub struct Function {
+    pub name: String,
     pub status: String,
     pub reason: Option<String>,
+    #[serde(default)]
+    pub rests_on: Vec<String>,
+    #[serde(default)]
+    pub contract_details: Vec<Contract>,
+}
+
+#[derive(Deserialize)]
+pub struct Contract {
+    pub needs: Vec<String>,
+    pub ensures: Vec<Vec<String>>,
+    pub frees: Vec<String>,
 }
 
 impl Report {

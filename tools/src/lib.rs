@@ -3,10 +3,12 @@
 mod analyzer;
 pub mod benchmark;
 pub mod compare;
+pub mod contracts;
 pub mod csmith;
 pub mod differential;
 pub mod generate;
 mod process;
+mod sanitizer;
 pub mod tally;
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;

@@ -3,6 +3,7 @@
 use pico_args::Arguments;
 use smg_tools::benchmark::{self, Tool, compiles, scaling};
 use smg_tools::compare::{self, Setup, cases::Request};
+use smg_tools::contracts::{self, Coverage};
 use smg_tools::generate::Program;
 use smg_tools::tally::{Campaign, Tally};
 use smg_tools::{Result, csmith, differential};
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 const USAGE: &str = "\
 Usage: smg-tools generate SEED
        smg-tools differential [RUN OPTIONS] [--replay-every-kind]
+       smg-tools contracts [--limit=N] FILE.c...
        smg-tools csmith [RUN OPTIONS] [-- CSMITH OPTIONS]
        smg-tools benchmark [--tools=smgcc,smgcheck,gcc,clang] DATABASE|DIR|FILE.c... [-- FLAGS FOR THE FILES]
        smg-tools scaling [--count=MODULES]
@@ -71,6 +73,7 @@ fn run() -> Result<bool> {
             let replays_every_kind = arguments.contains("--replay-every-kind");
             Ok(show(&differential::run(&campaign(arguments)?, replays_every_kind)?))
         }
+        Some("contracts") => check_contracts(arguments),
         Some("csmith") => Ok(show(&csmith::run(&campaign(arguments)?, &passed_on)?)),
         Some("benchmark") => {
             let binaries = binaries(&mut arguments)?;
@@ -92,6 +95,23 @@ fn run() -> Result<bool> {
         Some("compare") => compare_builds(arguments, passed_on),
         _ => Err(format!("expected a command\n{USAGE}").into()),
     }
+}
+
+fn check_contracts(mut arguments: Arguments) -> Result<bool> {
+    let smgcheck = binaries(&mut arguments)?.join("smgcheck");
+    let limit = arguments.opt_value_from_str("--limit")?.map_or(60, NonZeroU32::get);
+    let files: Vec<PathBuf> = arguments.finish().into_iter().map(PathBuf::from).collect();
+    if files.is_empty() {
+        return Err("contracts needs a C file".into());
+    }
+    if let Some(missing) = files.iter().find(|file| !file.is_file()) {
+        return Err(format!("{} is not a file", missing.display()).into());
+    }
+    let mut coverage = Coverage::default();
+    let faults = contracts::check_files(&smgcheck, limit, &files, &mut coverage)?;
+    faults.iter().for_each(|fault| println!("{fault}"));
+    print!("{coverage}");
+    Ok(faults.is_empty())
 }
 
 fn compare_builds(mut arguments: Arguments, compiler_flags: Vec<String>) -> Result<bool> {

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::analyzer::{Answer, Function};
+use crate::contracts::Coverage;
 use crate::process::Cost;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -33,10 +34,11 @@ impl Campaign {
 
 #[derive(Default)]
 pub struct Tally {
-    /// A line for each program that shows a fault.
+    /// A line for each fault.
     pub faults: Vec<String>,
     pub replays: usize,
     pub replays_as_reported: usize,
+    pub contracts: Coverage,
     /// For each group of programs, how many got each of `VERDICTS`.
     groups: BTreeMap<String, [usize; VERDICTS.len()]>,
     unknown_seeds: BTreeMap<String, Vec<u64>>,
@@ -106,6 +108,9 @@ impl fmt::Display for Tally {
         writeln!(out, "slowest seeds: {}", slowest.join(", "))?;
         if self.replays > 0 {
             writeln!(out, "{} of {} reproducers fail as reported", self.replays_as_reported, self.replays)?;
+        }
+        if self.contracts.contracts > 0 || !self.contracts.skipped.is_empty() {
+            write!(out, "{}", self.contracts)?;
         }
         let decided = 100.0 * (self.count("safe") + self.count("unsafe")) as f64 / self.programs().max(1) as f64;
         let (programs, faults) = (self.programs(), self.faults.len());

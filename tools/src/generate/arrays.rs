@@ -16,7 +16,7 @@ impl Writer {
     }
 
     /// Declares a variable with an input from 1 to at most 16.
-    fn length(&mut self, scope: &Scope) -> String {
+    pub fn length(&mut self, scope: &Scope) -> String {
         let (length, input) = (self.fresh("length"), self.input(scope));
         match self.below(3) {
             0 => emit!(self, "int {length} = ({input} & 15) + 1;"),
@@ -27,7 +27,7 @@ impl Writer {
     }
 
     /// Opens a loop over the indices below `length`, and returns the index.
-    fn indices(&mut self, length: &str) -> String {
+    pub fn indices(&mut self, length: &str) -> String {
         let index = self.fresh("i");
         if self.chance(70) {
             let below = self.unless(Bug::OffByOne, "<", "<=");

@@ -186,6 +186,11 @@ impl Writer {
     /// Assigns a new block to `target`, or runs `on_failure` after freeing `held`.
     pub fn allocate(&mut self, target: &str, size: &str, held: &[&str], on_failure: &str) {
         let call = if self.chance(25) { format!("calloc(1, {size})") } else { format!("malloc({size})") };
+        self.allocate_by(target, &call, held, on_failure);
+    }
+
+    /// As `allocate`, by any `call` that can fail.
+    pub fn allocate_by(&mut self, target: &str, call: &str, held: &[&str], on_failure: &str) {
         emit!(self, "{target} = {call};");
         if self.plants(Bug::UncheckedAllocation) {
             return;

@@ -3,15 +3,34 @@
 //! Every file-level name is written with a leading `$`, which becomes a prefix where programs share a file.
 
 mod arrays;
+mod callbacks;
+mod callees;
+mod input;
 mod layouts;
 mod lists;
+mod members;
 mod statements;
+mod strings;
+mod variadic;
 mod writer;
 
 use lists::List;
 use statements::{Root, Scope};
 pub use writer::Bug;
 use writer::{Writer, emit};
+
+/// Programs from this seed on also call the C library, read input, and have callbacks, large callees, array members and
+/// variadic helpers. Earlier seeds keep their programs, since they are cited.
+pub const FIRST_EXTENDED_SEED: u64 = 1_000_000;
+
+/// What an extended program includes.
+pub const HEADERS: &str = "\
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+";
 
 /// Declaring the library here halves the time to compile a program.
 pub const PRELUDE: &str = "\
@@ -64,10 +83,15 @@ impl Program {
         Program { bug: Some(bug), ..write(seed, Writer::new(stream, Some((bug, random.u32(..count))))).0 }
     }
 
+    fn is_extended(&self) -> bool {
+        self.seed >= FIRST_EXTENDED_SEED
+    }
+
     /// The program as a file of its own.
     pub fn source(&self) -> String {
         let bug = self.bug.map_or("correct".to_owned(), |bug| format!("planted: {bug:?}"));
-        format!("/* Seed {}, {:?}, {bug}. */\n{PRELUDE}{}", self.seed, self.form, self.with_prefix(""))
+        let headers = if self.is_extended() { HEADERS } else { "" };
+        format!("/* Seed {}, {:?}, {bug}. */\n{headers}{PRELUDE}{}", self.seed, self.form, self.with_prefix(""))
     }
 
     /// What follows the prelude, with `prefix` before each file-level name.
@@ -87,6 +111,7 @@ impl Program {
             self.entry_points.len()
         );
         let client = match self.form {
+            Form::Closed if self.is_extended() => "call_main($main);\n".to_owned(),
             Form::Closed => "$main();\n".to_owned(),
             Form::Static => format!("{calls}$shutdown_all();\n"),
             // The client goes on holding its handle, so a module that leaves that to be freed has lost nothing.
@@ -112,6 +137,7 @@ fn write(seed: u64, mut writer: Writer) -> (Program, Vec<(Bug, u32)>) {
     }
     let mut program =
         Program { seed, form, bug: None, definitions: String::new(), globals: Vec::new(), entry_points: Vec::new() };
+    writer.is_extended = program.is_extended();
     let is_static = form == Form::Static || form == Form::Closed && writer.chance(35);
     if is_static {
         for root in &mut roots {
@@ -154,7 +180,8 @@ fn drain_all(writer: &mut Writer, roots: &[Root], is_final: bool) {
 }
 
 fn write_main(writer: &mut Writer, roots: Vec<Root>, is_static: bool) {
-    writer.function("int $main(void)", |writer| {
+    let has_arguments = writer.is_extended;
+    writer.function(if has_arguments { "int $main(int argc, char **argv)" } else { "int $main(void)" }, |writer| {
         for root in roots.iter().filter(|_| !is_static) {
             if writer.chance(50) {
                 emit!(writer, "{}", initialised_variable(writer, root));
@@ -164,7 +191,7 @@ fn write_main(writer: &mut Writer, roots: Vec<Root>, is_static: bool) {
             }
         }
         writer.lines("int key = __VERIFIER_nondet_int();");
-        let scope = Scope { roots, inputs: vec!["key".to_owned()], on_failure: "goto out;" };
+        let scope = Scope { roots, inputs: vec!["key".to_owned()], on_failure: "goto out;", has_arguments };
         writer.populate(&scope.roots[0], &scope);
         writer.statements(&scope, 4);
         writer.lines("out:;");
@@ -175,7 +202,7 @@ fn write_main(writer: &mut Writer, roots: Vec<Root>, is_static: bool) {
 
 fn write_entry_points(writer: &mut Writer, roots: &[Root], handle: &str) -> Vec<String> {
     let inputs = vec!["a".to_owned(), "b".to_owned()];
-    let scope = Scope { roots: roots.to_vec(), inputs, on_failure: "return -1;" };
+    let scope = Scope { roots: roots.to_vec(), inputs, on_failure: "return -1;", has_arguments: false };
     let names: Vec<String> = (0..2 + writer.below(3)).map(|index| format!("$request{index}")).collect();
     for (index, name) in names.iter().enumerate() {
         writer.function(&format!("int {name}({handle}int a, int b)"), |writer| {

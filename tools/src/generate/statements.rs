@@ -26,6 +26,8 @@ pub struct Scope {
     pub inputs: Vec<String>,
     /// The statement that leaves the function after a failed allocation.
     pub on_failure: &'static str,
+    /// `argc` and `argv` can be used.
+    pub has_arguments: bool,
 }
 
 const NONDET: &str = "__VERIFIER_nondet_int()";
@@ -56,7 +58,7 @@ impl Writer {
     }
 
     /// One list of `scope`, and the scope without its root.
-    fn choose_list(&mut self, scope: &Scope) -> (List, Scope) {
+    pub fn choose_list(&mut self, scope: &Scope) -> (List, Scope) {
         let mut rest = scope.clone();
         let root = rest.roots.remove(self.below(scope.roots.len()));
         (self.choose_bucket(&root, scope), rest)
@@ -141,7 +143,7 @@ impl Writer {
         let (list, _) = self.choose_list(scope);
         let name = self.fresh("$work");
         let roots = vec![List::new(list.ty, "*list").into()];
-        let inner = Scope { roots, inputs: vec!["key".to_owned()], on_failure: "return -1;" };
+        let inner = Scope { roots, inputs: vec!["key".to_owned()], on_failure: "return -1;", has_arguments: false };
         self.function(&format!("static int {name}({} *list, int key)", list.head_type()), |writer| {
             writer.statements(&inner, 2);
             writer.lines("return 0;");
@@ -152,7 +154,21 @@ impl Writer {
         }
     }
 
+    fn extended_operation(&mut self, scope: &Scope) {
+        match self.below(12) {
+            0..=2 => self.string_operation(scope),
+            3..=5 => self.input_operation(scope),
+            6 | 7 => self.callback_operation(scope),
+            8 | 9 => self.call_large_function(scope),
+            10 => self.member_operation(scope),
+            _ => self.variadic_operation(scope),
+        }
+    }
+
     fn operation(&mut self, scope: &Scope) {
+        if self.is_extended && self.chance(55) {
+            return self.extended_operation(scope);
+        }
         if self.chance(12) {
             return self.array_operation(scope);
         }
@@ -309,9 +325,14 @@ impl Writer {
     }
 
     fn filter(&mut self, list: &List, rest: &Scope) {
+        self.filter_by(list, rest, |writer, node| writer.condition(rest, Some(node)));
+    }
+
+    /// Takes off `list` the nodes for which the condition that `test` writes holds.
+    pub fn filter_by(&mut self, list: &List, rest: &Scope, test: impl FnOnce(&mut Writer, &str) -> String) {
         let (previous, cursor, stops) = (self.trailer(list), self.cursor(list, true), self.chance(35));
         self.traverse(list, cursor, !stops, |writer, node| {
-            emit!(writer, "if ({}) {{", writer.condition(rest, Some(node)));
+            emit!(writer, "if ({}) {{", test(writer, node));
             writer.unlink(list, node, previous.as_deref());
             writer.consume(list, node, rest);
             if stops && !writer.plants(Bug::UnsafeLoop) {

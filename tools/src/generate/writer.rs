@@ -20,6 +20,10 @@ pub enum Bug {
     OffByOne,
     AddedTwice,
     OverwritingRealloc,
+    DroppedBound,
+    DroppedTerminator,
+    WrongSize,
+    WrongCallback,
 }
 
 pub struct Writer {
@@ -27,6 +31,8 @@ pub struct Writer {
     pub types: Vec<ListType>,
     /// Without `main`, so all input comes through parameters.
     pub is_open: bool,
+    /// See `FIRST_EXTENDED_SEED`.
+    pub is_extended: bool,
     /// Failed allocation ends the program.
     pub exits_without_memory: bool,
     /// How many more compound statements may be written.
@@ -55,6 +61,7 @@ impl Writer {
         let mut random = fastrand::Rng::with_seed(seed);
         Writer {
             is_open: random.bool(),
+            is_extended: false,
             exits_without_memory: random.u8(..5) == 0,
             fuel: random.u32(1..6),
             random,
@@ -115,6 +122,13 @@ impl Writer {
         write(self);
         self.definitions += &std::mem::replace(&mut self.body, outer);
         self.definitions.push('\n');
+    }
+
+    /// Writes the definition of a type, unless it exists.
+    pub fn define_once(&mut self, text: &str) {
+        if self.defined.insert(text.to_owned()) {
+            self.definition(|writer| writer.lines(text));
+        }
     }
 
     /// Defines the function with this signature, unless it exists.

@@ -1,7 +1,7 @@
 //! Executes programs and reproducers under AddressSanitizer.
 
 use crate::Result;
-use crate::generate::{PRELUDE, Program};
+use crate::generate::{HEADERS, PRELUDE, Program};
 use crate::process::{limited, run, succeed};
 use std::collections::HashMap;
 use std::fs;
@@ -17,6 +17,7 @@ const FLAGS: [&str; 6] = [
     "--param=asan-instrumentation-with-call-threshold=0",
     "-ftrivial-auto-var-init=pattern",
 ];
+const RUNTIME_FLAGS: [&str; 6] = ["-O2", "-Wall", "-Wextra", "-fno-builtin", "-U_FORTIFY_SOURCE", "-c"];
 const REPLAY_SECONDS: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,33 +30,47 @@ pub enum Execution {
 }
 
 pub struct Sanitizer<'a> {
-    directory: &'a Path,
+    pub directory: &'a Path,
 }
 
 impl Sanitizer<'_> {
     pub fn new(directory: &Path) -> Result<Sanitizer<'_>> {
-        fs::write(directory.join("runtime.c"), include_str!("runtime.c"))?;
-        succeed(Command::new("gcc").args(["-O2", "-Wall", "-Wextra", "-c", "runtime.c"]).current_dir(directory))?;
-        Ok(Sanitizer { directory })
+        let sanitizer = Sanitizer { directory };
+        fs::write(directory.join("library.h"), include_str!("library.h"))?;
+        sanitizer.compile_runtime("runtime.c", include_str!("runtime.c"), &[])?;
+        Ok(sanitizer)
     }
 
-    fn build(&self, inputs: &[&str]) -> Result<()> {
-        succeed(Command::new("gcc").args(FLAGS).args(inputs).current_dir(self.directory)).map(drop)
+    /// Makes an object of C that includes `library.h`.
+    pub fn compile_runtime(&self, file: &str, text: &str, flags: &[String]) -> Result<()> {
+        fs::write(self.directory.join(file), text)?;
+        succeed(Command::new("gcc").args(RUNTIME_FLAGS).args(flags).arg(file).current_dir(self.directory)).map(drop)
+    }
+
+    /// Gives what the compiler and linker warn of.
+    pub fn build(&self, inputs: &[&str]) -> Result<String> {
+        let mut gcc = Command::new("gcc");
+        Ok(succeed(gcc.args(FLAGS).args(inputs).env("LC_ALL", "C").current_dir(self.directory))?.stderr)
+    }
+
+    /// What the binary `batch` prints.
+    pub fn run_batch(&self) -> Result<String> {
+        let mut batch = Command::new(self.directory.join("batch"));
+        Ok(succeed(batch.env_remove("ASAN_OPTIONS").current_dir(self.directory))?.stdout)
     }
 
     /// Builds the programs into one binary, and gives the outcome of each by its seed.
     pub fn execute(&self, programs: &[&Program]) -> Result<HashMap<u64, Execution>> {
-        let hooked = ["malloc", "calloc", "realloc", "free", "exit"];
-        let mut text: String = hooked.iter().map(|name| format!("#define {name} tested_{name}\n")).collect();
-        text += PRELUDE;
-        text += "void reset(void *, size_t), test(unsigned long long, void (*)(void));\n";
+        let mut text = hooks(HEADERS) + HEADERS + PRELUDE;
+        text +=
+            "void reset(void *, size_t), test(unsigned long long, void (*)(void)), call_main(int (*)(int, char **));\n";
         text += "int next_call(unsigned, int *, int *);\n";
         text.extend(programs.iter().map(|program| program.with_client()));
         text += "int main(void)\n{\n";
         text.extend(programs.iter().map(|program| format!("test({0}ull, run_{0});\n", program.seed)));
         fs::write(self.directory.join("batch.c"), text + "}\n")?;
         self.build(&["batch.c", "runtime.o", "-o", "batch"])?;
-        let output = succeed(Command::new(self.directory.join("batch")).env_remove("ASAN_OPTIONS"))?;
+        let output = self.run_batch()?;
         let outcome = |line: &str| {
             let (seed, word) = line.split_once(' ')?;
             let execution = match word {
@@ -65,7 +80,7 @@ impl Sanitizer<'_> {
             };
             Some((seed.parse().ok()?, execution))
         };
-        Ok(output.stdout.lines().filter_map(outcome).collect())
+        Ok(output.lines().filter_map(outcome).collect())
     }
 
     /// Builds and runs a reproducer.
@@ -81,6 +96,17 @@ impl Sanitizer<'_> {
             None => Execution::Clean,
         })
     }
+}
+
+/// The lines that send the library calls of `source` to `library.h`.
+pub fn hooks(source: &str) -> String {
+    let hook = |name: &str| format!("#define {name} tested_{name}\n");
+    let mut text = ["malloc", "calloc", "realloc", "strdup", "free", "exit", "read", "fgets"].map(hook).concat();
+    // The header gives `scanf` another symbol, whatever it is called there.
+    if source.contains("<stdio.h>") {
+        text += &format!("#include <stdio.h>\n{}int scanf(const char *, ...);\n", hook("scanf"));
+    }
+    text
 }
 
 /// Whether the sanitizer's `fault` is how a finding of `kind` shows itself.

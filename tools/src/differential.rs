@@ -1,12 +1,11 @@
 //! Compares the analyzer's answers on generated programs with what happens when they run.
 
-mod sanitizer;
-
 use crate::Result;
 use crate::analyzer::{Answer, Finding, Report, analyse};
+use crate::contracts::{self, Caller};
 use crate::generate::{Form, Program};
+use crate::sanitizer::{Execution, Sanitizer, shows};
 use crate::tally::{Campaign, Tally};
-use sanitizer::{Execution, Sanitizer, shows};
 use std::fs;
 use std::path::Path;
 
@@ -26,12 +25,15 @@ struct Trial {
 pub fn run(campaign: &Campaign, replays_every_kind: bool) -> Result<Tally> {
     let scratch = tempfile::tempdir()?;
     let sanitizer = Sanitizer::new(scratch.path())?;
+    let caller = Caller::new(&sanitizer)?;
     let mut tally = Tally::default();
     let mut seeds = campaign.seeds().peekable();
     while seeds.peek().is_some() {
         let mut trials = Vec::new();
         for seed in seeds.by_ref().take(BATCH) {
-            trials.push(try_program(campaign, &sanitizer, scratch.path(), seed, replays_every_kind)?);
+            let trial = try_program(campaign, &sanitizer, scratch.path(), seed, replays_every_kind)?;
+            trial.check_contracts(campaign, &caller, &mut tally)?;
+            trials.push(trial);
         }
         // A reproducer that fails has already shown how its program runs.
         let undecided = trials.iter().filter(|trial| trial.replayed_failure().is_none());
@@ -62,7 +64,7 @@ fn try_program(
     let mut replays = Vec::new();
     let mut check = |selection: &[&str]| -> Result<(Answer, Option<String>)> {
         let mut arguments = vec!["--reproducer=reproducer.c", "program.c"];
-        arguments.extend((program.form == Form::Closed).then_some("--entry=main"));
+        arguments.push(if program.form == Form::Closed { "--entry=main" } else { "--contracts" });
         let answer = analyse(&campaign.smgcheck, campaign.limit, directory, &[&arguments, selection].concat())?;
         // The sanitizer sees neither of these; their consequences are findings of their own.
         let kind = answer.reproduced_kind().filter(|kind| !["uninit", "list-corruption"].contains(&kind.as_str()));
@@ -81,6 +83,16 @@ fn try_program(
 }
 
 impl Trial {
+    /// Runs the printed contracts of the program, which is still in `program.c`.
+    fn check_contracts(&self, campaign: &Campaign, caller: &Caller, tally: &mut Tally) -> Result<()> {
+        let Ok(report) = &self.answer.report else { return Ok(()) };
+        let source = caller.directory().join("program.c");
+        for breach in contracts::check(caller, &source, &report.functions, &mut tally.contracts)? {
+            tally.add_fault(campaign, self.program.seed, ("false contract", breach), &self.program.source())?;
+        }
+        Ok(())
+    }
+
     fn replayed_failure(&self) -> Option<&Execution> {
         self.replays.iter().map(|replay| &replay.1).find(|execution| matches!(execution, Execution::Failed(_)))
     }
@@ -134,6 +146,7 @@ fn judge(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::generate::FIRST_EXTENDED_SEED;
 
     fn report(memory: &str, kinds: &[&str]) -> Report {
         let finding = |kind| serde_json::json!({ "kind": kind, "line": 1, "message": "" });
@@ -162,7 +175,8 @@ mod tests {
     #[test]
     fn correct_programs_run_clean_and_most_planted_ones_fail() {
         let scratch = tempfile::tempdir().unwrap();
-        let programs: Vec<Program> = (0..80).map(Program::generate).collect();
+        let seeds = (0..80).chain(FIRST_EXTENDED_SEED..FIRST_EXTENDED_SEED + 60);
+        let programs: Vec<Program> = seeds.map(Program::generate).collect();
         let executions = Sanitizer::new(scratch.path()).unwrap().execute(&Vec::from_iter(&programs)).unwrap();
         let (planted, correct): (Vec<_>, Vec<_>) = programs.iter().partition(|program| program.bug.is_some());
         for program in correct {
