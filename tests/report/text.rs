@@ -244,6 +244,7 @@ fn contracts_termination_and_statistics_read_as_text() {
         termination: unknown
         5 functions in 1 file
              1 proved (20%)
+                 1 outright
              1 unsafe (20%)
              3 unknown (60%)
                  2 out of budget: b, c

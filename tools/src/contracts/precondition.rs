@@ -94,7 +94,8 @@ impl Heap<'_> {
     fn meet(&mut self, need: &Need) -> Option<()> {
         match need {
             Need::Holds(_) => equality(need).map_or(Some(()), |equality| self.assign(equality)),
-            Need::Valid(fields) => fields.iter().try_for_each(|field| self.grant_all(field)),
+            // The last lie deepest, and show which numbers are followed as addresses.
+            Need::Valid(fields) => fields.iter().rev().try_for_each(|field| self.grant_all(field)),
             Need::Points { pointer, may_be_null, target } => {
                 let purpose = if *may_be_null { Purpose::Value } else { Purpose::Target };
                 let places = self.targets(pointer, purpose, Moment::Entry)?;

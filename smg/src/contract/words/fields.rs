@@ -21,6 +21,7 @@ impl Phrases<'_> {
         };
         let offset = offset as i64;
         let own = anchor.record().and_then(|record| self.names.field(record, offset));
+        let points_to_link = offset == 0 && matches!(anchor.pointee, Some(Type::Pointer { .. }));
         match (pointer.strip_prefix('&'), own, member) {
             (Some(global), Some(field), _) => format!("{global}.{field}"),
             (Some(global), None, _) => {
@@ -28,8 +29,8 @@ impl Phrases<'_> {
                 format!("{global}{}", self.names.field_of_object(history, offset).unwrap_or_default())
             }
             (None, Some(field), _) => format!("{}->{field}", operand(pointer)),
-            (None, None, Some(member)) => self.member_of_other_type(pointer, member, offset),
-            (None, None, None) => self.element(pointer, anchor, piece, offset),
+            (None, None, Some(member)) if !points_to_link => self.member_of_other_type(pointer, member, offset),
+            (None, None, _) => self.element(pointer, anchor, piece, offset),
         }
     }
 

@@ -98,3 +98,10 @@ pub(super) fn embeddings(program: &Program, outer: RecordId, inner: RecordId) ->
     }
     found
 }
+
+/// Whether `record` holds links and nothing else, so that it may be meant for embedding.
+pub(super) fn is_bare_link(program: &Program, record: RecordId) -> bool {
+    let mut members = program.module.records[record].members.iter();
+    program.links.is_pure_link(record)
+        || members.all(|member| pointee(program, member.ty) == Some(Type::Record(record)))
+}

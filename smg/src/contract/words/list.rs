@@ -19,6 +19,8 @@ pub(super) struct List<'f> {
     successors: Region<'f>,
     /// A link is followed from the head, and again from a node.
     is_walked_from_head: bool,
+    /// Its first node is replaced, and is used untested. So any node may be.
+    is_taken_untested: bool,
 }
 
 fn is_back_link(program: &Program, leaf: &Leaf) -> bool {
@@ -43,7 +45,15 @@ impl<'f> List<'f> {
                 let view = nodes.view(program, Some(bare.ty));
                 let view = nodes.freed_container(program, &view).unwrap_or(view);
                 let links = links.into_iter().map(|field| field.leaf).collect();
-                return List { view, nodes, link_record, links, successors, is_walked_from_head: false };
+                return List {
+                    view,
+                    nodes,
+                    link_record,
+                    links,
+                    successors,
+                    is_walked_from_head: false,
+                    is_taken_untested: false,
+                };
             }
             successors = reached;
         }
@@ -60,6 +70,11 @@ impl<'f> List<'f> {
             self.links.extend((!self.links.contains(&link)).then_some(link));
         }
         self
+    }
+
+    /// Notes that the pointer to the `first` node is overwritten.
+    pub fn taken_from_front(self, first: &Region) -> List<'f> {
+        List { is_taken_untested: first.any(|usage| usage.needs_non_null), ..self }
     }
 
     pub fn is_followed(&self) -> bool {
@@ -111,8 +126,11 @@ impl<'f> List<'f> {
             let is_whole = !whole.is_empty() && !is_tree && (is_circular || !is_back_link(program, link));
             code(if is_whole { whole } else { self.link_path(&link.path) }.trim_start_matches('.'))
         };
-        let trusts_length =
-            if is_circular { self.is_walked_from_head && !self.ends_at_address() } else { self.is_followed_untested() };
+        let trusts_length = if is_circular {
+            self.is_walked_from_head && !self.ends_at_address()
+        } else {
+            self.is_followed_untested() || self.is_taken_untested
+        };
         format!(
             "{}{}{} of {} linked by {}{}",
             if links.iter().any(|link| is_double_link(program, link)) { "well-formed " } else { "" },

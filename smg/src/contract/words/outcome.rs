@@ -32,8 +32,8 @@ impl Phrases<'_> {
         if may_be_empty || !object.is_heap() {
             return "some pointer".into();
         }
-        let record = self.names.program.record_of(&object.history).map(|at| code(&self.names.record(at.record)));
-        let block = record.unwrap_or("block".into());
+        let record = self.names.program.record_of(&object.history).filter(|at| at.offset == 0);
+        let block = record.map_or("block".into(), |at| code(&self.names.record(at.record)));
         let into = if self.graph.normal(&ptr.off).as_int() == Some(0) { "" } else { "a pointer into " };
         match &object.summary {
             Some(summary) if summary.links.is_some() => format!("{into}a new list of {block}"),

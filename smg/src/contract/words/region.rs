@@ -1,6 +1,6 @@
 //! The access paths that one phrase speaks of, and the type that their objects have.
 
-use super::layout::{Embedding, Leaf, embeddings, locate};
+use super::layout::{Embedding, Leaf, embeddings, is_bare_link, locate};
 use crate::exec::{Footprint, PathStep, Usage};
 use crate::facts::{Names, Program};
 use crate::graph::PathId;
@@ -24,13 +24,17 @@ pub(super) struct View {
 /// A field that is accessed, and the paths that go on from it.
 pub(super) struct Field<'f> {
     pub leaf: Leaf,
+    pub is_written: bool,
     pub targets: Region<'f>,
 }
 
 impl<'f> Field<'f> {
     pub fn add_to(self, fields: &mut Vec<Field<'f>>) {
         match fields.iter_mut().find(|known| known.leaf == self.leaf) {
-            Some(known) => known.targets = known.targets.with(&self.targets),
+            Some(known) => {
+                known.targets = known.targets.with(&self.targets);
+                known.is_written |= self.is_written;
+            }
             None => fields.push(self),
         }
     }
@@ -90,9 +94,11 @@ impl<'f> Region<'f> {
         self.usages().flat_map(|usage| usage.fields.keys().copied())
     }
 
-    /// The paths that go on from `step`.
-    pub fn after(&self, step: PathStep) -> Region<'f> {
-        Region::new(self.footprint, self.usages().filter_map(|usage| usage.children.get(&step).copied()))
+    /// What `step`, which touches `leaf`, does to it.
+    pub fn field(&self, leaf: Leaf, step: PathStep) -> Field<'f> {
+        let targets = Region::new(self.footprint, self.usages().filter_map(|usage| usage.children.get(&step).copied()));
+        let is_written = self.any(|usage| usage.fields.get(&step).is_some_and(|field| field.is_written));
+        Field { leaf, is_written, targets }
     }
 
     /// How far from the pointer the accesses at fixed offsets reach.
@@ -106,13 +112,13 @@ impl<'f> Region<'f> {
         let followed = self.usages().flat_map(|usage| usage.children.keys().copied());
         for step in self.steps().chain(followed) {
             let Some(leaf) = view.locate(program, step) else { continue };
-            Field { leaf, targets: self.after(step) }.add_to(&mut fields);
+            self.field(leaf, step).add_to(&mut fields);
         }
         fields
     }
 
     fn named_steps(&self) -> impl Iterator<Item = PathStep> {
-        self.steps().filter(|step| step.member.is_some() && step.offset.is_some())
+        self.steps().filter(|step| step.member.is_some())
     }
 
     fn misfits(&self, program: &Program, view: &View) -> usize {
@@ -126,34 +132,44 @@ impl<'f> Region<'f> {
         if misfits == 0 {
             return declared;
         }
-        let container = declared.record().and_then(|inner| self.containers(program, inner).into_iter().next());
+        // A path that is shared with the list's head has fields that no node has.
+        let containers = declared.record().map(|inner| self.containers(program, inner, misfits - 1));
+        let container = containers.and_then(|views| views.into_iter().next());
         let is_cast = misfits == self.named_steps().count();
         container.or_else(|| self.largest_named(program).filter(|_| is_cast)).unwrap_or(declared)
     }
 
-    /// The structs around `inner` that have every field accessed.
-    fn containers(&self, program: &Program, inner: RecordId) -> Vec<View> {
+    /// The structs around `inner` that lack at most so many of the fields accessed, the best first.
+    fn containers(&self, program: &Program, inner: RecordId, most_misfits: usize) -> Vec<View> {
         let outers = (0..program.module.records.len()).map(RecordId::new).filter(|&outer| outer != inner);
         let views = outers.flat_map(|outer| {
             embeddings(program, outer, inner).into_iter().map(move |within| View { ty: Type::Record(outer), within })
         });
-        let mut views: Vec<View> = views.filter(|view| self.misfits(program, view) == 0).collect();
-        views.sort_by_key(|view| view.record().and_then(|record| program.module.records[record].bytes));
+        let mut views: Vec<View> = views.filter(|view| self.misfits(program, view) <= most_misfits).collect();
+        let bytes = |view: &View| view.record().and_then(|record| program.module.records[record].bytes);
+        views.sort_by_key(|view| (self.misfits(program, view), bytes(view)));
         views
     }
 
     /// The structs that may be freed through a bare link. The access paths do not record which is.
     fn possible_blocks(&self, program: &Program, view: &View) -> Vec<View> {
-        let link = view.record().filter(|&record| program.links.is_pure_link(record));
+        let link = view.record().filter(|&record| is_bare_link(program, record));
         let link = link.filter(|_| self.any(|usage| usage.is_freed));
-        link.map(|link| self.containers(program, link)).unwrap_or_default()
+        link.map(|link| self.containers(program, link, 0)).unwrap_or_default()
     }
 
     /// The struct that is freed through a bare link, if there is only one or the function goes from a link to only one.
     pub fn freed_container(&self, program: &Program, view: &View) -> Option<View> {
         let mut views = self.possible_blocks(program, view);
-        if views.len() > 1 {
-            let paths = self.footprint.origins.values().flat_map(|&path| self.footprint.reachable(path));
+        let origins = Region::new(self.footprint, self.footprint.origins.values().copied());
+        let may_hold_head = |view: &View| {
+            let whole = View::of(view.ty.clone());
+            origins
+                .named_steps()
+                .any(|step| whole.locate(program, step).is_some_and(|leaf| leaf.parent() == view.within.path))
+        };
+        if views.len() > 1 || views.iter().any(may_hold_head) {
+            let paths = origins.paths.iter().flat_map(|&path| self.footprint.reachable(path));
             let everything = Region::new(self.footprint, paths);
             let is_entered = |view: &View| {
                 let is_own = |step: &PathStep| step.member.map(|member| member.record) == view.record();

@@ -76,10 +76,14 @@ impl<'f> Reader<'f> {
     }
 
     pub fn read_pointer(&mut self, pointer: Pointer<'f>) {
-        self.enter(pointer, |reader, pointer| match reader.list_behind(pointer) {
-            Some(list) => reader.read_list(pointer, list),
-            None => reader.read_object(pointer),
-        });
+        self.enter(pointer, Self::read_target);
+    }
+
+    fn read_target(&mut self, pointer: &Pointer<'f>) {
+        match self.list_behind(pointer) {
+            Some(list) => self.read_list(pointer, list),
+            None => self.read_object(pointer),
+        }
     }
 
     fn list_behind(&self, pointer: &Pointer<'f>) -> Option<List<'f>> {
@@ -164,7 +168,7 @@ impl<'f> Reader<'f> {
         for step in elements.steps() {
             let offset = step.member.map_or(0, |member| self.program.member(member).offset as i64);
             let Some(leaf) = view.locate(self.program, PathStep { offset: Some(offset), ..step }) else { continue };
-            Field { leaf, targets: elements.after(step) }.add_to(&mut fields);
+            elements.field(leaf, step).add_to(&mut fields);
         }
         self.read_fields(&Owner::Variable(format!("{}[...]", operand(array))), &fields);
     }
@@ -180,13 +184,17 @@ impl<'f> Reader<'f> {
         }
     }
 
-    fn read_field(&mut self, owner: &Owner, Field { leaf, targets }: &Field<'f>) {
+    fn read_field(&mut self, owner: &Owner, Field { leaf, targets, is_written }: &Field<'f>) {
         let text = owner.part(&leaf.path);
         let is_used = targets.steps().next().is_some();
         if is_used && matches!(self.program.links.role(leaf.member), Some(LinkRole::Tail)) {
             return self.need(&text, "points to a link that is NULL");
         }
-        self.read_pointer(Pointer { text, pointee: leaf.pointee.clone(), targets: targets.clone() });
+        let pointer = Pointer { text, pointee: leaf.pointee.clone(), targets: targets.clone() };
+        self.enter(pointer, |reader, pointer| match reader.list_behind(pointer) {
+            Some(list) if *is_written => reader.read_list(pointer, list.taken_from_front(&pointer.targets)),
+            _ => reader.read_target(pointer),
+        });
     }
 
     /// Describes the ring that `links`, all of one head, close. Returns whether there is one.
