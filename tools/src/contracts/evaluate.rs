@@ -39,6 +39,12 @@ impl Place {
     }
 }
 
+impl Value {
+    fn target(&self) -> Option<Place> {
+        Some(Place { address: self.number as i64, ty: self.ty.pointee()?.clone() })
+    }
+}
+
 /// The names that a function's contract may use.
 pub struct Scope<'d> {
     pub declarations: &'d Declarations,
@@ -110,10 +116,23 @@ pub trait Memory {
     /// What a pointer points to, where it is not NULL.
     fn targets(&mut self, pointer: &Expression, purpose: Purpose, moment: Moment) -> Option<Vec<Place>> {
         let pointers = self.values(pointer, purpose, moment)?.into_iter().filter(|value| value.number != 0);
-        let target = |value: Value| Some(Place { address: value.number as i64, ty: value.ty.pointee()?.clone() });
-        let targets: Vec<Place> = pointers.map(target).collect::<Option<_>>()?;
+        let targets: Vec<Place> = pointers.map(|pointer| pointer.target()).collect::<Option<_>>()?;
         targets.iter().for_each(|target| self.claim(target));
         Some(targets)
+    }
+
+    /// As `places`, but a member of what NULL points to has an address too.
+    fn addresses(&mut self, expression: &Expression, moment: Moment) -> Option<Vec<Place>> {
+        match expression {
+            Expression::Target(pointer) => {
+                let pointers = self.values(pointer, Purpose::Target, moment)?;
+                pointers.iter().map(Value::target).collect()
+            }
+            Expression::Member(record, name) => {
+                self.addresses(record, moment)?.iter().map(|record| self.scope().member(record, name)).collect()
+            }
+            _ => self.places(expression, moment),
+        }
     }
 
     fn elements(&mut self, array: &Expression, index: Option<i64>, moment: Moment) -> Option<Vec<Place>> {
@@ -142,7 +161,7 @@ pub trait Memory {
         match expression {
             Expression::Constant(number) => Some(vec![Value { number: *number, ty: Type::LONG }]),
             Expression::Old(inner) => self.values(inner, purpose, Moment::Entry),
-            Expression::Address(inner) => self.places(inner, moment).map(pointers),
+            Expression::Address(inner) => self.addresses(inner, moment).map(pointers),
             Expression::Each(list) => {
                 let starts = self.places(list, moment)?;
                 let lists: Vec<_> = starts.iter().map(|start| self.nodes(start.address)).collect::<Option<_>>()?;

@@ -6,6 +6,7 @@
 use super::layout::Leaf;
 use super::phrases::code;
 use super::region::{Field, Region, View};
+use crate::exec::Usage;
 use crate::facts::{LinkRole, Names, Program};
 use crate::ir::{RecordId, Type};
 
@@ -75,6 +76,12 @@ impl<'f> List<'f> {
     /// Notes that the pointer to the `first` node is overwritten.
     pub fn taken_from_front(self, first: &Region) -> List<'f> {
         List { is_taken_untested: first.any(|usage| usage.needs_non_null), ..self }
+    }
+
+    /// Whether the link before a node is written through its back link, which may reach the head.
+    pub fn is_unlinked_in_place(&self, program: &Program) -> bool {
+        let fields = self.nodes.fields(program, &self.view);
+        fields.iter().any(|field| is_back_link(program, &field.leaf) && field.targets.any(Usage::writes))
     }
 
     pub fn is_followed(&self) -> bool {

@@ -192,7 +192,9 @@ impl<'f> Reader<'f> {
         }
         let pointer = Pointer { text, pointee: leaf.pointee.clone(), targets: targets.clone() };
         self.enter(pointer, |reader, pointer| match reader.list_behind(pointer) {
-            Some(list) if *is_written => reader.read_list(pointer, list.taken_from_front(&pointer.targets)),
+            Some(list) if *is_written || list.is_unlinked_in_place(reader.program) => {
+                reader.read_list(pointer, list.taken_from_front(&pointer.targets))
+            }
             _ => reader.read_target(pointer),
         });
     }
