@@ -63,6 +63,14 @@ fn a_proof_says_what_it_takes_on_trust() {
 }
 
 #[test]
+fn a_fault_that_needs_the_bytes_of_a_file_gets_no_reproducer() {
+    let sandbox = Sandbox::new();
+    let body = "int i, t[2] = { 0 }; return read(0, &i, 4) == 4 && i == 2 ? t[i] : 0;";
+    sandbox.write("a.c", format!("#include <unistd.h>\nint main(void) {{ {body} }}\n"));
+    sandbox.run("smgcheck --entry=main --reproducer=r.c a.c").exits(1).says("no finding can be replayed");
+}
+
+#[test]
 fn options_reach_the_engine() {
     let sandbox = Sandbox::new();
     sandbox.write("a.c", "#include <stdlib.h>\nint main(void) { int *p = malloc(SIZE); *p = 1; free(p); }\n");

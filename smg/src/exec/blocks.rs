@@ -109,6 +109,7 @@ impl Machine<'_> {
             }
             return Ok(vec![Piece::new(to.clone(), self.graph().normal(&(to + len)), Content::Blank(fill))]);
         }
+        self.supply_pointers_within(from, &end)?;
         let mut pieces = self.state.graph.slice(self.forks, from.obj, &from.off, &end)?;
         let shift = to - &from.off;
         for piece in &mut pieces {

@@ -39,6 +39,9 @@ impl Machine<'_> {
             let targets: Vec<ObjId> = args.iter().filter_map(|&arg| self.value(arg, 64).target()).collect();
             self.note_callbacks(targets);
         }
+        if self.heeds_doubts() && func.is_some_and(|func| self.program.is_system(func)) {
+            self.doubt_what_is_called_with(args);
+        }
         if let Some(func) = func.filter(|&func| self.program.is_modelled(func)) {
             self.forks.snapshot(&self.state.graph);
             return run_model(self, func, args);
@@ -55,6 +58,16 @@ impl Machine<'_> {
                 ))
             }
             None => self.call_unknown(func, results, args),
+        }
+    }
+
+    /// A library that is given a function and a block calls the one with the other, as `pthread_create` does.
+    fn doubt_what_is_called_with(&mut self, args: &[Operand]) {
+        let targets: Vec<ObjId> = args.iter().filter_map(|&arg| self.value(arg, 64).target()).collect();
+        if targets.iter().filter_map(|id| id.as_function()).any(|func| self.program.may_manage_memory(func)) {
+            for id in targets.into_iter().filter(|&id| self.graph()[id].is_heap()).collect::<Vec<_>>() {
+                self.state.graph[id].exposure.is_suspect = true;
+            }
         }
     }
 

@@ -62,6 +62,23 @@ impl Machine<'_> {
         Ok(value)
     }
 
+    /// Reads the pointers of a supplied struct that is about to be copied, so that the copy holds the same ones.
+    pub(super) fn supply_pointers_within(&mut self, from: &Ptr, end: &Term) -> Outcome<()> {
+        let object = &self.graph()[from.obj];
+        let record = self.program.record_of(&object.history).filter(|_| object.fill == Fill::Supplied);
+        let (Some(record), Some(start), Some(end)) = (record, from.off.as_int(), end.as_int()) else { return Ok(()) };
+        let bytes = self.graph().pointer_bytes();
+        for (offset, member) in self.program.data_pointers(record.record, record.offset) {
+            let (first, last) = (i128::from(offset), i128::from(offset) + i128::from(bytes));
+            let is_apart = |piece: &Piece| piece.span().is_some_and(|(from, to)| to <= first || last <= from);
+            if start <= first && last <= end && self.graph()[from.obj].pieces.iter().all(is_apart) {
+                let tag = Tag { member: Note(Some(member)), is_pointer: Note(true), ..Tag::default() };
+                self.read_scalar(&Ptr::to(from.obj, offset), bytes, tag, false)?;
+            }
+        }
+        Ok(())
+    }
+
     fn supply_pointer(&mut self, at: &Ptr, member: Option<MemberId>) -> Outcome<Val> {
         if let Some(hook) = member.and_then(|member| self.program.default_hook(member)) {
             self.note_assumption(Assumption::AllocatorHooks);

@@ -3,11 +3,30 @@
 use crate::exec::{Argument, Event, EventKind};
 use crate::facts::{Program, World};
 use crate::graph::{Graph, Val};
-use crate::num::Model;
+use crate::num::{Model, Source, Sym, Term};
 use crate::report::{Replay, ReplayArgument, ReplayCall};
 use crate::search::Witness;
 
 const MAX_BUFFER: i128 = 4096;
+
+/// Whether the path depends on input that a driver cannot supply, such as the bytes of a file.
+fn needs_other_input(program: &Program, witness: &Witness, events: &[&Event]) -> bool {
+    let (mut supplied, mut relevant): (Vec<Sym>, Vec<&Term>) = (Vec::new(), Vec::new());
+    for event in events {
+        match &event.kind {
+            EventKind::Input { func: Some(func), result: Some(Val::Num(num)), .. }
+                if program.is_input_function(*func) =>
+            {
+                supplied.extend(num.term.syms());
+            }
+            EventKind::InputSplit(term) => relevant.push(term),
+            _ => {}
+        }
+    }
+    relevant.extend(witness.fault.extent.iter().flat_map(|extent| [&extent.offset, &extent.len]));
+    let is_outside = |sym: &Sym| witness.state.graph.store().symbol(*sym).source == Source::Outside;
+    relevant.into_iter().flat_map(Term::syms).filter(is_outside).any(|sym| !supplied.contains(&sym))
+}
 
 /// The bytes that the path has read behind a supplied pointer. `None` if it has followed a pointer there.
 fn buffer(graph: &Graph, model: &Model, value: &Val) -> Option<Vec<u8>> {
@@ -38,6 +57,9 @@ pub fn replay(program: &Program, witness: &Witness, world: World) -> Option<Repl
     }
     let mut events: Vec<&Event> = witness.state.trail.events().collect();
     events.reverse();
+    if needs_other_input(program, witness, &events) {
+        return None;
+    }
     let (mut replay, mut allocations) = (Replay::default(), 0);
     for event in events {
         match &event.kind {

@@ -1,4 +1,4 @@
-//! Where the array members of a type lie.
+//! Where the arrays and pointers of a type lie.
 
 use super::Program;
 use crate::ir::{Member, MemberId, RecordId, Type, TypeId};
@@ -17,6 +17,20 @@ impl Program<'_> {
     /// The type of the cells of an array of any number of dimensions.
     pub fn element_of(&self, ty: TypeId) -> TypeId {
         if let Type::Array { of, .. } = self.module.types[ty] { self.element_of(of) } else { ty }
+    }
+
+    /// The members that point to data, with their offsets, of a struct that starts at `start`.
+    pub fn data_pointers(&self, record: RecordId, start: i64) -> Vec<(i64, MemberId)> {
+        let (types, layout) = (&self.module.types, &self.module.records[record]);
+        let members = layout.members.iter().zip(0..).filter(|_| !layout.is_union);
+        let pointers = |(member, index): (&Member, u32)| match types[member.ty] {
+            Type::Record(inner) => self.data_pointers(inner, start + member.offset as i64),
+            Type::Pointer { to, .. } if types[to] != Type::Function => {
+                vec![(start + member.offset as i64, MemberId { record, index })]
+            }
+            _ => Vec::new(),
+        };
+        members.flat_map(pointers).collect()
     }
 
     fn has_part(&self, ty: TypeId, is_wanted: &impl Fn(TypeId) -> bool) -> bool {

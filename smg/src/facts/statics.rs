@@ -69,13 +69,21 @@ impl Program<'_> {
         given
     }
 
-    /// The variables that are read by a function which allocates or frees, among the chosen and their callees.
-    fn read_where_freeing(&self, is_chosen: impl Fn(FuncId) -> bool) -> Vec<GlobalId> {
-        let manages_memory = |op: &Op| match *op {
+    fn calls_allocator(&self, function: &Function) -> bool {
+        ops(function).any(|op| match *op {
             Op::Call { callee: Operand::Func(callee), .. } => self.model(callee).is_some_and(Modelled::manages_memory),
             _ => false,
-        };
-        let freeing = self.closure(is_chosen).filter(|function| ops(function).any(manages_memory));
+        })
+    }
+
+    /// Whether `func` or one of its callees allocates or frees.
+    pub fn may_manage_memory(&self, func: FuncId) -> bool {
+        self.closure(|other| other == func).any(|function| self.calls_allocator(function))
+    }
+
+    /// The variables that are read by a function which allocates or frees, among the chosen and their callees.
+    fn read_where_freeing(&self, is_chosen: impl Fn(FuncId) -> bool) -> Vec<GlobalId> {
+        let freeing = self.closure(is_chosen).filter(|function| self.calls_allocator(function));
         let read =
             freeing.flat_map(ops).filter_map(|op| if let Op::Load { from, .. } = op { Some(from.base) } else { None });
         self.variables_among(read).into_iter().collect()

@@ -36,7 +36,8 @@ assumptions! {
     CallersIndices => "Indices and lengths that a caller supplies lie within the arrays that they are used on.",
     LongArrays => "A supplied array whose size is not known is long enough for the indices and walks that are used on it.",
     LongLists => "A supplied list that is walked without a test for its end is long enough.",
-    AcyclicLinks => "The links that a caller supplies to next nodes or children lead into no cycle but a ring's own.",
+    AcyclicLinks => "The links to next nodes or children that arguments and globals hold on entry lead into no cycle \
+                     but a ring's own.",
     WellFormedLists => "Doubly linked lists are well formed on entry: each node's neighbours point back to it.",
     Handles => "Callers get each handle from this file, initialise it once, leave its fields alone, and do not use it \
                 after a call that frees it.",

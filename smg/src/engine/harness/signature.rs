@@ -127,8 +127,12 @@ impl Signature<'_> {
     /// Whether it uses a global of this file that can hold pointers or counts between calls.
     pub fn has_static_state(&self) -> bool {
         let module = self.program.module;
-        let is_stateful =
-            |ty: TypeId| holds_pointer(self.program, ty, 0) || matches!(module.types[ty], Type::Int { .. });
+        let is_stateful = |ty: TypeId| match module.types[ty] {
+            Type::Int { .. } => true,
+            // A table of functions may have gaps.
+            Type::Array { of, .. } if matches!(module.types[of], Type::Pointer { .. }) => true,
+            _ => holds_pointer(self.program, ty, 0),
+        };
         self.footprint.origins.keys().any(|origin| match *origin {
             Origin::Global(id) => module.globals[id].init.is_some() && module.globals[id].ty.is_none_or(is_stateful),
             _ => false,
