@@ -70,7 +70,6 @@ pub enum Returns {
         size: Arg,
     },
     Arg(Arg),
-    ArgOrNull(Arg),
     /// The length of the string last read.
     Length,
     /// The length of the string last stored.
@@ -87,6 +86,8 @@ pub enum Returns {
     },
     /// NULL, or a pointer into the buffer last read.
     Inside,
+    /// NULL, or a pointer just past one of its bytes.
+    PastInside,
     /// NULL, or where something is in the string last read.
     Found(Needle),
     /// A pointer into the string last read, or to its terminator.
@@ -130,6 +131,8 @@ pub enum Special {
     /// The `basename` of POSIX, which may cut its argument.
     BaseName,
     DirectoryName,
+    /// GNU's `strerror_r`.
+    ErrorText,
     /// `getenv`.
     Environment,
     /// `getopt`, or with a table of long options `getopt_long`.

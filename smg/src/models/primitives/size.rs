@@ -17,6 +17,12 @@ pub enum Size {
         of: Arg,
         count: Arg,
     },
+    /// `count` bytes, or fewer where the bytes at `from` are known to hold `byte`, which is then the last.
+    Through {
+        from: Arg,
+        byte: Arg,
+        count: Arg,
+    },
     /// One more than an argument.
     Terminated(Arg),
     /// The product of two arguments. An allocation fails if it overflows.

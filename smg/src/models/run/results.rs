@@ -5,7 +5,7 @@ use super::choices::number;
 use crate::exec::{EventKind, Machine, Origin, Outcome};
 use crate::graph::{Num, ObjId, Piece, Val, View};
 use crate::ir::{Reg, Scalar};
-use crate::models::bounds::{FILE_OFFSET, INT_MAX, PATH};
+use crate::models::bounds::{FILE_OFFSET, INT_MAX, MESSAGE, PATH};
 use crate::models::primitives::{Arg, Block, Contents, Failure, Returns, Size, Special, new};
 use crate::num::{Condition, Range, Source, Term};
 use crate::report::Assumption;
@@ -144,10 +144,9 @@ impl Machine<'_> {
             Returns::Prefix { in_set } => self.prefix(call, in_set)?,
             Returns::Within => return self.within_text(call, &Term::ZERO),
             Returns::Inside => return self.perhaps_within(call, &Term::ZERO, None),
+            Returns::PastInside => return self.perhaps_past(call),
             Returns::Found(needle) => return self.find(call, needle),
             Returns::Element(size) => return self.find_element(call, size),
-            Returns::ArgOrNull(arg) if self.flip() => return Ok(self.value(call.arg(arg), bits)),
-            Returns::ArgOrNull(_) => return Ok(self.unlikely_null(self.source_of_arguments(call))),
             Returns::Order(left, right) => return Ok(self.compare_buffers(call, [left, right], bits)),
             Returns::TextOrder { ignores_case } => return self.compare_texts(call, ignores_case, bits),
             _ => return Ok(self.anything(call)),
@@ -191,10 +190,7 @@ impl Machine<'_> {
 
     fn path_in(&mut self, call: &mut Call, arg: Arg, size: Size) -> Outcome<Val> {
         if self.is_absent(call, arg)? {
-            // A size that the caller states is that of the block.
-            let is_stated = matches!(size, Size::Of(size) if !self.value(call.arg(size), 64).is_null());
-            let contents = if is_stated { Contents::Filled(size) } else { Contents::Input(PATH) };
-            return self.allocate(call, new(contents).failing(Failure::Refused));
+            return self.new_path(call, size);
         }
         self.garble(call, arg, size)?;
         if !self.succeeds()? {
@@ -202,6 +198,30 @@ impl Machine<'_> {
         }
         self.store_text(call, arg, size, PATH)?;
         Ok(self.value(call.arg(arg), 64))
+    }
+
+    /// A path in a new block, which has the size that the caller states unless that is 0.
+    fn new_path(&mut self, call: &mut Call, size: Size) -> Outcome<Val> {
+        let room = match size {
+            Size::Of(room) if !self.is_zero(call.arg(room))? => self.count(call, room)?,
+            _ => return self.allocate(call, new(Contents::Input(PATH)).failing(Failure::Refused)),
+        };
+        let block = self.allocate(call, new(Contents::Uninit(size)).failing(Failure::Refused))?;
+        if let Val::Ptr(start) = &block {
+            let len = self.chosen_within(PATH);
+            self.assume(&Condition::less(&len, &room))?;
+            self.write_input(start, &len, Source::Outside)?;
+        }
+        Ok(block)
+    }
+
+    /// GNU's `strerror_r` returns the buffer only for a number that it does not know.
+    fn error_text(&mut self, call: &mut Call) -> Outcome<Val> {
+        if !self.may_also() {
+            return self.static_text(MESSAGE);
+        }
+        self.store_text(call, 1, Size::Of(2), MESSAGE)?;
+        Ok(self.value(call.arg(1), 64))
     }
 
     pub(super) fn anything(&mut self, call: &Call) -> Val {
@@ -247,6 +267,7 @@ impl Machine<'_> {
             Special::GetLine => number(self.get_line(call)?, bits),
             Special::SplitString => self.split_string(call)?,
             Special::ErrnoAddress => self.errno_address(call),
+            Special::ErrorText => self.error_text(call)?,
             Special::NextToken => self.next_token(call)?,
             Special::BaseName => self.base_name(call)?,
             Special::DirectoryName => self.directory_name(call)?,

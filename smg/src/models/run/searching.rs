@@ -76,6 +76,15 @@ impl Machine<'_> {
         }
     }
 
+    /// NULL, or a pointer just past a byte of the buffer last read.
+    pub(super) fn perhaps_past(&mut self, call: &Call) -> Outcome<Val> {
+        let source = self.source_of_text(call);
+        if call.text.is_none() || !self.either(source) {
+            return Ok(self.unlikely_null(source));
+        }
+        Ok(self.within_text(call, &Term::ZERO)?.moved(&Term::int(1)))
+    }
+
     /// Any place in a string from outside that can hold `character`, which from then on it does.
     fn place_in_input(&mut self, text: &Text, character: u8) -> Outcome<Val> {
         let place = text.start.moved(&self.chosen_between(Source::Outside, 0, &(&text.len - 1))?);

@@ -6,7 +6,7 @@ use crate::graph::Val;
 use crate::ir::{BinaryOp, Operand};
 use crate::models::model::WIDE;
 use crate::models::primitives::{Arg, Size};
-use crate::num::{Range, Term};
+use crate::num::{Condition, Range, Term};
 
 const AF_INET: i128 = 2;
 const AF_INET6: i128 = 10;
@@ -41,11 +41,33 @@ impl Machine<'_> {
         }
     }
 
+    fn bytes_through(&mut self, call: &Call, from: Arg, byte: Arg, count: Arg) -> Outcome<Term> {
+        let (count, byte) = (self.count(call, count)?, self.constant(call, byte).map(|byte| byte as u8));
+        let Val::Ptr(start) = self.value(call.arg(from), 64) else { return Ok(count) };
+        let fits = |size: &Term| self.graph().store().proves(&Condition::at_most(&(&start.off + &count), size));
+        // Where all the bytes are there, it is cheaper not to ask.
+        if self.graph()[start.obj].size.as_ref().is_none_or(fits) || self.decide(&Condition::Zero(count.clone()))? {
+            return Ok(count);
+        }
+        let before = match byte {
+            Some(0) => Some(self.read_string(call.arg(from), Some(&count))?.len),
+            _ => {
+                let place = self.literal(call.arg(from)).and_then(|text| text.iter().position(|&at| Some(at) == byte));
+                place.map(|place| Term::int(place as i128))
+            }
+        };
+        Ok(match before {
+            Some(before) if self.decide(&Condition::less(&before, &count))? => &before + 1,
+            _ => count,
+        })
+    }
+
     pub(super) fn size(&mut self, call: &Call, size: Size) -> Outcome<Option<Term>> {
         Ok(match size {
             Size::Of(arg) => Some(&self.count(call, arg)? * call.model.unit),
             Size::Narrow(arg) => Some(self.count(call, arg)?),
             Size::Wide(arg) => Some(&self.count(call, arg)? * WIDE),
+            Size::Through { from, byte, count } => Some(self.bytes_through(call, from, byte, count)?),
             Size::Terminated(arg) => Some(&self.count(call, arg)? + 1),
             Size::Product(left, right) => {
                 let (left, right) = (self.count(call, left)?, self.count(call, right)?);

@@ -3,8 +3,8 @@
 use super::strings::COLLATED;
 use super::table::{Allocator, Row, Scope, Table, table};
 use super::table::{DESCRIPTOR, ERROR_NUMBER, HANDLE, INT_MAX, NUMBER, REFUSES, STATUS};
-use crate::models::bounds::{NAME, estimated, within};
-use crate::models::primitives::{Direction, Failure, Transfer, bytes_into};
+use crate::models::bounds::{Bounds, PATH, estimated, within};
+use crate::models::primitives::{Direction, Effect, Failure, Transfer, bytes_into};
 use crate::models::primitives::{Effect::*, Returns::*, Size::*, Special::*};
 
 pub const TABLES: &[Table] = &[
@@ -68,7 +68,9 @@ const SYSTEM_ROWS: &[Row] = &[
     ),
     ("posix_fadvise posix_fadvise64 posix_fallocate posix_fallocate64", &[], ERROR_NUMBER),
     ("umask", &[], Outside(within(0, 0o777))),
-    ("fcntl fcntl64 ioctl", &[Unchecked(2)], NUMBER),
+    ("ioctl", &[Unchecked(2)], NUMBER),
+    // `F_GETOWN` gives a process group as a negative number.
+    ("fcntl fcntl64", &[Unchecked(2)], Steady(within(-INT_MAX, INT_MAX).usually(-1, 1))),
     ("readv preadv preadv64", &[Vector { array: 1, count: 2, direction: Direction::In }], Moved),
     ("writev pwritev pwritev64", &[Vector { array: 1, count: 2, direction: Direction::Out }], Moved),
     ("sendfile sendfile64", &[Optional(&Store(2, Pointee(2)))], Items { least: -1, most: 3 }),
@@ -91,10 +93,13 @@ const SYSTEM_ROWS: &[Row] = &[
     ("scandir scandir64", &[CheckString(0), Fails(within(-1, -1))], Special(ScanDirectory)),
 ];
 
+/// Programs skip the `/dev/` that it starts with.
+const DEVICE: Bounds = PATH.usually(8, 13);
+
 const TERMINALS: &[Row] = &[
     ("isatty", &[], Steady(within(0, 1))),
-    ("ttyname ptsname", &[REFUSES], StaticText(NAME)),
-    ("ttyname_r ptsname_r", &[Garble(1, Of(2)), Fails(within(1, 4095)), StoreText(1, Of(2), NAME)], Int(0)),
+    ("ttyname ptsname", &[REFUSES], StaticText(DEVICE)),
+    ("ttyname_r ptsname_r", &[Garble(1, Of(2)), Fails(within(1, 4095)), StoreText(1, Of(2), DEVICE)], Int(0)),
     ("tcgetattr", &[Store(1, Pointee(1))], STATUS),
     ("tcsetattr", &[Read(2, Pointee(2))], STATUS),
     ("cfmakeraw cfsetispeed cfsetospeed cfsetspeed", &[Store(0, Pointee(0))], Success),
@@ -102,6 +107,8 @@ const TERMINALS: &[Row] = &[
     ("tcflush tcdrain tcflow tcsendbreak tcsetpgrp grantpt unlockpt", &[], STATUS),
     ("posix_openpt", &[], DESCRIPTOR),
 ];
+
+const STORE_EVENTS: Effect = Write(1, Elements { of: 1, count: 2 });
 
 const EVENTS: &[Row] = &[
     ("poll", &[Store(0, Elements { of: 0, count: 1 })], Items { least: -1, most: 1 }),
@@ -122,9 +129,11 @@ const EVENTS: &[Row] = &[
     ),
     ("epoll_create epoll_create1 eventfd inotify_init inotify_init1 timerfd_create", &[], DESCRIPTOR),
     ("epoll_ctl", &[StopIfNull(3), Read(3, Pointee(3)), Expose(3)], STATUS),
+    ("epoll_wait", &[STORE_EVENTS], Items { least: -1, most: 2 }),
+    ("epoll_pwait", &[Optional(&Read(4, Pointee(4))), STORE_EVENTS], Items { least: -1, most: 2 }),
     (
-        "epoll_wait epoll_pwait epoll_pwait2",
-        &[Write(1, Elements { of: 1, count: 2 }), Use(4), Use(5)],
+        "epoll_pwait2",
+        &[Optional(&Read(3, Pointee(3))), Optional(&Read(4, Pointee(4))), STORE_EVENTS],
         Items { least: -1, most: 2 },
     ),
     ("eventfd_read", &[Store(1, Pointee(1))], STATUS),
@@ -138,7 +147,7 @@ const DIRECTORIES: &[Row] = &[
     ("fdopendir", &[], New(HANDLE)),
     ("readdir", &[Touch(0), REFUSES], StaticRecord("dirent")),
     ("readdir64", &[Touch(0), REFUSES], StaticRecord("dirent64")),
-    ("dirfd", &[Touch(0)], Steady(within(0, INT_MAX).usually(0, 1023))),
+    ("dirfd", &[Touch(0)], Steady(within(-1, INT_MAX).usually(0, 1023))),
     ("rewinddir telldir seekdir", &[Touch(0)], Untracked),
     ("closedir", &[CloseStream(0)], STATUS),
 ];

@@ -2,9 +2,9 @@
 
 use super::table::{Allocator, Row, Scope, Table, table};
 use super::table::{ERROR_NUMBER, HANDLE, INT_MAX, MAY_REFUSE, NUMBER, STATUS};
-use crate::models::bounds::{MESSAGE, NAME, PATH, PATH_MAX, estimated, exactly, within};
+use crate::models::bounds::{MESSAGE, NAME, PATH, PATH_MAX, estimated, within};
 use crate::models::primitives::{Contents, Contents::*, Failure, Needle, new};
-use crate::models::primitives::{Effect, Effect::*, Returns::*, Size::*, Special::*};
+use crate::models::primitives::{Effect, Effect::*, Returns::*, Size, Size::*, Special::*};
 
 pub const TABLES: &[Table] = &[
     table(Scope::Library, ROWS),
@@ -18,6 +18,8 @@ pub const TABLES: &[Table] = &[
 ];
 
 const ENOMEM: i64 = 12;
+/// What `memccpy` copies.
+const COPIED: Size = Through { from: 1, byte: 2, count: 3 };
 
 const ROWS: &[Row] = &[
     ("malloc valloc pvalloc", &[], New(new(Uninit(Of(0))))),
@@ -40,7 +42,7 @@ const ROWS: &[Row] = &[
     ("_exit _Exit quick_exit abort", &[Abort], Anything),
     ("__assert_fail __assert_perror_fail __assert __assert_func", &[FailAssertion], Anything),
     ("memmem", &[Read(2, Of(3)), Read(0, Of(1))], Inside),
-    ("memccpy", &[Read(1, Of(3)), Store(0, Of(3)), Read(0, Of(3))], Inside),
+    ("memccpy", &[Read(1, COPIED), Store(0, COPIED), Read(0, COPIED)], PastInside),
     ("strtok strtok_r __strtok_r", &[CheckString(1)], Special(NextToken)),
     ("strxfrm", &[CheckString(1), Store(0, Of(2))], Untracked),
     (
@@ -60,8 +62,7 @@ const ROWS: &[Row] = &[
     ("atexit at_quick_exit", &[], Success),
     ("strerror strerror_l strsignal gai_strerror hstrerror", &[], StaticText(MESSAGE)),
     ("__xpg_strerror_r", &[StoreText(1, Of(2), within(0, 1023).usually(0, 40))], ERROR_NUMBER),
-    // GNU's returns the buffer only for a number that it does not know.
-    ("strerror_r", &[Garble(1, Of(2))], StaticText(MESSAGE)),
+    ("strerror_r", &[Garble(1, Of(2))], Special(ErrorText)),
     ("setlocale", &[Optional(&CheckString(1)), MAY_REFUSE], StaticText(NAME)),
     ("localeconv", &[], StaticRecord("lconv")),
     ("nl_langinfo nl_langinfo_l", &[], StaticText(NAME)),
@@ -124,13 +125,17 @@ const SYSTEM_ROWS: &[Row] = &[
     ("basename", &[ReadString(0, None)], Within),
     ("__xpg_basename", &[], Special(BaseName)),
     ("dirname", &[], Special(DirectoryName)),
-    ("fnmatch", &[CheckString(0), CheckString(1)], Derived(0, 1)),
+    ("fnmatch", &[CheckString(0), CheckString(1), RarelyFails(-1)], Derived(0, 1)),
     ("rpmatch", &[CheckString(0)], Derived(-1, 1)),
     ("getpass", &[CheckString(0), MAY_REFUSE], StaticText(NAME)),
     ("backtrace", &[Write(0, Elements { of: 0, count: 1 })], Items { least: 0, most: 1 }),
     ("backtrace_symbols", &[Read(0, Elements { of: 0, count: 1 })], New(new(Filled(Unknown)))),
     ("backtrace_symbols_fd", &[Read(0, Elements { of: 0, count: 1 })], Anything),
-    ("confstr", &[Optional(&StoreText(1, Of(2), estimated(0, INT_MAX)))], Untracked),
+    (
+        "confstr",
+        &[Optional(&Garble(1, Of(2))), RarelyFails(0), Optional(&StoreText(1, Of(2), estimated(0, INT_MAX)))],
+        Untracked,
+    ),
 ];
 
 const PATTERNS: &[Row] = &[
@@ -154,7 +159,7 @@ const LOCALES: &[Row] = &[
 const CONVERTERS: &[Row] = &[
     ("iconv_open", &[CheckString(0), CheckString(1)], New(HANDLE.failing(Failure::MinusOne))),
     ("iconv", &[Touch(0)], Special(Convert)),
-    ("iconv_close", &[Close(0)], Steady(exactly(0))),
+    ("iconv_close", &[Close(0)], Steady(within(-1, 0).usually(0, 0))),
 ];
 
 const LOADER: &[Row] = &[
@@ -162,6 +167,7 @@ const LOADER: &[Row] = &[
     ("dlsym", &[CheckString(1), MAY_REFUSE], Anything),
     ("dlvsym", &[CheckString(1), CheckString(2), MAY_REFUSE], Anything),
     ("dlclose", &[Touch(0)], NUMBER),
-    ("dlerror", &[MAY_REFUSE], StaticText(MESSAGE)),
+    // The message quotes a path.
+    ("dlerror", &[MAY_REFUSE], StaticText(PATH.usually(7, 40))),
     ("dladdr", &[Write(1, Pointee(1))], Steady(within(0, 1))),
 ];

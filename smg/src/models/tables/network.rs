@@ -34,7 +34,7 @@ const SYSTEM_ROWS: &[Row] = &[
     ("recvmsg", &[Message(1, Direction::In)], Moved),
     ("sendmsg", &[Message(1, Direction::Out)], Moved),
     ("htons htonl ntohs ntohl", &[], Special(NetworkOrder)),
-    ("inet_ntop", &[Touch(1), RarelyFails(0), StoreText(2, Of(3), within(2, 45).usually(7, 15))], Arg(2)),
+    ("inet_ntop", &[Read(1, Address(0)), RarelyFails(0), StoreText(2, Of(3), within(2, 45).usually(7, 15))], Arg(2)),
     ("inet_ntoa", &[], StaticText(within(7, 15))),
     ("inet_pton", &[CheckString(1), Store(2, Address(0))], Derived(-1, 1)),
     ("inet_aton", &[CheckString(0), Optional(&Store(1, Pointee(1)))], Derived(0, 1)),

@@ -1,19 +1,21 @@
 //! Processes, signals and the machine.
 
 use super::table::{ERROR_NUMBER, INT_MAX, NUMBER, REFUSES, Row, STATUS, Scope, Table, table};
-use crate::models::bounds::{NAME, estimated, within};
+use crate::models::bounds::{Bounds, NAME, estimated, within};
 use crate::models::primitives::{Contents, Effect::*, Returns, Returns::*, Size::*, new};
 
 pub const TABLES: &[Table] = &[table(Scope::System, ROWS), table(Scope::System, SIGNALS)];
 
 const PID_MAX: i64 = 1 << 22;
+const HOST_NAME: Bounds = within(0, 64).usually(1, 64);
 /// A process, 0 or -1.
 const PROCESS: Returns = Outside(within(-1, PID_MAX));
 
 const ROWS: &[Row] = &[
     ("fork", &[], PROCESS),
-    ("getpid gettid getpgrp", &[], Steady(within(1, PID_MAX))),
-    ("getppid", &[], Steady(within(0, PID_MAX))),
+    ("getpid gettid", &[], Steady(within(1, PID_MAX))),
+    // A process outside the namespace counts as 0.
+    ("getppid getpgrp", &[], Steady(within(0, PID_MAX))),
     ("getpgid getsid setsid tcgetpgrp", &[], Steady(within(-1, PID_MAX))),
     ("getuid geteuid getgid getegid", &[], Steady(within(0, u32::MAX as i64 - 1).usually(0, 65534))),
     ("wait", &[Optional(&Store(0, Pointee(0)))], PROCESS),
@@ -22,8 +24,8 @@ const ROWS: &[Row] = &[
     ("wait4", &[Optional(&Store(1, Pointee(1))), Optional(&Store(3, Pointee(3)))], PROCESS),
     ("waitid", &[Optional(&Store(2, Pointee(2)))], STATUS),
     // These return only if they fail.
-    ("execv execvp", &[CheckString(0), CheckStringArray(1)], Int(-1)),
-    ("execve execvpe", &[CheckString(0), CheckStringArray(1), Optional(&CheckStringArray(2))], Int(-1)),
+    ("execv execvp", &[CheckString(0), Optional(&CheckStringArray(1))], Int(-1)),
+    ("execve execvpe", &[CheckString(0), Optional(&CheckStringArray(1)), Optional(&CheckStringArray(2))], Int(-1)),
     ("fexecve", &[CheckStringArray(1), CheckStringArray(2)], Int(-1)),
     ("execl execlp", &[ReadStrings(0)], Int(-1)),
     (
@@ -68,11 +70,8 @@ const ROWS: &[Row] = &[
     ("uname sysinfo", &[Store(0, Pointee(0))], STATUS),
     ("getloadavg", &[Store(0, Elements { of: 0, count: 1 })], Items { least: -1, most: 1 }),
     // A name that does not fit is cut, and then need not be terminated.
-    (
-        "gethostname getdomainname",
-        &[Garble(0, Of(1)), RarelyFails(-1), StoreText(0, Of(1), within(0, 64).usually(1, 64))],
-        Int(0),
-    ),
+    ("gethostname", &[Garble(0, Of(1)), RarelyFails(-1), StoreText(0, Of(1), HOST_NAME)], Int(0)),
+    ("getdomainname", &[Garble(0, Of(1)), RarelyFails(-1), RarelyFails(0), StoreText(0, Of(1), HOST_NAME)], Int(0)),
     ("sethostname setdomainname", &[Read(0, Of(1))], STATUS),
     ("getlogin", &[REFUSES], StaticText(NAME)),
     ("getlogin_r", &[Garble(0, Of(1)), Fails(within(1, 4095)), StoreText(0, Of(1), NAME)], Int(0)),

@@ -18,6 +18,8 @@ pub const TABLES: &[Table] = &[
 pub const FOPEN: Allocator = Allocator::named("fopen");
 const POPEN: Allocator = Allocator::named("popen");
 
+const BUFSIZ: u32 = 8192;
+
 /// A byte, or `EOF`.
 const CHARACTER: Returns = Outside(within(-1, 255));
 
@@ -54,7 +56,7 @@ const ROWS: &[Row] = &[
     ("freopen freopen64", &[Optional(&CheckString(0)), CheckString(1), Stream(2), REFUSES], Arg(2)),
     ("setvbuf", &[Touch(0), StopIfNull(1), Store(1, Of(3)), Lend { stream: 0, buffer: 1 }], STATUS),
     ("setbuffer", &[Touch(0), StopIfNull(1), Store(1, Of(2)), Lend { stream: 0, buffer: 1 }], Anything),
-    ("setbuf", &[Touch(0), StopIfNull(1), Store(1, Bytes(1024)), Lend { stream: 0, buffer: 1 }], Anything),
+    ("setbuf", &[Touch(0), StopIfNull(1), Store(1, Bytes(BUFSIZ)), Lend { stream: 0, buffer: 1 }], Anything),
     ("__fpending __freading __fwriting __fsetlocking __fpurge __fbufsize __flbf", &[Stream(0)], Untracked),
     (
         "tempnam",

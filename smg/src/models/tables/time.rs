@@ -2,16 +2,13 @@
 
 use super::table::{ERROR_NUMBER, INT_MAX, MAY_REFUSE, Row, STATUS, Scope, Table, table};
 use crate::models::bounds::{Bounds, estimated, within};
-use crate::models::primitives::{Effect::*, Returns::*, Size, Size::*};
+use crate::models::primitives::{Effect::*, Returns::*, Size::*};
 
 pub const TABLES: &[Table] =
     &[table(Scope::Library, ROWS), table(Scope::Posix, POSIX_ROWS), table(Scope::System, SYSTEM_ROWS)];
 
 /// The length of a date as `ctime` writes it. It differs only for years without four digits.
 const DATE: Bounds = within(22, 64).usually(25, 25);
-
-/// The nine numbers that a `struct tm` starts with. `strptime` leaves some as they were, so they have no range.
-const CALENDAR_MEMBERS: Size = Bytes(9 * 4);
 
 const ROWS: &[Row] = &[
     ("clock", &[], Outside(within(-1, i64::MAX).usually(0, INT_MAX))),
@@ -27,7 +24,12 @@ const ROWS: &[Row] = &[
         ],
         Stored,
     ),
-    ("strptime", &[CheckString(1), Store(2, CALENDAR_MEMBERS), ReadString(0, None), MAY_REFUSE], Within),
+    // It leaves some members as they were, so they get no range.
+    (
+        "strptime",
+        &[CheckString(1), Write(2, Pointee(2)), Garble(2, Pointee(2)), ReadString(0, None), MAY_REFUSE],
+        Within,
+    ),
 ];
 
 const POSIX_ROWS: &[Row] = &[
@@ -37,10 +39,12 @@ const POSIX_ROWS: &[Row] = &[
 ];
 
 const SYSTEM_ROWS: &[Row] = &[
-    ("clock_gettime clock_getres timerfd_gettime getitimer", &[Optional(&Store(1, Pointee(1)))], STATUS),
+    ("clock_gettime timerfd_gettime getitimer", &[Store(1, Pointee(1))], STATUS),
+    ("clock_getres", &[Optional(&Store(1, Pointee(1)))], STATUS),
     ("clock_settime", &[Read(1, Pointee(1))], STATUS),
-    ("timespec_get times", &[Store(0, Pointee(0))], Untracked),
-    ("gettimeofday", &[Store(0, Pointee(0)), Optional(&Store(1, Bytes(8)))], STATUS),
+    ("timespec_get", &[Store(0, Pointee(0))], Untracked),
+    ("times", &[Optional(&Store(0, Pointee(0)))], Untracked),
+    ("gettimeofday", &[Optional(&Store(0, Pointee(0))), Optional(&Store(1, Bytes(8)))], STATUS),
     ("settimeofday", &[Optional(&Read(0, Pointee(0))), Use(1)], STATUS),
     ("nanosleep", &[Read(0, Pointee(0)), Optional(&Store(1, Pointee(1)))], STATUS),
     ("clock_nanosleep", &[Read(2, Pointee(2)), Optional(&Store(3, Pointee(3)))], ERROR_NUMBER),
@@ -49,10 +53,14 @@ const SYSTEM_ROWS: &[Row] = &[
     ("timer_create", &[Optional(&Read(1, Pointee(1))), Callbacks(1), Expose(1), Write(2, Pointee(2))], STATUS),
     ("timer_delete", &[], STATUS),
     ("alarm", &[], Untracked),
-    // These fail for a year that does not fit an `int`.
-    ("localtime_r gmtime_r", &[Read(0, Pointee(0)), Store(1, Pointee(1))], ArgOrNull(1)),
+    // These fail for a year that does not fit an `int`, and the members then have no range.
+    (
+        "localtime_r gmtime_r",
+        &[Read(0, Pointee(0)), Garble(1, Pointee(1)), RarelyFails(0), Store(1, Pointee(1))],
+        Arg(1),
+    ),
     ("localtime gmtime", &[Read(0, Pointee(0)), MAY_REFUSE], StaticRecord("tm")),
     ("ctime asctime", &[Read(0, Pointee(0)), MAY_REFUSE], StaticText(DATE)),
     ("ctime_r asctime_r", &[Read(0, Pointee(0)), RarelyFails(0), StoreText(1, Bytes(26), DATE)], Arg(1)),
-    ("mktime timegm timelocal", &[Store(0, Pointee(0))], Anything),
+    ("mktime timegm timelocal", &[Read(0, Pointee(0)), RarelyFails(-1), Store(0, Pointee(0))], Anything),
 ];
