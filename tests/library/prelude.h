@@ -8,11 +8,13 @@
 #include <fnmatch.h>
 #include <getopt.h>
 #include <glob.h>
+#include <grp.h>
 #include <iconv.h>
 #include <libgen.h>
 #include <locale.h>
 #include <netdb.h>
 #include <poll.h>
+#include <pwd.h>
 #include <regex.h>
 #include <signal.h>
 #include <stdio.h>

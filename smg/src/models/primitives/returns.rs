@@ -51,6 +51,7 @@ pub enum Returns {
     /// A struct of this name in the library's own storage.
     StaticRecord(&'static str),
     /// Stores `entry` through `to` and returns 0, or stores NULL and returns 0 or an error number.
+    /// The strings of the entry are in the buffer last read.
     EntryThrough {
         entry: Arg,
         to: Arg,
@@ -138,6 +139,8 @@ pub enum Special {
     /// `getopt`, or with a table of long options `getopt_long`.
     NextOption,
     ScanDirectory,
+    /// `glob`, where it succeeds.
+    MatchPaths,
     /// `feof` or `ferror`.
     Indicator,
     /// `open_memstream`.

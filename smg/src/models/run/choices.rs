@@ -42,9 +42,14 @@ impl Machine<'_> {
         self.chosen_between(Source::Argument, lowest, highest)
     }
 
+    /// The usual values in a search, and all in a proof.
+    pub(super) fn interval_of(&mut self, bounds: Bounds) -> Range {
+        if bounds.usual != bounds.possible && self.leave_out() { bounds.usual } else { bounds.possible }.into()
+    }
+
     pub(super) fn chosen_within(&mut self, bounds: Bounds) -> Term {
-        let interval = if bounds.usual != bounds.possible && self.leave_out() { bounds.usual } else { bounds.possible };
-        self.chosen(if bounds.is_estimate { Source::Program } else { Source::Outside }, interval.into())
+        let interval = self.interval_of(bounds);
+        self.chosen(if bounds.is_estimate { Source::Program } else { Source::Outside }, interval)
     }
 
     /// Splits on a question that `source` answers.

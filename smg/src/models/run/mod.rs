@@ -24,6 +24,7 @@ mod searching;
 mod sizes;
 mod steering;
 mod streams;
+mod string_arrays;
 mod text;
 mod tokens;
 mod vectors;

@@ -2,12 +2,15 @@
 
 use super::call::{Call, Field};
 use crate::exec::{Action, Fault, Machine, Outcome};
-use crate::graph::{Fill, ObjId, Piece, Ptr, Val};
+use crate::graph::{Fill, ObjId, Piece, Ptr, Storage, Val};
 use crate::ir::{Operand, Type};
+use crate::models::bounds::{LONGEST_TEXT, estimated};
 use crate::models::primitives::{Arg, Size};
+use crate::models::tables::STATIC_STORAGE;
 use crate::num::{Condition, Term};
 use crate::report::Kind;
 
+const GLOB_DOOFFS: i128 = 1 << 3;
 const MAP_ANONYMOUS: i128 = 0x20;
 /// The most entries that `scandir` is followed with.
 const FEW_ENTRIES: u8 = 2;
@@ -37,6 +40,19 @@ impl Machine<'_> {
         self.set_field(self.owning_field(call, arg), Val::at(block, 0))
     }
 
+    /// Fills the `glob_t` at argument 3. The pattern may bound the lengths of the paths, so no warning rests on them.
+    pub(super) fn match_paths(&mut self, call: &Call) -> Outcome<()> {
+        let count = self.pointed_record(call, 3).and_then(|record| self.member_field(call.arg(3), record, "gl_pathc"));
+        let has_no_gap = self.constant(call, 1).is_some_and(|flags| flags & GLOB_DOOFFS == 0);
+        let Some(count) = count.filter(|_| has_no_gap) else { return self.acquire(call, 3) };
+        self.release_owned(call, 3)?;
+        self.store_data(call, 3, Size::Pointee(3))?;
+        let count = self.get_count(count)?;
+        let paths = self.new_block(call.model.family, Some(self.array_size(&count)), Fill::Zero)?;
+        self.fill_with_texts(paths, &count, estimated(1, LONGEST_TEXT));
+        self.set_field(self.owning_field(call, 3), Val::at(paths, 0))
+    }
+
     pub(super) fn release_owned(&mut self, call: &Call, arg: Arg) -> Outcome<()> {
         let field = self.owning_field(call, arg);
         let block = self.get_field(field)?;
@@ -46,12 +62,15 @@ impl Machine<'_> {
 
     pub(super) fn free_list(&mut self, call: &Call, operand: Operand) -> Outcome<()> {
         let mut parts: Vec<ObjId> = self.concrete(operand)?.target().into_iter().collect();
+        let own_storage = Storage::Heap(STATIC_STORAGE.family(self.program));
         let mut done = 0;
         while let Some(&id) = parts.get(done) {
             let object = &self.graph()[id];
             let as_made = object.pieces.iter().chain(&object.loose).filter(|piece| !piece.tag.is_written);
             for part in as_made.filter_map(Piece::target) {
-                if self.graph()[part].is_outside() && self.graph()[part].is_alive && !parts.contains(&part) {
+                let held = &self.graph()[part];
+                let is_librarys = held.is_outside() || held.storage == own_storage && held.owner.is_none();
+                if is_librarys && held.is_alive && !parts.contains(&part) {
                     parts.push(part);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use crate::exec::{Action, Machine, Outcome};
+use crate::exec::{Action, Machine, Outcome, Text};
 use crate::graph::{Content, Fill, Num, ObjId, Object, Piece, Ptr, Storage, Val, View};
 use crate::ir::{Member, Operand, Record, Type};
 use crate::models::bounds::{Bounds, within};
@@ -10,6 +10,9 @@ use crate::models::primitives::{Arg, Size};
 use crate::models::tables::{Holds, STATIC_STORAGE, member_holds};
 use crate::num::{Condition, Range, Source, Term};
 use crate::report::Assumption;
+
+/// How much further apart than their members a search puts the strings of a struct.
+const SPREAD: i128 = 4;
 
 fn plain_name(record: &Record) -> &str {
     record.name.trim_start_matches("struct ")
@@ -86,12 +89,18 @@ impl<'m> Machine<'m> {
 
     /// Gives the members of the struct at `start` what is known of them.
     pub(super) fn fill_members(&mut self, start: &Ptr, record: &Record) -> Outcome<()> {
+        self.fill_members_using(start, record, None)
+    }
+
+    /// The same, with its strings in `buffer` if there is one.
+    fn fill_members_using(&mut self, start: &Ptr, record: &Record, buffer: Option<&Text>) -> Outcome<()> {
         for member in &record.members {
             let at = start.moved(&Term::int(member.offset.into()));
             let Some(bytes) = self.program.size_of(member.ty).filter(|&bytes| bytes > 0) else { continue };
             let is_pointer = matches!(self.program.module.types[member.ty], Type::Pointer { .. });
-            let contents = match member_holds(plain_name(record), &member.name) {
-                Some(holds) => self.member_contents(start, record, member, holds)?,
+            let holds = member_holds(plain_name(record), &member.name);
+            let contents = match holds {
+                Some(holds) => self.member_contents(start, record, member, holds, buffer)?,
                 None if is_pointer => vec![(bytes, Content::Blank(Fill::Supplied))],
                 None => continue,
             };
@@ -102,6 +111,11 @@ impl<'m> Machine<'m> {
                 Piece::new(start, end.clone(), content)
             };
             self.overwrite(&at, &Term::int(bytes.into()), contents.into_iter().map(place).collect(), Fill::Unknown)?;
+            // What the program has not stored there is freed with the struct.
+            if let Some(Holds::OwnText(_)) = holds {
+                let pieces = self.state.graph[at.obj].pieces.iter_mut();
+                pieces.filter(|piece| piece.start == at.off).for_each(|piece| piece.tag.is_written = false);
+            }
         }
         Ok(())
     }
@@ -113,11 +127,19 @@ impl<'m> Machine<'m> {
         record: &Record,
         member: &Member,
         holds: Holds,
+        buffer: Option<&Text>,
     ) -> Outcome<Vec<(u64, Content)>> {
         let bytes = self.program.size_of(member.ty).unwrap_or(1);
         let value = match holds {
             Holds::Number(bounds) => number(self.chosen_within(bounds), bytes.min(8) as u8 * 8),
-            Holds::Text(bounds) => self.static_text(bounds)?,
+            Holds::Text(bounds) => match buffer {
+                Some(buffer) => self.place_in_buffer(buffer, member, bounds)?,
+                None => self.static_text(bounds)?,
+            },
+            Holds::OwnText(bounds) => self.own_text(bounds)?,
+            Holds::Texts(bounds) => self.static_texts(bounds),
+            Holds::Optional if self.may_also() => self.failed_pointer(0),
+            Holds::Optional => return Ok(vec![(bytes, Content::Blank(Fill::Supplied))]),
             Holds::Tail => Val::Ptr(start.moved(&Term::int((record.bytes.unwrap_or(0) + member.offset * 64).into()))),
             Holds::Name if bytes < 3 => return Ok(vec![(bytes, Content::Blank(Fill::Unknown))]),
             Holds::Name => {
@@ -127,6 +149,27 @@ impl<'m> Machine<'m> {
             }
         };
         Ok(vec![(bytes, Content::Value(value))])
+    }
+
+    /// Where the string of a member starts. A search gives each string a slot of its own.
+    fn place_in_buffer(&mut self, buffer: &Text, member: &Member, bounds: Bounds) -> Outcome<Val> {
+        if !self.leave_out() {
+            return Ok(Val::Ptr(buffer.start.moved(&self.chosen_between(Source::Program, 0, &buffer.len)?)));
+        }
+        let offset = Term::int(i128::from(member.offset) * SPREAD);
+        let (start, slot) = (buffer.start.moved(&offset), i128::from(self.graph().pointer_bytes()) * SPREAD);
+        self.assume(&Condition::at_most(&(&offset + slot), &buffer.len))?;
+        if self.graph()[start.obj].size.is_some() {
+            let len = self.chosen_within(bounds.up_to(slot - 1));
+            self.write_input(&start, &len, if bounds.is_estimate { Source::Program } else { Source::Outside })?;
+        }
+        Ok(Val::Ptr(start))
+    }
+
+    fn own_text(&mut self, bounds: Bounds) -> Outcome<Val> {
+        let (text, len) = (self.library_object(Vec::new()), self.chosen_within(bounds));
+        text.as_ptr().into_iter().try_for_each(|start| self.write_input(start, &len, Source::Outside))?;
+        Ok(text)
     }
 
     /// Memory of the library's own. Each call gets its own, where a real library may use the same again.
@@ -159,6 +202,15 @@ impl<'m> Machine<'m> {
     pub(super) fn entry_through(&mut self, call: &Call, entry: Arg, to: Arg) -> Outcome<Term> {
         let error = self.chosen_within(within(0, 4095));
         let is_found = self.decide(&Condition::Zero(error.clone()))? && self.succeeds()?;
+        if let (true, Val::Ptr(start), Some(record)) =
+            (is_found, self.value(call.arg(entry), 64), self.pointed_record(call, entry))
+        {
+            // Each string ends within the buffer.
+            if let Some(Text { start, len }) = &call.text {
+                self.fill_range(&start.moved(len), &Term::int(1), Content::Value(Val::int(0, 8)))?;
+            }
+            self.fill_members_using(&start, record, call.text.as_ref())?;
+        }
         let found = if is_found { self.value(call.arg(entry), 64) } else { self.failed_pointer(0) };
         self.set_field(self.pointer_field(call.arg(to), None), found)?;
         Ok(error)

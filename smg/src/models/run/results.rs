@@ -274,6 +274,10 @@ impl Machine<'_> {
             Special::Environment => self.environment_variable(call)?,
             Special::NextOption => number(self.next_option(call)?, bits),
             Special::ScanDirectory => number(self.scan_directory(call)?, bits),
+            Special::MatchPaths => {
+                self.match_paths(call)?;
+                Val::int(0, bits)
+            }
             Special::Indicator => self.indicator(call, bits),
             Special::MemoryStream => self.open_memory_stream(call)?,
             Special::BufferStream => self.open_buffer_stream(call)?,

@@ -17,7 +17,7 @@ impl Machine<'_> {
         Field { offset: index * i64::from(self.graph().pointer_bytes()), ..self.pointer_field(base, None) }
     }
 
-    fn get_count(&mut self, field: Field) -> Outcome<Term> {
+    pub(super) fn get_count(&mut self, field: Field) -> Outcome<Term> {
         let value = self.get_field(Field { is_pointer: false, ..field })?;
         self.holding(value, Machine::unsigned)
     }
@@ -48,7 +48,7 @@ impl Machine<'_> {
         Ok(total)
     }
 
-    fn member_field(&self, base: Operand, record: &Record, name: &str) -> Option<Field> {
+    pub(super) fn member_field(&self, base: Operand, record: &Record, name: &str) -> Option<Field> {
         let member = record.members.iter().find(|member| member.name == name)?;
         let bytes = u32::try_from(self.program.size_of(member.ty)?).ok()?;
         Some(Field { base, offset: member.offset as i64, bytes, member: None, is_pointer: false })

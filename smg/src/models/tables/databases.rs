@@ -6,7 +6,7 @@ use crate::models::primitives::{Effect, Effect::*, Returns::*, Size::*};
 pub const TABLES: &[Table] = &[table(Scope::System, ROWS)];
 
 /// The entry and its strings go into the caller's memory. The last argument receives the entry, or NULL.
-const FILL_ENTRY: [Effect; 2] = [Write(1, Pointee(1)), Store(2, Of(3))];
+const FILL_ENTRY: [Effect; 3] = [Write(1, Pointee(1)), Store(2, Of(3)), Read(2, Of(3))];
 
 const ROWS: &[Row] = &[
     ("getpwnam", &[CheckString(0), REFUSES], StaticRecord("passwd")),
@@ -22,7 +22,7 @@ const ROWS: &[Row] = &[
     ("putpwent putgrent putspent", &[Read(0, Pointee(0)), Stream(1)], STATUS),
     (
         "getpwnam_r getgrnam_r getspnam_r",
-        &[CheckString(0), FILL_ENTRY[0], FILL_ENTRY[1]],
+        &[CheckString(0), FILL_ENTRY[0], FILL_ENTRY[1], FILL_ENTRY[2]],
         EntryThrough { entry: 1, to: 4 },
     ),
     ("getpwuid_r getgrgid_r", &FILL_ENTRY, EntryThrough { entry: 1, to: 4 }),

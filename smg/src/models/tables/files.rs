@@ -155,8 +155,8 @@ const DIRECTORIES: &[Row] = &[
 const PATTERNS: &[Row] = &[
     (
         "glob glob64",
-        &[CheckString(0), ResetUnless { to: 3, flags: 1, bit: GLOB_APPEND }, Fails(within(1, 3)), Acquire(3)],
-        Int(0),
+        &[CheckString(0), ResetUnless { to: 3, flags: 1, bit: GLOB_APPEND }, Fails(within(1, 3))],
+        Special(MatchPaths),
     ),
     ("globfree globfree64", &[Release(0)], Anything),
 ];
