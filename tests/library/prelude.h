@@ -72,3 +72,10 @@ static int waiting(void)
 	need(socketpair(AF_UNIX, SOCK_DGRAM, 0, pair) == 0 && write(pair[0], "abcdefgh", 8) == 8);
 	return pair[1];
 }
+
+static char *pages(void)
+{
+	char *start = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	need(start != MAP_FAILED);
+	return start;
+}

@@ -14,6 +14,12 @@ pub enum Effect {
     ReadStrings(Arg),
     /// Checks an array of strings that ends in NULL.
     CheckStringArray(Arg),
+    /// Checks such an array, which may be NULL, in the argument after the first NULL.
+    CheckArrayAfterNull,
+    /// Like `ReadString`, for the string that an argument points to a pointer to.
+    ReadStringAt(Arg),
+    /// Moves that pointer on within the string, or makes it NULL.
+    Advance(Arg),
     Read(Arg, Size),
     /// Needs live memory there, and changes nothing that the program relies on: a lock.
     Touch(Arg),
@@ -121,6 +127,8 @@ pub enum Effect {
     Expose(Arg),
     /// The pointers from this argument on are used in ways that other arguments select, as by `ioctl`.
     Unchecked(Arg),
+    /// Changes the pages at argument 0 in a way that is not followed, unless argument 2 is one of these.
+    ChangePagesUnless(&'static [i128]),
     /// May later call the functions that the struct at an argument points to.
     Callbacks(Arg),
     /// Goes on using the memory after the call.
@@ -212,7 +220,7 @@ impl Effect {
             Effect::Update(arg, _) | Effect::Count(arg, _) | Effect::Free(arg) | Effect::Stream(arg) => Some(arg),
             Effect::Store(arg, _) | Effect::Input(arg, _) | Effect::Garble(arg, _) | Effect::Borrow(arg) => Some(arg),
             Effect::StoreText(arg, ..) | Effect::StoreLine(arg, _) | Effect::CheckStringArray(arg) => Some(arg),
-            Effect::CloseStream(arg) => Some(arg),
+            Effect::CloseStream(arg) | Effect::ReadStringAt(arg) => Some(arg),
             Effect::StoreSized { to, .. } | Effect::StoreSet(to) => Some(to),
             Effect::Optional(effect) => effect.pointer(),
             _ => None,

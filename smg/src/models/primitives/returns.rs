@@ -41,6 +41,11 @@ pub enum Returns {
         format: Arg,
         text: Option<Arg>,
     },
+    /// The same, with the arguments in a `va_list` after the format.
+    ScannedList {
+        format: Arg,
+        text: Option<Arg>,
+    },
     /// The integer that the string last read spells. Without an argument for it, the base is 10.
     Parsed {
         end: Option<Arg>,
@@ -148,6 +153,7 @@ pub enum Special {
     /// `fmemopen`.
     BufferStream,
     Map,
+    Remap,
     Unmap,
     /// `iconv`.
     Convert,

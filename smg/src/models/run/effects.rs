@@ -41,6 +41,13 @@ impl Machine<'_> {
                 None => self.check_text(call.arg(arg), call.model.unit)?,
             },
             Effect::CheckStringArray(arg) => self.check_string_array(call.arg(arg))?,
+            Effect::CheckArrayAfterNull => self.check_array_after_null(call)?,
+            Effect::ReadStringAt(arg) => self.read_string_at(call, arg)?,
+            Effect::Advance(arg) => self.advance_cursor(call, arg)?,
+            Effect::ChangePagesUnless(harmless) => match self.constant(call, 2) {
+                Some(request) if harmless.contains(&request) => self.check_not_stale(call.arg(0))?,
+                _ => self.change_pages(call, 0)?,
+            },
             Effect::WriteString(arg, size) => self.write_some_string(call, arg, size)?,
             Effect::Rewrite => call.text.iter().try_for_each(|text| self.rewrite(text))?,
             Effect::FillTemplate(arg) => {

@@ -140,4 +140,15 @@ impl Machine<'_> {
         }
         outcome
     }
+
+    /// The same for several values, whose operands follow those already `held`.
+    pub(super) fn holding_all<T>(
+        &mut self,
+        values: &[Val],
+        held: &[Operand],
+        operation: &impl Fn(&mut Self, &[Operand]) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let Some((first, rest)) = values.split_first() else { return operation(self, held) };
+        self.holding(first.clone(), |machine, first| machine.holding_all(rest, &[held, &[first]].concat(), operation))
+    }
 }

@@ -12,6 +12,7 @@ mod format;
 mod input;
 mod kernel;
 mod library;
+mod mappings;
 mod memory;
 mod numbers;
 mod options;

@@ -1,17 +1,16 @@
-//! Blocks that come in structures of the library's: lists, arrays, mappings and structs that own one.
+//! Blocks that come in structures of the library's: lists, arrays and structs that own one.
 
 use super::call::{Call, Field};
 use crate::exec::{Action, Fault, Machine, Outcome};
-use crate::graph::{Fill, ObjId, Piece, Ptr, Storage, Val};
+use crate::graph::{Fill, ObjId, Piece, Storage, Val};
 use crate::ir::{Operand, Type};
 use crate::models::bounds::{LONGEST_TEXT, estimated};
 use crate::models::primitives::{Arg, Size};
 use crate::models::tables::STATIC_STORAGE;
-use crate::num::{Condition, Term};
+use crate::num::Term;
 use crate::report::Kind;
 
 const GLOB_DOOFFS: i128 = 1 << 3;
-const MAP_ANONYMOUS: i128 = 0x20;
 /// The most entries that `scandir` is followed with.
 const FEW_ENTRIES: u8 = 2;
 
@@ -96,38 +95,5 @@ impl Machine<'_> {
         self.state.graph[array].pieces = entries;
         self.set_field(self.pointer_field(call.arg(1), None), Val::at(array, 0))?;
         Ok(Term::int(count.into()))
-    }
-
-    pub(super) fn map(&mut self, call: &Call) -> Outcome<Val> {
-        let len = self.count(call, 1)?;
-        if self.constant(call, 0) != Some(0) {
-            // It may replace part of another mapping.
-            self.use_unchecked(call.arg(0))?;
-            self.doubt(Fault::new(Kind::OutOfBounds, Action::Write, None));
-            return Ok(self.anything(call));
-        }
-        // A mapping of no bytes is among the failures.
-        self.state.graph.store_mut().concede(&Condition::less(&Term::ZERO, &len))?;
-        let fill = match self.constant(call, 3) {
-            Some(flags) if flags & MAP_ANONYMOUS != 0 => Fill::Zero,
-            Some(_) => Fill::Input,
-            None => Fill::Unknown,
-        };
-        Ok(Val::Ptr(Ptr::to(self.new_block(call.model.family, Some(len), fill)?, 0)))
-    }
-
-    /// `munmap`, which is followed only if it takes a whole mapping.
-    pub(super) fn unmap(&mut self, call: &Call) -> Outcome<()> {
-        let len = self.count(call, 1)?;
-        let Val::Ptr(start) = self.concrete(call.arg(0))? else { return Ok(()) };
-        let object = &self.graph()[start.obj];
-        let covers = |size: &Term| self.graph().store().proves(&Condition::at_most(size, &len));
-        let is_whole = object.is_heap() && start.off.is_zero() && object.size.as_ref().is_some_and(covers);
-        if is_whole {
-            return self.free(call, call.arg(0));
-        }
-        self.doubt(Fault::new(Kind::UseAfterFree, Action::Free, Some(call.arg(0))));
-        self.give_away(call.arg(0));
-        Ok(())
     }
 }

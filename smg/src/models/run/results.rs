@@ -38,6 +38,7 @@ impl Machine<'_> {
                 self.note_input(call, count)
             }
             (Returns::Scanned { format, text }, _) => number(self.scan_formatted(call, format, text)?, bits),
+            (Returns::ScannedList { format, text }, _) => number(self.scan_into_list(call, format, text)?, bits),
             (Returns::Parsed { end, base }, _) => self.parse_integer(call, end, base, bits)?,
             (Returns::EntryThrough { entry, to }, _) => number(self.entry_through(call, entry, to)?, bits),
             (Returns::UsableSize(arg), _) => number(self.usable_size(call.arg(arg))?, bits),
@@ -282,6 +283,7 @@ impl Machine<'_> {
             Special::MemoryStream => self.open_memory_stream(call)?,
             Special::BufferStream => self.open_buffer_stream(call)?,
             Special::Map => self.map(call)?,
+            Special::Remap => self.remap(call)?,
             Special::Unmap => {
                 self.unmap(call)?;
                 number(self.chosen(Source::Outside, Range::new(-1, 0)), bits)

@@ -5,14 +5,17 @@ use super::choices::number;
 use super::directives::Length;
 use super::numbers::spellable;
 use super::scan_format::{Conversion, Item, Part, Token, parts, scan};
-use crate::exec::{Action, Machine, Outcome};
+use crate::exec::{Action, Fault, Machine, Outcome};
 use crate::graph::{Content, Fill, Num, Ptr, Val, View};
 use crate::ir::Operand;
-use crate::models::bounds::LONGEST_TEXT;
+use crate::models::bounds::{INT_MAX, LONGEST_TEXT};
 use crate::models::primitives::Arg;
 use crate::num::{Condition, Range, Source, Term};
+use crate::report::Kind;
 
 const EOF: i128 = -1;
+/// Each value of a `va_list` takes a spare register.
+const LONGEST_LIST: usize = 6;
 
 /// The text that is scanned, where it is not known.
 struct Scanned {
@@ -26,7 +29,22 @@ fn is_counted(conversion: &Conversion) -> bool {
 
 impl Machine<'_> {
     pub(super) fn scan_formatted(&mut self, call: &Call, format: Arg, text: Option<Arg>) -> Outcome<Term> {
-        let targets = call.args.get(format + 1..).unwrap_or_default();
+        self.scan_into(call, format, text, call.args.get(format + 1..).unwrap_or_default())
+    }
+
+    /// The same with a `va_list`, which is followed if the path has made it and it is short.
+    pub(super) fn scan_into_list(&mut self, call: &Call, format: Arg, text: Option<Arg>) -> Outcome<Term> {
+        let list = call.arg(format + 1);
+        if let Some(values) = self.arguments_left(list).filter(|values| values.len() <= LONGEST_LIST) {
+            return self.holding_all(&values, &[], &|machine, targets| machine.scan_into(call, format, text, targets));
+        }
+        self.check_string(call.arg(format))?;
+        self.doubt(Fault::new(Kind::OutOfBounds, Action::Write, None));
+        self.use_unchecked(list)?;
+        Ok(self.estimate(Range::new(EOF, INT_MAX.into())))
+    }
+
+    fn scan_into(&mut self, call: &Call, format: Arg, text: Option<Arg>, targets: &[Operand]) -> Outcome<Term> {
         let Some(parts) = self.literal(call.arg(format)).as_deref().and_then(parts) else {
             return self.scan_unknown_format(call, call.arg(format), targets);
         };

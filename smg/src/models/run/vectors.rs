@@ -116,6 +116,32 @@ impl Machine<'_> {
         Ok(())
     }
 
+    pub(super) fn check_array_after_null(&mut self, call: &mut Call) -> Outcome<()> {
+        let null = call.args.iter().position(|&arg| self.value(arg, 64).is_null());
+        match null.map(|null| null + 1).filter(|&array| array < call.args.len()) {
+            Some(array) if self.is_absent(call, array)? => {}
+            Some(array) => self.check_string_array(call.arg(array))?,
+            None => self.doubt(Fault::new(Kind::InvalidDeref, Action::Read, None)),
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_string_at(&mut self, call: &mut Call, cursor: Arg) -> Outcome<()> {
+        let (string, unit) = (self.get_field(self.pointer_field(call.arg(cursor), None))?, call.model.unit);
+        call.text = Some(self.holding(string, |machine, string| machine.read_text(string, None, unit))?);
+        Ok(())
+    }
+
+    pub(super) fn advance_cursor(&mut self, call: &Call, cursor: Arg) -> Outcome<()> {
+        let source = self.source_of_text(call);
+        let rest = if self.either(source) {
+            self.within_text(call, &Term::ZERO)?
+        } else {
+            self.unlikely_null(Source::Program)
+        };
+        self.set_field(self.pointer_field(call.arg(cursor), None), rest)
+    }
+
     /// `iconv` reads one buffer and fills another, and moves the pointers to both.
     pub(super) fn convert_encoding(&mut self, call: &mut Call) -> Outcome<()> {
         for (place, action) in [(1, Action::Read), (3, Action::Write)] {

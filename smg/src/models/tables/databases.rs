@@ -27,6 +27,11 @@ const ROWS: &[Row] = &[
     ),
     ("getpwuid_r getgrgid_r", &FILL_ENTRY, EntryThrough { entry: 1, to: 4 }),
     ("gethostbyname gethostbyname2", &[CheckString(0), REFUSES], StaticRecord("hostent")),
+    (
+        "gethostbyname_r",
+        &[CheckString(0), Store(5, Pointee(5)), FILL_ENTRY[0], FILL_ENTRY[1], FILL_ENTRY[2]],
+        EntryThrough { entry: 1, to: 4 },
+    ),
     ("gethostbyaddr", &[Read(0, Of(1)), REFUSES], StaticRecord("hostent")),
     ("getservbyname", &[CheckString(0), Optional(&CheckString(1)), REFUSES], StaticRecord("servent")),
     ("getservbyport", &[Optional(&CheckString(1)), REFUSES], StaticRecord("servent")),

@@ -161,10 +161,18 @@ const PATTERNS: &[Row] = &[
     ("globfree globfree64", &[Release(0)], Anything),
 ];
 
+/// With and without `PROT_EXEC`.
+const READ_AND_WRITE: &[i128] = &[3, 7];
+/// The advice on reading ahead, merging, huge pages and core dumps. Other advice may discard the contents.
+const HINTS: &[i128] = &[0, 1, 2, 3, 12, 13, 14, 15, 16, 17];
+
 const MAPPINGS: &[Row] = &[
     ("mmap mmap64", &[FailsWithNull(Failure::MinusOne)], Special(Map)),
     ("munmap", &[], Special(Unmap)),
-    ("msync madvise mlock munlock", &[Use(0)], STATUS),
+    ("mremap", &[Use(0), FailsWithNull(Failure::MinusOne)], Special(Remap)),
+    ("mprotect", &[ChangePagesUnless(READ_AND_WRITE)], STATUS),
+    ("madvise", &[ChangePagesUnless(HINTS)], STATUS),
+    ("msync mlock munlock", &[Use(0)], STATUS),
     ("posix_madvise", &[Use(0)], ERROR_NUMBER),
     ("mlockall munlockall", &[], STATUS),
 ];

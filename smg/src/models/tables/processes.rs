@@ -28,6 +28,7 @@ const ROWS: &[Row] = &[
     ("execve execvpe", &[CheckString(0), Optional(&CheckStringArray(1)), Optional(&CheckStringArray(2))], Int(-1)),
     ("fexecve", &[CheckStringArray(1), CheckStringArray(2)], Int(-1)),
     ("execl execlp", &[ReadStrings(0)], Int(-1)),
+    ("execle", &[ReadStrings(0), CheckArrayAfterNull], Int(-1)),
     (
         "posix_spawn posix_spawnp",
         &[

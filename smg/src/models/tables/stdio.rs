@@ -36,6 +36,9 @@ const ROWS: &[Row] = &[
     ("fwrite fwrite_unlocked", &[Stream(3), Read(0, Product(1, 2))], Items { least: 0, most: 2 }),
     ("scanf", &[], Scanned { format: 0, text: None }),
     ("fscanf", &[Stream(0)], Scanned { format: 1, text: None }),
+    ("vscanf", &[], ScannedList { format: 0, text: None }),
+    ("vfscanf", &[Stream(0)], ScannedList { format: 1, text: None }),
+    ("vsscanf", &[ReadString(0, None)], ScannedList { format: 1, text: Some(0) }),
     // glibc's inline forms of `getc_unlocked` and `putc_unlocked` call these.
     ("__uflow", &[Stream(0)], CHARACTER),
     ("__overflow", &[Stream(0)], Echo(1)),

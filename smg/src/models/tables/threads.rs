@@ -51,6 +51,7 @@ const ROWS: &[Row] = &[
     ("pthread_barrier_wait", &[Touch(0), Expose(0), Sleep], Anything),
     ("pthread_create", &[Store(0, Pointee(0)), Use(1), Use(3), Expose(3), Sleep], ERROR_NUMBER),
     ("pthread_join", &[Optional(&Write(1, Pointee(1))), Sleep], ERROR_NUMBER),
+    ("pthread_exit", &[Keep(0), Exit], Anything),
     ("pthread_once", &[Touch(0), Sleep], Success),
     ("pthread_key_create __pthread_key_create", &[Store(0, Pointee(0))], ERROR_NUMBER),
     ("pthread_setspecific", &[Expose(1)], ERROR_NUMBER),

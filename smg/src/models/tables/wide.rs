@@ -47,6 +47,11 @@ const ROWS: &[Row] = &[
     ("wcstod wcstof wcstold", &[ReadString(0, None), Optional(&StoreInside(1))], Untracked),
     ("wcswidth", &[ReadString(0, Some(1))], Outside(estimated(-1, INT_MAX))),
     ("wcstombs", &[CheckString(1), Optional(&Store(0, Narrow(2)))], Untracked),
+    (
+        "wcsrtombs",
+        &[ReadStringAt(1), Optional(&Store(3, Pointee(3))), StopIfNull(0), Store(0, Narrow(2)), Advance(1)],
+        Untracked,
+    ),
     ("wprintf", &[Print(0)], Printed),
     ("fwprintf", &[Stream(0), Print(1)], Printed),
     ("swprintf", &[Print(2), Garble(0, Of(1)), RarelyFails(-1), StoreText(0, Of(1), estimated(0, INT_MAX))], Stored),
@@ -65,6 +70,11 @@ const ROWS: &[Row] = &[
 /// Their strings are of plain bytes.
 const CONVERSIONS: &[Row] = &[
     ("mbstowcs", &[CheckString(1), Optional(&Store(0, Wide(2)))], Untracked),
+    (
+        "mbsrtowcs",
+        &[ReadStringAt(1), Optional(&Store(3, Pointee(3))), StopIfNull(0), Store(0, Wide(2)), Advance(1)],
+        Untracked,
+    ),
     ("mblen", &[Optional(&ReadString(0, Some(1)))], Outside(estimated(-1, 16))),
     ("mbtowc", &[Optional(&ReadString(1, Some(2))), Optional(&Store(0, Pointee(0)))], Outside(estimated(-1, 16))),
     (
