@@ -117,3 +117,30 @@ void prints_any_number(void)
 	if (scanf("%d", &value) == 1)
 		sprintf(text, "%d", value); /* expect: out-of-bounds */
 }
+
+int parses_what_it_has_scanned(FILE *input)
+{
+	char line[16];
+	int prices[4] = { 0 }, choice;
+	if (!fgets(line, sizeof(line), input) || sscanf(line, "%d", &choice) != 1 || choice < 0 || choice > 3)
+		return -1;
+	return prices[atoi(line)];
+}
+
+int scans_what_it_has_parsed(FILE *input)
+{
+	char line[16];
+	int prices[4] = { 0 }, choice;
+	if (!fgets(line, sizeof(line), input) || atol(line) < 0 || atol(line) > 3)
+		return -1;
+	return sscanf(line, "%d", &choice) == 1 ? prices[choice] : -1;
+}
+
+int checks_the_first_of_two(FILE *input)
+{
+	char line[16];
+	int prices[4] = { 0 }, row, column;
+	if (!fgets(line, sizeof(line), input) || sscanf(line, "%d %d", &row, &column) != 2 || row < 0 || row > 3)
+		return -1;
+	return prices[column]; /* expect: out-of-bounds */
+}

@@ -7,7 +7,7 @@ use crate::models::bounds::Bounds;
 use crate::num::{Condition, Range, Source, Term};
 
 /// How far back a path is searched for an earlier call.
-const MEMORY: usize = 256;
+pub(super) const MEMORY: usize = 256;
 
 pub(super) fn number(term: Term, bits: u8) -> Val {
     Val::Num(Num { is_computed: Note(true), ..Num::new(term, bits, View::Wrapped) })

@@ -1,10 +1,10 @@
 //! Numbers that are read from text.
 
 use super::call::Call;
-use super::choices::number;
-use crate::exec::{Machine, Outcome};
+use super::choices::{MEMORY, number};
+use crate::exec::{Event, EventKind, Machine, Outcome};
 use crate::graph::Val;
-use crate::models::primitives::Arg;
+use crate::models::primitives::{Arg, Returns};
 use crate::num::{Range, Source, Term};
 
 /// An integer at the start of a string.
@@ -81,9 +81,43 @@ impl Machine<'_> {
             if self.starts_with_digit(call) && (range != Range::signed(bits) || self.leave_out()) {
                 range.lo = 0;
             }
-            number(self.chosen(self.source_of_text(call), range), bits)
+            let source = if self.was_parsed(call) { Source::Program } else { self.source_of_text(call) };
+            number(self.chosen(source, range), bits)
         });
         Ok(self.note_input(call, value))
+    }
+
+    /// Whether a search has taken a number from this input at another place. The code may have checked that number,
+    /// so no warning rests on one that is read again.
+    pub(super) fn was_parsed(&mut self, call: &Call) -> bool {
+        let Some(text) = call.text.as_ref().filter(|_| self.source_of_text(call) == Source::Outside) else {
+            return false;
+        };
+        let is_earlier = |event: &Event| {
+            let EventKind::Input { func: Some(func), args, .. } = &event.kind else { return false };
+            let Some(earlier @ Val::Ptr(start)) = args.first() else { return false };
+            let overlaps = match self.model_of(*func).map(|model| model.result) {
+                Some(Returns::Parsed { .. }) => start.off == text.start.off,
+                Some(Returns::Scanned { .. } | Returns::ScannedList { .. }) => true,
+                _ => false,
+            };
+            overlaps
+                && start.obj == text.start.obj
+                && event.frames != self.state.frames
+                && self.has_lasted(earlier, event.moment)
+        };
+        self.state.trail.events().take(MEMORY).any(is_earlier) && self.leave_out()
+    }
+
+    /// Adds to an exact path that a scan has taken a number from the string last read.
+    pub(super) fn note_parsed(&mut self, call: &Call) {
+        if let Some(text) = &call.text {
+            self.record(|| EventKind::Input {
+                func: call.func,
+                args: vec![Val::Ptr(text.start.clone())],
+                result: None,
+            });
+        }
     }
 
     fn starts_with_digit(&self, call: &Call) -> bool {

@@ -119,7 +119,13 @@ impl Machine<'_> {
                 return self.store_scanned_text(call, conversion, target, scanned, known);
             }
             (_, Some(Token::Integer(value))) if Range::signed(64).has(*value) => Term::int(*value),
-            (Item::Integer { base }, _) => self.chosen(scanned.source, spellable(widest, Some(*base), bytes as u8 * 8)),
+            (Item::Integer { base }, _) => {
+                let source = if self.was_parsed(call) { Source::Program } else { scanned.source };
+                if source == Source::Outside {
+                    self.note_parsed(call);
+                }
+                self.chosen(source, spellable(widest, Some(*base), bytes as u8 * 8))
+            }
             (Item::Count, _) => {
                 let source = if scanned.source.is_callers() { scanned.source } else { Source::Program };
                 self.chosen_between(source, 0, &scanned.longest)?
