@@ -8,21 +8,25 @@
 #include <fnmatch.h>
 #include <getopt.h>
 #include <glob.h>
+#include <grp.h>
 #include <iconv.h>
 #include <libgen.h>
 #include <locale.h>
 #include <netdb.h>
 #include <poll.h>
+#include <pwd.h>
 #include <regex.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/time.h>
+#include <sys/times.h>
 #include <sys/uio.h>
 #include <sys/utsname.h>
 #include <time.h>
@@ -67,4 +71,11 @@ static int waiting(void)
 	int pair[2];
 	need(socketpair(AF_UNIX, SOCK_DGRAM, 0, pair) == 0 && write(pair[0], "abcdefgh", 8) == 8);
 	return pair[1];
+}
+
+static char *pages(void)
+{
+	char *start = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	need(start != MAP_FAILED);
+	return start;
 }

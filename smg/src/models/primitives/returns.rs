@@ -41,6 +41,11 @@ pub enum Returns {
         format: Arg,
         text: Option<Arg>,
     },
+    /// The same, with the arguments in a `va_list` after the format.
+    ScannedList {
+        format: Arg,
+        text: Option<Arg>,
+    },
     /// The integer that the string last read spells. Without an argument for it, the base is 10.
     Parsed {
         end: Option<Arg>,
@@ -51,6 +56,7 @@ pub enum Returns {
     /// A struct of this name in the library's own storage.
     StaticRecord(&'static str),
     /// Stores `entry` through `to` and returns 0, or stores NULL and returns 0 or an error number.
+    /// The strings of the entry are in the buffer last read.
     EntryThrough {
         entry: Arg,
         to: Arg,
@@ -70,7 +76,6 @@ pub enum Returns {
         size: Arg,
     },
     Arg(Arg),
-    ArgOrNull(Arg),
     /// The length of the string last read.
     Length,
     /// The length of the string last stored.
@@ -87,6 +92,8 @@ pub enum Returns {
     },
     /// NULL, or a pointer into the buffer last read.
     Inside,
+    /// NULL, or a pointer just past one of its bytes.
+    PastInside,
     /// NULL, or where something is in the string last read.
     Found(Needle),
     /// A pointer into the string last read, or to its terminator.
@@ -130,11 +137,15 @@ pub enum Special {
     /// The `basename` of POSIX, which may cut its argument.
     BaseName,
     DirectoryName,
+    /// GNU's `strerror_r`.
+    ErrorText,
     /// `getenv`.
     Environment,
     /// `getopt`, or with a table of long options `getopt_long`.
     NextOption,
     ScanDirectory,
+    /// `glob`, where it succeeds.
+    MatchPaths,
     /// `feof` or `ferror`.
     Indicator,
     /// `open_memstream`.
@@ -142,6 +153,7 @@ pub enum Special {
     /// `fmemopen`.
     BufferStream,
     Map,
+    Remap,
     Unmap,
     /// `iconv`.
     Convert,

@@ -7,7 +7,7 @@ use crate::models::bounds::Bounds;
 use crate::num::{Condition, Range, Source, Term};
 
 /// How far back a path is searched for an earlier call.
-const MEMORY: usize = 256;
+pub(super) const MEMORY: usize = 256;
 
 pub(super) fn number(term: Term, bits: u8) -> Val {
     Val::Num(Num { is_computed: Note(true), ..Num::new(term, bits, View::Wrapped) })
@@ -42,9 +42,14 @@ impl Machine<'_> {
         self.chosen_between(Source::Argument, lowest, highest)
     }
 
+    /// The usual values in a search, and all in a proof.
+    pub(super) fn interval_of(&mut self, bounds: Bounds) -> Range {
+        if bounds.usual != bounds.possible && self.leave_out() { bounds.usual } else { bounds.possible }.into()
+    }
+
     pub(super) fn chosen_within(&mut self, bounds: Bounds) -> Term {
-        let interval = if bounds.usual != bounds.possible && self.leave_out() { bounds.usual } else { bounds.possible };
-        self.chosen(if bounds.is_estimate { Source::Program } else { Source::Outside }, interval.into())
+        let interval = self.interval_of(bounds);
+        self.chosen(if bounds.is_estimate { Source::Program } else { Source::Outside }, interval)
     }
 
     /// Splits on a question that `source` answers.

@@ -17,7 +17,7 @@ impl Machine<'_> {
         Field { offset: index * i64::from(self.graph().pointer_bytes()), ..self.pointer_field(base, None) }
     }
 
-    fn get_count(&mut self, field: Field) -> Outcome<Term> {
+    pub(super) fn get_count(&mut self, field: Field) -> Outcome<Term> {
         let value = self.get_field(Field { is_pointer: false, ..field })?;
         self.holding(value, Machine::unsigned)
     }
@@ -48,7 +48,7 @@ impl Machine<'_> {
         Ok(total)
     }
 
-    fn member_field(&self, base: Operand, record: &Record, name: &str) -> Option<Field> {
+    pub(super) fn member_field(&self, base: Operand, record: &Record, name: &str) -> Option<Field> {
         let member = record.members.iter().find(|member| member.name == name)?;
         let bytes = u32::try_from(self.program.size_of(member.ty)?).ok()?;
         Some(Field { base, offset: member.offset as i64, bytes, member: None, is_pointer: false })
@@ -114,6 +114,32 @@ impl Machine<'_> {
         }
         self.doubt(Fault::new(Kind::OutOfBounds, Action::Read, Some(array)));
         Ok(())
+    }
+
+    pub(super) fn check_array_after_null(&mut self, call: &mut Call) -> Outcome<()> {
+        let null = call.args.iter().position(|&arg| self.value(arg, 64).is_null());
+        match null.map(|null| null + 1).filter(|&array| array < call.args.len()) {
+            Some(array) if self.is_absent(call, array)? => {}
+            Some(array) => self.check_string_array(call.arg(array))?,
+            None => self.doubt(Fault::new(Kind::InvalidDeref, Action::Read, None)),
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_string_at(&mut self, call: &mut Call, cursor: Arg) -> Outcome<()> {
+        let (string, unit) = (self.get_field(self.pointer_field(call.arg(cursor), None))?, call.model.unit);
+        call.text = Some(self.holding(string, |machine, string| machine.read_text(string, None, unit))?);
+        Ok(())
+    }
+
+    pub(super) fn advance_cursor(&mut self, call: &Call, cursor: Arg) -> Outcome<()> {
+        let source = self.source_of_text(call);
+        let rest = if self.either(source) {
+            self.within_text(call, &Term::ZERO)?
+        } else {
+            self.unlikely_null(Source::Program)
+        };
+        self.set_field(self.pointer_field(call.arg(cursor), None), rest)
     }
 
     /// `iconv` reads one buffer and fills another, and moves the pointers to both.
