@@ -22,6 +22,9 @@ impl Copier {
                 return known.1.clone();
             }
             let copy = graph.store_mut().fresh_from(symbol.source, symbol.range, symbol.depth - self.rise);
+            if symbol.is_opaque {
+                graph.store_mut().mark_opaque(&copy);
+            }
             self.syms.push((sym, copy.clone()));
             copy
         })

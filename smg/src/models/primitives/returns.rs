@@ -55,6 +55,8 @@ pub enum Returns {
     StaticText(Bounds),
     /// A struct of this name in the library's own storage.
     StaticRecord(&'static str),
+    /// The same, but it lies in the stream that is the first argument, and ends with it.
+    StreamEntry(&'static str),
     /// Stores `entry` through `to` and returns 0, or stores NULL and returns 0 or an error number.
     /// The strings of the entry are in the buffer last read.
     EntryThrough {

@@ -69,6 +69,7 @@ impl Machine<'_> {
             }
             (Returns::StaticText(bounds), _) => self.static_text(bounds)?,
             (Returns::StaticRecord(name), _) => self.static_record(name)?,
+            (Returns::StreamEntry(name), _) => self.stream_entry(call.arg(0), name)?,
             (Returns::Derived(least, most), _) => {
                 self.function_of_arguments(call, Range::new(least.into(), most.into()), bits)
             }

@@ -18,6 +18,8 @@ enum Slot {
     SizeVariable,
     /// The text that the program was last given.
     Text,
+    /// The directory entry that it was last given.
+    Entry,
 }
 
 impl Slot {
@@ -63,11 +65,21 @@ impl Machine<'_> {
             .try_for_each(|buffer| self.holding(buffer, Machine::check_not_stale))
     }
 
+    pub(super) fn stream_entry(&mut self, stream: Operand, record: &str) -> Outcome<Val> {
+        let entry = self.static_record(record)?;
+        if let Some(stream) = self.value(stream, 64).target().filter(|&id| self.graph()[id].is_heap()) {
+            self.remember(stream, Slot::Entry, entry.clone())?;
+        }
+        Ok(entry)
+    }
+
     pub(super) fn close_stream(&mut self, call: &Call, operand: Operand) -> Outcome<()> {
         // A second close is a double free, and not a use.
         if self.concrete(operand)?.target().is_none_or(|stream| self.graph()[stream].is_alive) {
             self.use_stream(operand)?;
             self.flush(operand)?;
+            let entry = self.value(operand, 64).target().and_then(|stream| self.recall(stream, Slot::Entry)?.target());
+            entry.into_iter().for_each(|entry| self.release(entry, None));
         }
         self.close(call, operand)
     }

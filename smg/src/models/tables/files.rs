@@ -145,8 +145,8 @@ const EVENTS: &[Row] = &[
 const DIRECTORIES: &[Row] = &[
     ("opendir", &[CheckString(0)], New(HANDLE)),
     ("fdopendir", &[], New(HANDLE)),
-    ("readdir", &[Touch(0), REFUSES], StaticRecord("dirent")),
-    ("readdir64", &[Touch(0), REFUSES], StaticRecord("dirent64")),
+    ("readdir", &[Touch(0), REFUSES], StreamEntry("dirent")),
+    ("readdir64", &[Touch(0), REFUSES], StreamEntry("dirent64")),
     ("dirfd", &[Touch(0)], Steady(within(-1, INT_MAX).usually(0, 1023))),
     ("rewinddir telldir seekdir", &[Touch(0)], Untracked),
     ("closedir", &[CloseStream(0)], STATUS),
