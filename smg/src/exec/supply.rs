@@ -71,7 +71,9 @@ impl Machine<'_> {
         for (offset, member) in self.program.data_pointers(record.record, record.offset) {
             let (first, last) = (i128::from(offset), i128::from(offset) + i128::from(bytes));
             let is_apart = |piece: &Piece| piece.span().is_some_and(|(from, to)| to <= first || last <= from);
-            if start <= first && last <= end && self.graph()[from.obj].pieces.iter().all(is_apart) {
+            // A neighbour would be made to point back, though the struct may itself be a copy.
+            let is_double_link = matches!(self.program.links.role(Some(member)), Some(LinkRole::Double { .. }));
+            if !is_double_link && start <= first && last <= end && self.graph()[from.obj].pieces.iter().all(is_apart) {
                 let tag = Tag { member: Note(Some(member)), is_pointer: Note(true), ..Tag::default() };
                 self.read_scalar(&Ptr::to(from.obj, offset), bytes, tag, false)?;
             }

@@ -2,7 +2,7 @@
 
 use super::program::{AllocatorInfo, Modelled, Program};
 use crate::graph::Family;
-use crate::ir::{FileRole, FuncId, GlobalId, Init, MemberId, Module, Op, Operand, Param, Scalar, Type};
+use crate::ir::{FileRole, FuncId, GlobalId, Init, MemberId, Module, Op, Operand, Param, RecordId, Scalar, Type};
 use rustc_hash::FxHashMap;
 
 /// Whether `module` is compiled for Linux: against its headers, and against no C library.
@@ -11,7 +11,15 @@ pub fn is_kernel(module: &Module) -> bool {
         && module.files.iter().any(|file| file.role == FileRole::Header && file.path.contains("include/linux/"))
 }
 
+/// The records that Linux hands out whole, however many of them one `read` gives.
+const WHOLE_RECORDS: [&str; 6] =
+    ["inotify_event", "fanotify_event_metadata", "signalfd_siginfo", "input_event", "dirent", "dirent64"];
+
 impl Program<'_> {
+    /// Whether input that holds the start of such a record holds all of it.
+    pub fn is_read_whole(&self, record: RecordId) -> bool {
+        self.module.records[record].name.strip_prefix("struct ").is_some_and(|name| WHOLE_RECORDS.contains(&name))
+    }
     pub(crate) fn model(&self, id: FuncId) -> Option<&dyn Modelled> {
         self.models[id.index()].get_or_init(|| (self.find_model)(self, self.function(id))).as_deref()
     }

@@ -16,3 +16,14 @@ void discard(struct entry *entry)
 #endif
 	free(copy.name); /* expect(BOTH): double-free */
 }
+
+struct node {
+	struct node *next, *prev;
+	long payload[4];
+};
+
+/* The neighbours point to the original, and not to this copy. */
+void assign(struct node *to, struct node from)
+{
+	*to = from;
+}

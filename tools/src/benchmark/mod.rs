@@ -60,6 +60,8 @@ pub struct Comparison {
     pub failures: Vec<String>,
     totals: BTreeMap<Tool, Total>,
     proved: usize,
+    /// Those of them that trust no unseen code.
+    outright: usize,
     unproved: BTreeMap<String, usize>,
     analyses: Vec<(Cost, String)>,
 }
@@ -119,6 +121,7 @@ impl Comparison {
         for function in &report.functions {
             if function.status == "proved" {
                 self.proved += 1;
+                self.outright += usize::from(function.rests_on.is_empty());
             } else {
                 *self.unproved.entry(function.general_reason().unwrap_or(function.status.clone())).or_default() += 1;
             }
@@ -141,7 +144,7 @@ impl fmt::Display for Comparison {
         }
         let functions = self.proved + self.unproved.values().sum::<usize>();
         let share = 100.0 * self.proved as f64 / functions.max(1) as f64;
-        writeln!(out, "\n{} of {functions} functions proved ({share:.1}%)", self.proved)?;
+        writeln!(out, "\n{} of {functions} functions proved ({share:.1}%), {} outright", self.proved, self.outright)?;
         let mut reasons = Vec::from_iter(&self.unproved);
         reasons.sort_by(|a, b| b.1.cmp(a.1));
         reasons.iter().try_for_each(|(reason, count)| writeln!(out, "{count:6} {reason}"))?;

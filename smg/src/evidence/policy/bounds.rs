@@ -4,7 +4,7 @@ use super::{Case, top};
 use crate::exec::{Event, EventKind, Extent, ORDINARY, Victim};
 use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};
-use crate::ir::{BinaryOp, FuncId, Op, Operand, Scalar, Type};
+use crate::ir::{BinaryOp, FuncId, MemberId, Op, Operand, Scalar, Type};
 use crate::num::Sym;
 
 impl Case<'_> {
@@ -41,9 +41,20 @@ impl Case<'_> {
         }
     }
 
+    /// Whether the fault needs input to end inside a record that the system only gives whole.
+    fn cuts_whole_record(&self) -> bool {
+        let is_placed_by_input = self.witness.fault.extent.as_ref().is_some_and(|extent| !extent.offset.is_int());
+        let is_whole = |member: MemberId| self.program.is_read_whole(member.record);
+        is_placed_by_input
+            && matches!(self.program.op(self.witness.state.frame()), Some(Op::Load { from, .. }) if from.member.is_some_and(is_whole))
+    }
+
     pub(super) fn is_bound_own_fault(&self, victim: &Victim) -> bool {
         let (fault, store) = (&self.witness.fault, self.witness.state.graph.store());
         let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        if self.cuts_whole_record() {
+            return false;
+        }
         if self.has_met(victim) {
             return self.world != World::Function || !self.asks_memory_after_meeting(victim);
         }

@@ -64,6 +64,8 @@ pub enum Effect {
     Fails(Bounds),
     /// The call may end here, with NULL.
     FailsWithNull(Failure),
+    /// The call may end here with NULL, and has then closed this stream.
+    FailsClosing(Arg),
     /// The call may end here with this result, for a reason that correct use rules out. No warning rests on it.
     RarelyFails(i64),
     /// The effects after this one happen only if the argument is not NULL.

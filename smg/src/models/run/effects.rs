@@ -101,7 +101,7 @@ impl Machine<'_> {
             Effect::Assume(_) | Effect::Plot(_) | Effect::Callbacks(_) => {}
             // These only steer the call.
             Effect::StopIfNull(_) | Effect::NullIfNull(_) | Effect::SkipIfConstant(_) | Effect::Optional(_) => {}
-            Effect::Fails(_) | Effect::FailsWithNull(_) | Effect::RarelyFails(_) => {}
+            Effect::Fails(_) | Effect::FailsWithNull(_) | Effect::FailsClosing(_) | Effect::RarelyFails(_) => {}
             Effect::Impossible | Effect::Exit | Effect::Abort | Effect::ExitIf(_) | Effect::FailAssertion => {}
         }
         Ok(())

@@ -75,6 +75,13 @@ impl<'m> Machine<'m> {
                 Some(failed) => Then::Return(self.note_input(call, failed)),
                 None => Then::NextEffect,
             },
+            Effect::FailsClosing(stream) => match self.try_failing_as(Failure::Refused)? {
+                Some(failed) => {
+                    self.lose_stream(call.arg(stream));
+                    Then::Return(self.note_input(call, failed))
+                }
+                None => Then::NextEffect,
+            },
             Effect::RarelyFails(result) if self.may_also() => Then::Return(Val::int(result.into(), bits)),
             Effect::Optional(&inner) => match inner.pointer() {
                 Some(arg) if self.is_absent(call, arg)? => Then::NextEffect,

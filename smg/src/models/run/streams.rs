@@ -73,6 +73,15 @@ impl Machine<'_> {
         Ok(entry)
     }
 
+    /// The library has closed a stream on its own. That is no leak, and a later use is not proved safe.
+    pub(super) fn lose_stream(&mut self, operand: Operand) {
+        let is_doubted = self.heeds_doubts();
+        if let Some(stream) = self.value(operand, 64).target().filter(|&id| self.graph()[id].is_heap()) {
+            let exposure = &mut self.state.graph[stream].exposure;
+            (exposure.is_escaped, exposure.is_suspect) = (true, is_doubted);
+        }
+    }
+
     pub(super) fn close_stream(&mut self, call: &Call, operand: Operand) -> Outcome<()> {
         // A second close is a double free, and not a use.
         if self.concrete(operand)?.target().is_none_or(|stream| self.graph()[stream].is_alive) {

@@ -56,7 +56,7 @@ const ROWS: &[Row] = &[
     ("ftell ftello ftello64", &[Stream(0)], Outside(FILE_OFFSET)),
     ("fgetpos fgetpos64", &[Stream(0), Store(1, Pointee(1))], STATUS),
     ("fsetpos fsetpos64", &[Stream(0), Read(1, Pointee(1))], STATUS),
-    ("freopen freopen64", &[Optional(&CheckString(0)), CheckString(1), Stream(2), REFUSES], Arg(2)),
+    ("freopen freopen64", &[Optional(&CheckString(0)), CheckString(1), Stream(2), FailsClosing(2)], Arg(2)),
     ("setvbuf", &[Touch(0), StopIfNull(1), Store(1, Of(3)), Lend { stream: 0, buffer: 1 }], STATUS),
     ("setbuffer", &[Touch(0), StopIfNull(1), Store(1, Of(2)), Lend { stream: 0, buffer: 1 }], Anything),
     ("setbuf", &[Touch(0), StopIfNull(1), Store(1, Bytes(BUFSIZ)), Lend { stream: 0, buffer: 1 }], Anything),
