@@ -128,6 +128,8 @@ private:
     LangOptions &language = compiler.getLangOpts();
     language.Sanitize.clear();
     language.Exceptions = false;
+    // Otherwise a returned local lives in the result's slot, which other returns write after its scope has ended.
+    language.ElideConstructors = false;
     language.setTrivialAutoVarInit(LangOptions::TrivialAutoVarInitKind::Uninitialized);
     CodeGenOptions options;
     options.OptimizationLevel = 1; // for lifetime markers; no pass runs

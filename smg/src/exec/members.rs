@@ -60,6 +60,12 @@ impl Machine<'_> {
         self.graph().store().proves(&Condition::at_most(&end, size)).then_some(end)
     }
 
+    /// How many bytes of its window lie from `ptr` on, if that is a constant.
+    pub(super) fn room_in_member(&self, ptr: &Ptr) -> Option<i128> {
+        let window = ptr.window.as_deref()?;
+        Some(i128::from(window.bytes) - self.graph().normal(&(&ptr.off - &window.start)).as_int()?)
+    }
+
     fn element_type(&self, window: &Window) -> TypeId {
         self.program.element_of(self.program.member(window.member).ty)
     }

@@ -2,7 +2,7 @@
 
 use super::machine::{Machine, Outcome};
 use super::{Action, Fault, Stop};
-use crate::graph::{Content, Fill, Num, Piece, Ptr, Storage, Tag, Val, View, Window};
+use crate::graph::{Content, Fill, Num, Piece, Ptr, Storage, Tag, Val, View};
 use crate::ir::Operand;
 use crate::num::{Condition, INFINITY, Range, Source, Term};
 use crate::report::{Assumption, Kind};
@@ -74,7 +74,9 @@ impl Machine<'_> {
             }
             _ => {
                 self.doubt_terminator(&start, limit, operand);
-                self.supplied_length(&start)
+                // Only a string that is read by count may fill its member.
+                let most = self.room_in_member(&start).filter(|_| limit.is_none()).map(|room| room - 1);
+                self.supplied_length(&start, most)
             }
         };
         let len = match limit {
@@ -87,21 +89,26 @@ impl Machine<'_> {
     /// Raises an alarm if the string at `start`, in memory of unknown size, is no longer the one that was supplied.
     pub(crate) fn doubt_terminator(&mut self, start: &Ptr, limit: Option<&Term>, subject: Operand) {
         let object = &self.graph()[start.obj];
-        let is_terminator = |cell: &Piece| {
-            cell.content.is_zero() && self.graph().store().proves(&Condition::at_most(&start.off, &cell.start))
-        };
+        let is_terminator = |cell: &Piece| cell.content.is_zero() && self.can_end(start, cell);
         if object.exposure.is_raw && limit.is_none() && !object.pieces.iter().chain(&object.loose).any(is_terminator) {
             self.may_also_fail(Fault::new(Kind::OutOfBounds, Action::Read, Some(subject)).on(start.obj, object));
         }
     }
 
+    /// Whether `cell` lies where the string at `start` can end: not before it, and not in a later member.
+    fn can_end(&self, start: &Ptr, cell: &Piece) -> bool {
+        self.graph().store().proves(&Condition::at_most(&start.off, &cell.start)) && !self.is_beyond_member(start, cell)
+    }
+
+    fn is_beyond_member(&self, start: &Ptr, cell: &Piece) -> bool {
+        let end = start.window.as_deref().map(|window| &window.start + i128::from(window.bytes));
+        end.is_some_and(|end| self.graph().store().proves(&Condition::at_most(&end, &cell.start)))
+    }
+
     /// The length of a supplied string: any, but the same each time. The precondition says that it ends.
-    fn supplied_length(&mut self, start: &Ptr) -> Term {
+    fn supplied_length(&mut self, start: &Ptr, most: Option<i128>) -> Term {
         let graph = self.graph();
-        let is_terminator = |cell: &&Piece| {
-            cell.content == Content::Blank(Fill::Zero)
-                && graph.store().proves(&Condition::at_most(&start.off, &cell.start))
-        };
+        let is_terminator = |cell: &&Piece| cell.content == Content::Blank(Fill::Zero) && self.can_end(start, cell);
         if let Some(cell) = graph[start.obj].loose.iter().find(is_terminator) {
             return &cell.start - &start.off;
         }
@@ -109,7 +116,8 @@ impl Machine<'_> {
         let is_empty = first
             .filter(|byte| byte.bits == 8)
             .and_then(|byte| graph.store().decide(&Condition::Zero(byte.term.clone())));
-        let longest = if is_empty == Some(true) { 0 } else { Range::signed(graph.pointer_bits() - 1).hi };
+        let most = most.filter(|&most| most > 0).unwrap_or(Range::signed(graph.pointer_bits() - 1).hi);
+        let longest = if is_empty == Some(true) { 0 } else { most };
         let source = if graph[start.obj].exposure.is_raw { self.source_at(start) } else { Source::Argument };
         let len =
             self.state.graph.store_mut().fresh_from(source, Range::new((is_empty == Some(false)).into(), longest), 0);
@@ -221,13 +229,9 @@ impl Machine<'_> {
         }
 
         let is_later_zero = |later: &Piece| {
-            let store = self.graph().store();
-            let is_beyond = |window: &Window| {
-                store.proves(&Condition::at_most(&(&window.start + i128::from(window.bytes)), &later.start))
-            };
             later.content.is_zero()
-                && store.proves(&Condition::at_most(&piece.end, &later.start))
-                && !start.window.as_deref().is_some_and(is_beyond)
+                && self.graph().store().proves(&Condition::at_most(&piece.end, &later.start))
+                && !self.is_beyond_member(start, later)
         };
         let is_last = !self.graph()[start.obj].pieces.iter().any(is_later_zero);
         let is_assumed = fill == Fill::Supplied && is_last && self.trusts_terminator(start);

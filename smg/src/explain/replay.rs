@@ -3,6 +3,7 @@
 use crate::exec::{Argument, Event, EventKind};
 use crate::facts::{Program, World};
 use crate::graph::{Graph, Val};
+use crate::ir::{Op, Operand};
 use crate::num::{Model, Source, Sym, Term};
 use crate::report::{Replay, ReplayArgument, ReplayCall};
 use crate::search::Witness;
@@ -25,7 +26,9 @@ fn needs_other_input(program: &Program, witness: &Witness, events: &[&Event]) ->
     }
     relevant.extend(witness.fault.extent.iter().flat_map(|extent| [&extent.offset, &extent.len]));
     let is_outside = |sym: &Sym| witness.state.graph.store().symbol(*sym).source == Source::Outside;
-    relevant.into_iter().flat_map(Term::syms).filter(is_outside).any(|sym| !supplied.contains(&sym))
+    let last = witness.state.frames.last().and_then(|&frame| program.op(frame));
+    matches!(last, Some(&Op::Call { callee: Operand::Func(func), .. }) if program.stores_input(func))
+        || relevant.into_iter().flat_map(Term::syms).filter(is_outside).any(|sym| !supplied.contains(&sym))
 }
 
 /// The bytes that the path has read behind a supplied pointer. `None` if it has followed a pointer there.

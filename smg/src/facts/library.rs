@@ -56,6 +56,10 @@ impl Program<'_> {
         self.model(id).is_none_or(Modelled::is_input)
     }
 
+    pub fn stores_input(&self, id: FuncId) -> bool {
+        self.model(id).is_some_and(Modelled::stores_input)
+    }
+
     /// The family with this name. The empty name is that of blocks that anything may free.
     pub(crate) fn family(&self, name: &str, is_arena: bool) -> Family {
         let mut families = self.families.borrow_mut();

@@ -15,6 +15,9 @@ pub trait Modelled: Any {
     /// Whether its result is a plain input of the program.
     fn is_input(&self) -> bool;
 
+    /// Whether it stores bytes that it reads from outside the program.
+    fn stores_input(&self) -> bool;
+
     /// Whether it allocates or frees.
     fn manages_memory(&self) -> bool;
 }

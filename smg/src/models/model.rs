@@ -31,6 +31,11 @@ impl Modelled for Model {
         self.effects.is_empty() && matches!(self.result, Returns::Nondet | Returns::Between(0, _))
     }
 
+    fn stores_input(&self) -> bool {
+        matches!(self.result, Returns::Received(_) | Returns::Scanned { text: None, .. })
+            || self.effects.iter().any(|effect| matches!(effect, Effect::Input(..) | Effect::StoreLine(..)))
+    }
+
     fn manages_memory(&self) -> bool {
         matches!(self.result, Returns::New(_)) || self.effects.iter().any(|effect| matches!(effect, Effect::Free(_)))
     }

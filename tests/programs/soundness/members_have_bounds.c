@@ -55,3 +55,12 @@ struct packet *new_packet(void)
 		p->data[15] = 0;
 	return p;
 }
+
+/* A caller's string ends within its member, whatever is known of the next one. */
+char *first_name(const struct user *u)
+{
+	size_t length = strlen(u->last) ? strlen(u->first) : 0;
+	char *copy = malloc(length + 1);
+
+	return copy ? memcpy(copy, u->first, length + 1) : NULL;
+}
