@@ -407,6 +407,9 @@ impl Machine<'_> {
             self.path_of(target).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
         }
         self.note_stored(ptr.obj, &piece);
+        if piece.width() == Some(1) && !piece.content.is_zero() {
+            self.doubt_members_terminator(ptr);
+        }
         if self.is_loose(ptr) {
             self.clobber_elements(ptr, piece.tag.member.get());
             self.state.graph[ptr.obj].loose.push(piece);

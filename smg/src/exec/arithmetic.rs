@@ -202,6 +202,10 @@ impl Machine<'_> {
         }
         Ok(match &base {
             Val::Ptr(ptr) => Val::Ptr(self.moved_in_window(ptr, &distance, dst)),
+            // An index from NULL is no address, though the caller has chosen it.
+            _ if base.is_null() && !distance.is_int() && self.is_open() && self.heeds_doubts() => {
+                Val::Num(self.opaque(bits, false))
+            }
             _ => base.moved(&distance),
         })
     }

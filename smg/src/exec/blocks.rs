@@ -57,6 +57,9 @@ impl Machine<'_> {
         if is_supplied && pieces.iter().any(|piece| piece.content == Content::Blank(Fill::Input)) {
             self.state.graph[ptr.obj].exposure.is_raw = true;
         }
+        if pieces.last().is_some_and(|last| !last.content.is_zero() && !matches!(last.content, Content::Blank(_))) {
+            self.doubt_members_terminator(ptr);
+        }
         let object = &self.state.graph[ptr.obj];
         if is_symbolic && (object.size.is_none() || self.is_loose(&Ptr { off: end.clone(), ..ptr.clone() })) {
             self.clobber_elements(ptr, None);

@@ -26,12 +26,20 @@ impl Machine<'_> {
         value
     }
 
+    /// Notes that bytes which are not zero have been stored at `ptr`, perhaps over the end of a supplied string.
+    pub(super) fn doubt_members_terminator(&mut self, ptr: &Ptr) {
+        if ptr.window.is_some() && self.graph()[ptr.obj].size.is_none() {
+            self.state.graph[ptr.obj].exposure.is_raw = true;
+        }
+    }
+
     /// Whether `member` ends its struct, in a block that may have been made longer for it.
     fn may_be_extended(&self, id: ObjId, member: MemberId) -> bool {
         let (object, module) = (&self.graph()[id], self.program.module);
         let is_last = member.index as usize + 1 == module.records[member.record].members.len();
         let is_declared = object.history.ty.is_some_and(|ty| self.program.contains_record(ty, member.record));
-        is_last && object.size.is_some() && !is_declared
+        let own_size = module.records[member.record].bytes.map(i128::from);
+        is_last && object.size.as_ref().is_some_and(|size| size.as_int() != own_size) && !is_declared
     }
 
     /// The address of a global plus `offset`. The compiler has folded away which member it names, if any.
@@ -96,7 +104,8 @@ impl Machine<'_> {
     pub(super) fn as_members(&self, ptr: Ptr, len: &Term) -> Ptr {
         let takes_several = ptr.window.as_deref().zip(len.as_int()).is_some_and(|(window, len)| {
             let end = i128::from(self.program.member(window.member).offset) + len;
-            self.graph().normal(&(&ptr.off - &window.start)).is_zero()
+            len > window.bytes.into()
+                && self.graph().normal(&(&ptr.off - &window.start)).is_zero()
                 && self.program.is_boundary(window.member.record, end)
         });
         if takes_several { ptr.unconfined() } else { ptr }

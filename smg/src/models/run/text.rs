@@ -141,6 +141,8 @@ impl Machine<'_> {
         }
         if self.decide(&Condition::less(&call.len, &room))? {
             pieces.push(Piece::new(end, &start.off + &bytes, Content::Blank(Fill::Zero)));
+        } else if self.graph()[start.obj].size.is_none() {
+            self.state.graph[start.obj].exposure.is_raw = true;
         }
         self.overwrite(&start, &bytes, pieces, Fill::Unknown)
     }

@@ -1,0 +1,8 @@
+/* A table that is never allocated is no memory of the caller's, whatever the index. */
+//@ memory: unsafe|unknown
+static int *values;
+
+void set(long index, int value)
+{
+	values[index] = value; /* allow: null-deref, invalid-deref */
+}
