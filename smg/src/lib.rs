@@ -27,4 +27,4 @@ mod search;
 #[doc(hidden)]
 pub mod termination;
 
-pub use engine::analyse;
+pub use engine::{analyse, project};

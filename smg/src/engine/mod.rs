@@ -10,6 +10,7 @@ mod halting;
 mod harness;
 mod outcome;
 mod portfolio;
+pub mod project;
 
 pub use halting::{find_divergence, prove};
 

@@ -1,9 +1,10 @@
 //! Instructions.
 
 use super::{BlockId, FuncId, GlobalId, MemberId, Reg, SpanId, TypeId};
+use serde::{Deserialize, Serialize};
 
 /// What a register holds. Floats, vectors and integers wider than 64 bits are `Bits`: moved, never interpreted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Scalar {
     /// 1 to 64 bits.
     Int(u8),
@@ -12,7 +13,7 @@ pub enum Scalar {
     Bits(u16),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operand {
     Reg(Reg),
     /// Sign-extended, except that a true `Int(1)` is 1. NULL is 0.
@@ -25,7 +26,7 @@ pub enum Operand {
 }
 
 /// The memory at `base + offset`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Address {
     pub base: Operand,
     pub offset: i64,
@@ -33,20 +34,20 @@ pub struct Address {
     pub member: Option<MemberId>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Block {
     pub instrs: Vec<Instr>,
     pub end: Terminator,
     pub end_span: SpanId,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Instr {
     pub op: Op,
     pub span: SpanId,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
     /// Also converts between a pointer and an integer of its width. A variable is assigned `Uninit` where its
     /// scope starts without an initialiser, and where its scope ends.
@@ -152,7 +153,7 @@ pub enum Op {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BinaryOp {
     Add,
     Sub,
@@ -170,7 +171,7 @@ pub enum BinaryOp {
 }
 
 /// Greater-than is less-than with the operands swapped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum CompareOp {
     Eq,
     Ne,
@@ -180,7 +181,7 @@ pub enum CompareOp {
     ULe,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Terminator {
     Jump(BlockId),
     /// Goes to `then` if the `Int(1)` condition is true.

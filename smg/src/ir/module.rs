@@ -1,8 +1,9 @@
 //! A translation unit, or several linked together.
 
 use super::{Block, FileId, FuncId, GlobalId, Record, Reg, Scalar, SpanId, Type, TypeId};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Module {
     pub pointer_bytes: u8,
     pub big_endian: bool,
@@ -14,14 +15,14 @@ pub struct Module {
     pub functions: Vec<Function>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SourceFile {
     /// As the compiler would print it.
     pub path: String,
     pub role: FileRole,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FileRole {
     /// The file being compiled, or a `.c` file that it includes.
     Main,
@@ -31,7 +32,7 @@ pub enum FileRole {
 
 /// A source range. Code from a macro has the range of the outermost macro use.
 /// Lines and byte columns count from 1, and the end is exclusive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Span {
     pub file: FileId,
     pub line: u32,
@@ -40,7 +41,7 @@ pub struct Span {
     pub end_column: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Global {
     /// The C name; empty for string literals and other unnamed constants.
     pub name: String,
@@ -56,7 +57,7 @@ pub struct Global {
     pub span: SpanId,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Init {
     /// An integer of 1, 2, 4 or 8 bytes, sign-extended.
     Int {
@@ -76,7 +77,7 @@ pub enum Init {
     },
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Function {
     /// The name in C source, not an assembler label.
     pub name: String,
@@ -96,7 +97,7 @@ pub struct Function {
     pub span: SpanId,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Param {
     /// Holds the argument on entry. Declarations have registers for their parameters too.
     pub reg: Reg,
@@ -104,7 +105,7 @@ pub struct Param {
 }
 
 /// What the source declares of a function. Parameters are indices into [`Function::params`].
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Attributes {
     pub noreturn: bool,
     pub returns_twice: bool,
@@ -133,7 +134,7 @@ pub struct Attributes {
     pub weak: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RegInfo {
     pub scalar: Scalar,
     /// It is a C variable or parameter, not a temporary.

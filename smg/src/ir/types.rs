@@ -1,9 +1,10 @@
 //! C's types, kept for names and for recognising link structures. Execution itself is untyped.
 
 use super::{RecordId, TypeId};
+use serde::{Deserialize, Serialize};
 
 /// A C type with typedefs and qualifiers removed.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Type {
     Void,
     /// Also `_Bool` and enumerations.
@@ -29,7 +30,7 @@ pub enum Type {
 }
 
 /// A struct or union.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Record {
     /// As a programmer writes it: `struct job`, a typedef's name, or empty if it has none.
     pub name: String,
@@ -39,7 +40,7 @@ pub struct Record {
     pub members: Vec<Member>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Member {
     /// Empty for an anonymous struct or union.
     pub name: String,
@@ -49,7 +50,7 @@ pub struct Member {
 }
 
 /// A member of the innermost record that an access names: `next` of `struct list_head` in `job->node.next`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct MemberId {
     pub record: RecordId,
     pub index: u32,
