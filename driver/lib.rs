@@ -6,6 +6,8 @@ pub mod check;
 pub mod cli;
 pub mod compiler;
 pub mod config;
+mod link;
 pub mod report;
+mod store;
 mod sys;
 pub mod wrapper;

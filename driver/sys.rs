@@ -126,6 +126,12 @@ pub fn exit_like(status: ExitStatus) -> ExitCode {
     }
 }
 
+/// The user who owns the files that this process makes.
+pub fn user() -> u32 {
+    // SAFETY: the call takes nothing and cannot fail.
+    unsafe { libc::geteuid() }
+}
+
 /// Makes allocation fail once the process has `bytes` of writable memory. Never raises a limit.
 pub fn cap_memory(bytes: u64) {
     let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };

@@ -1,11 +1,12 @@
 //! Analyses C without compiling it.
 
 use smgcc::check::Source;
+use std::path::PathBuf;
 
-fn lower(source: Source) -> Result<smg::ir::Module, Vec<String>> {
+fn lower(source: Source) -> Result<(smg::ir::Module, Vec<PathBuf>), Vec<String>> {
     let Source { path, contents, flags, directory, refuses_openmp } = source;
     let unit = smg_ffi::Unit { source: path, contents, flags, directory, refuses_openmp };
-    smg_ffi::lower(&unit).map_err(|failure| failure.errors)
+    smg_ffi::lower_traced(&unit).map(|traced| (traced.module, traced.lookups)).map_err(|failure| failure.errors)
 }
 
 /// The analysis copies small vectors constantly, which this allocator does much faster.
@@ -27,5 +28,5 @@ extern "C" fn reserve_in_small_steps() {
 static BEFORE_MAIN: extern "C" fn() = reserve_in_small_steps;
 
 fn main() -> std::process::ExitCode {
-    smgcc::check::main(lower)
+    smgcc::check::main_traced(lower)
 }

@@ -32,7 +32,7 @@ pub fn path_of(project: &Path) -> PathBuf {
 }
 
 /// One input for each command of the database that compiles C, with `extra_flags` after its own.
-/// Files on the command line select among them.
+/// Files on the command line select those that are reported.
 pub fn read(project: &Path, given: &Settings, extra_flags: &[Flag]) -> Result<Vec<Input>, Refusal> {
     let path = path_of(project);
     let refuse = |message: String| Refusal { place: Some(path.display().to_string()), message };
@@ -55,9 +55,6 @@ pub fn read(project: &Path, given: &Settings, extra_flags: &[Flag]) -> Result<Ve
         };
         subject.directory = absolute(&path.with_file_name("").join(&subject.directory));
         let file = subject.resolve(&subject.file);
-        if !selected.is_empty() && !selected.contains(&file) {
-            continue;
-        }
         let mut input = match subject.compiler_call(entry).map(|call| subject.input(call, given)) {
             Ok(Some(input)) => input,
             Err(why) if subject.is_named_as_c() => Input {
@@ -69,6 +66,7 @@ pub fn read(project: &Path, given: &Settings, extra_flags: &[Flag]) -> Result<Ve
             Ok(None) | Err(_) => continue,
         };
         input.flags.extend_from_slice(extra_flags);
+        input.is_unselected = !selected.is_empty() && !selected.contains(&file);
         inputs.push(input);
         compiled.insert(file);
     }

@@ -1,13 +1,16 @@
 //! The files to analyse, and how each becomes a module.
 
-use super::{Lower, Mode, Refusal, database};
+use super::{FrontEnd, Mode, Refusal, database};
 use crate::cli::Settings;
-use crate::compiler::{Compiler, Flag, Invocation, Toolchains, translate};
+use crate::compiler::{Compiler, Flag, Invocation, Stage, Toolchains, translate};
 use crate::config::absolute;
+use crate::link::is_named_as_binary;
+use serde::{Deserialize, Serialize};
 use smg::ir::Module;
 use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 pub const STDIN_NAME: &str = "<stdin>";
 
@@ -22,9 +25,12 @@ pub struct Source {
 }
 
 /// What the front end made of an input.
-#[derive(Debug, PartialEq)]
+#[derive(Serialize, Deserialize)]
 pub struct Lowered {
+    /// Its files have the names that the compiler gave them.
     pub module: Module,
+    #[serde(skip)]
+    pub spent: Duration,
     /// The flags that change the source's meaning, and without which it was read.
     pub unhonoured: Vec<String>,
 }
@@ -42,6 +48,8 @@ pub struct Input {
     pub object: Option<PathBuf>,
     /// The error to give in place of reading it, if it is not known how it is compiled.
     pub defect: Option<String>,
+    /// It is in the database, and the command line names other files.
+    pub is_unselected: bool,
 }
 
 pub fn collect(given: &Settings, invocation: &Invocation, mode: Mode) -> Result<Vec<Input>, Refusal> {
@@ -52,7 +60,7 @@ pub fn collect(given: &Settings, invocation: &Invocation, mode: Mode) -> Result<
         return database::read(project, given, &invocation.flags);
     }
     let mut paths = Vec::new();
-    for path in &given.files {
+    for path in given.files.iter().filter(|path| mode != Mode::Alone || !is_named_as_binary(path)) {
         match path.extension().and_then(|extension| extension.to_str()) {
             _ if path.is_dir() => {
                 return Err(
@@ -70,7 +78,8 @@ pub fn collect(given: &Settings, invocation: &Invocation, mode: Mode) -> Result<
     } else if let Some(stray) = invocation.sources.iter().find(|source| !given.files.contains(&source.path)) {
         return Err(format!("'{}' comes after '--'; files go before it", stray.path.display()).into());
     }
-    if paths.is_empty() && given.merge.is_none() && !given.print_config {
+    let is_link = mode != Mode::Alone && invocation.stage == Stage::Link;
+    if paths.is_empty() && given.files.is_empty() && !is_link && given.merge.is_none() && !given.print_config {
         return Err(String::from("no input files; see smgcheck --help").into());
     }
     let mut seen = std::collections::HashSet::new();
@@ -102,8 +111,12 @@ impl Input {
         self.relocate(&self.path)
     }
 
+    pub fn is_reported(&self, settings: &Settings) -> bool {
+        !self.is_unselected && !settings.exclude.contains(&self.location())
+    }
+
     /// The flags that the compiler obeys for this input, those in `CC="gcc -m32"` included.
-    fn effective_flags(&self) -> Vec<Flag> {
+    pub fn effective_flags(&self) -> Vec<Flag> {
         let built_in = self.compiler.iter().flat_map(|compiler| Invocation::parse(&compiler.arguments).flags);
         let is_for_preprocessor = |flag: &Flag| ["-D", "-U", "-include", "-imacros"].contains(&flag.name.as_str());
         built_in.chain(self.flags.clone()).filter(|flag| !(self.is_preprocessed && is_for_preprocessor(flag))).collect()
@@ -120,30 +133,37 @@ impl Input {
         translate(&flags).words().iter().map(|flag| flag.to_string_lossy().into_owned()).collect()
     }
 
-    pub fn lower(&self, settings: &Settings, toolchains: &Toolchains, lower: Lower) -> Result<Lowered, Vec<String>> {
-        if let Some(defect) = &self.defect {
-            return Err(vec![defect.clone()]);
-        }
-        let flags = self.effective_flags();
-        let environment = self.compiler.as_ref().map(|it| toolchains.clang_flags(it, &flags)).unwrap_or_default();
-        let mut clang = translate(&flags);
-        let mut module = loop {
+    /// The flags that shape the source, in clang's spelling.
+    pub fn clang_words(&self) -> Vec<OsString> {
+        translate(&self.effective_flags()).words()
+    }
+
+    /// The flags that give clang the compiler's target and system headers.
+    pub fn environment(&self, toolchains: &Toolchains) -> Vec<OsString> {
+        self.compiler.as_ref().map(|it| toolchains.clang_flags(it, &self.effective_flags())).unwrap_or_default()
+    }
+
+    /// Also gives the paths that the front end looked for, if it tells them.
+    pub fn lower(
+        &self,
+        environment: &[OsString],
+        settings: &Settings,
+        front_end: FrontEnd,
+    ) -> Result<(Lowered, Option<Vec<PathBuf>>), Vec<String>> {
+        let mut clang = translate(&self.effective_flags());
+        let (module, lookups) = loop {
             let source = Source {
                 path: self.path.clone(),
                 contents: self.contents.clone(),
-                flags: [&environment[..], &clang.words(), &settings.clang_flags].concat(),
+                flags: [environment, &clang.words(), &settings.clang_flags].concat(),
                 directory: self.directory.clone(),
                 refuses_openmp: clang.refuses_openmp(),
             };
-            match lower(source) {
+            match front_end.lower(source) {
                 Err(errors) if clang.give_way(&errors) => {}
                 result => break result?,
             }
         };
-        // Files of one name in different directories must not be confused.
-        for file in module.files.iter_mut().filter(|file| !file.path.is_empty() && !file.path.starts_with('<')) {
-            file.path = self.relocate(file.path.as_ref()).to_string_lossy().into_owned();
-        }
-        Ok(Lowered { module, unhonoured: clang.unhonoured })
+        Ok((Lowered { module, unhonoured: clang.unhonoured, spent: Duration::ZERO }, lookups))
     }
 }

@@ -1,13 +1,24 @@
 //! `smgcheck`: from a command line to sources, modules, analyses and a report.
 
-mod analyser;
-mod cache;
+mod binaries;
+mod closed;
+mod compiled;
+mod configurations;
 mod database;
+mod demand;
+mod engine;
 mod input;
+mod names;
+mod open;
+mod part;
+mod passes;
 mod plan;
+mod reader;
+mod results;
 mod run;
+mod scan;
 mod setup;
-mod tasks;
+mod step;
 mod unhonoured;
 mod workers;
 
@@ -15,16 +26,41 @@ pub use input::Source;
 
 use crate::cli::{self, Settings, manual};
 use crate::compiler::{Invocation, response};
-use crate::report::{self, Failure, Output, Unit, printable};
+use crate::link::is_named_as_binary;
+use crate::report::{self, Failure, Output, printable};
+use crate::store::{self, Store};
 use crate::sys;
 use crate::wrapper::analysis::{self, Analysis};
+use input::Input;
+use results::Results;
+use run::Run;
+use setup::Layers;
+use smg::ir::Module;
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// The front end. Its errors are whole lines.
-pub type Lower = fn(Source) -> Result<smg::ir::Module, Vec<String>>;
+pub type Lower = fn(Source) -> Result<Module, Vec<String>>;
+
+/// A front end that also gives each path that it looked for, found or not. Only its code can be kept between runs.
+pub type LowerTraced = fn(Source) -> Result<(Module, Vec<PathBuf>), Vec<String>>;
+
+#[derive(Clone, Copy)]
+enum FrontEnd {
+    Plain(Lower),
+    Traced(LowerTraced),
+}
+
+impl FrontEnd {
+    fn lower(self, source: Source) -> Result<(Module, Option<Vec<PathBuf>>), Vec<String>> {
+        match self {
+            FrontEnd::Plain(lower) => lower(source).map(|module| (module, None)),
+            FrontEnd::Traced(lower) => lower(source).map(|(module, lookups)| (module, Some(lookups))),
+        }
+    }
+}
 
 /// Who reads the output and the exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +95,14 @@ impl From<String> for Refusal {
 }
 
 pub fn main(lower: Lower) -> ExitCode {
+    main_with(FrontEnd::Plain(lower))
+}
+
+pub fn main_traced(lower: LowerTraced) -> ExitCode {
+    main_with(FrontEnd::Traced(lower))
+}
+
+fn main_with(front_end: FrontEnd) -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
     let (mode, arguments) = match arguments.first().and_then(|first| first.to_str()) {
         Some(analysis::IN_BUILD) => (Mode::InBuild { on_terminal: false }, &arguments[1..]),
@@ -70,7 +114,7 @@ pub fn main(lower: Lower) -> ExitCode {
     }
     sys::report_crashes();
     workers::capture_panics();
-    let outcome = match workers::catch(|| check(arguments, mode, lower)) {
+    let outcome = match workers::catch(|| check(arguments, mode, front_end)) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(refusal)) => refuse(refusal, mode),
         Err(panic) => {
@@ -122,7 +166,7 @@ fn information(settings: &Settings) -> Option<String> {
         .or_else(|| generator.map(|(_, generate)| generate()))
 }
 
-fn check(arguments: &[OsString], mode: Mode, lower: Lower) -> Result<Outcome, Refusal> {
+fn check(arguments: &[OsString], mode: Mode, front_end: FrontEnd) -> Result<Outcome, Refusal> {
     let arguments = response::expand(arguments, Path::new(""));
     let arguments = arguments.ok_or_else(|| String::from("the response files include each other, or exceed 64 MB"))?;
     let mut given = Settings::default();
@@ -132,27 +176,70 @@ fn check(arguments: &[OsString], mode: Mode, lower: Lower) -> Result<Outcome, Re
     }
     let invocation = Invocation::parse(&given.compiler_flags);
     let inputs = input::collect(&given, &invocation, mode)?;
-    let settings = setup::settle(given, &arguments, inputs.first(), &invocation, mode)?;
+    let layers = Layers::new(&given, &arguments, &invocation, mode)?;
+    let first_source = inputs.iter().find(|input| !input.is_unselected).map(Input::location);
+    let settings = layers.settle(first_source.as_deref())?;
     if settings.print_config {
         return print(&setup::describe(&settings)).map(|()| Outcome::Clean);
     }
     if let Some(directory) = &settings.merge {
-        return conclude(report::merge(directory, &settings.report), &[], &settings, mode);
+        return conclude(report::merge(directory, &settings.report), &Results::default(), &settings, mode);
     }
-    if inputs.iter().all(|input| settings.exclude.contains(&input.location())) && mode != Mode::Alone {
+    let is_under_smgcc = mode != Mode::Alone && settings.files.is_empty() && settings.project.is_none();
+    if is_under_smgcc {
+        let step = step::Step { inputs: &inputs, invocation: &invocation, layers: &layers, front_end };
+        let step::Done { mut results, of_link } = step.run(settings.clone())?;
+        results.joint_name = step.output();
+        return conclude_step(&results, of_link, &settings, mode);
+    }
+    if mode != Mode::Alone && !inputs.iter().any(|input| input.is_reported(&settings)) {
         return Ok(Outcome::Clean);
     }
-    let results = run::run(&inputs, &settings, mode, lower)?;
+    let results = analyse(&inputs, &settings, &layers, front_end)?;
+    conclude(report_of(&results, &settings), &results, &settings, mode)
+}
+
+/// Analyses what the command line of `smgcheck` names.
+fn analyse(inputs: &[Input], settings: &Settings, layers: &Layers, front_end: FrontEnd) -> Result<Results, Refusal> {
+    let is_binary = |path: &&PathBuf| settings.project.is_none() && is_named_as_binary(path);
+    let binaries: Vec<&PathBuf> = settings.files.iter().filter(is_binary).collect();
+    let store = if binaries.is_empty() {
+        let of_project = || Some(database::path_of(settings.project.as_ref()?).with_file_name(".smgcc-cache"));
+        let directory = settings.cache_dir.clone().or_else(of_project).filter(|_| !settings.no_cache);
+        directory.and_then(|directory| Store::open_or_create(directory, settings))
+    } else {
+        store::of_builds(settings).and_then(|directory| Store::open(directory, settings))
+    };
+    let most_at_once = if binaries.is_empty() { inputs.len() } else { usize::MAX };
+    let mut run = Run::start(settings.clone(), layers.mode, store.as_ref(), front_end, most_at_once);
+    let mut parts = demand::lower(&mut run, inputs);
+    parts.extend(binaries::parts(&mut run, &binaries, store.as_ref(), layers)?);
+    run.analyse(parts)?;
+    Ok(run.finish())
+}
+
+fn report_of(results: &Results, settings: &Settings) -> Output {
     let mut output =
         if settings.dump_ir { Output::default() } else { report::report(&results.units, &settings.report) };
     output.stdout += &results.dump;
-    conclude(output, &results.units, &settings, mode)
+    output
 }
 
-fn describe_failure(unit: &Unit, mode: Mode) -> Option<String> {
-    let file = &unit.files.first()?.to_string_lossy();
+/// A step of a build reports on its own sources, and then on the files that it links.
+fn conclude_step(results: &Results, of_link: Output, settings: &Settings, mode: Mode) -> Result<Outcome, Refusal> {
+    let has_own = !results.units.is_empty() || settings.dump_ir;
+    let mut output = if has_own { report_of(results, settings) } else { Output::default() };
+    output.stderr += &of_link.stderr;
+    output.summary.errors += of_link.summary.errors;
+    // Each stored file had its proof asked of it when it was compiled.
+    let settings = Settings { require_proof: settings.require_proof && has_own, ..settings.clone() };
+    conclude(output, results, &settings, mode)
+}
+
+fn describe_failure(subject: &Path, failure: &Failure, mode: Mode) -> String {
+    let file = &subject.to_string_lossy();
     let line = |text: &str| printable(text) + "\n";
-    Some(match (unit.failure.as_ref()?, mode) {
+    match (failure, mode) {
         (Failure::Timeout, _) => {
             let program = if mode == Mode::Alone { "smgcheck" } else { "smgcc" };
             line(&format!("{program}: note: {file} was analysed only in part: the timeout was reached"))
@@ -170,29 +257,28 @@ fn describe_failure(unit: &Unit, mode: Mode) -> Option<String> {
         (Failure::Survived(message), _) => {
             line(&format!("smgcc: note: {file} was analysed only in part: internal fault, {message}"))
         }
-    })
+    }
 }
 
 /// Prints everything, and weighs it.
-fn conclude(mut output: Output, units: &[Unit], settings: &Settings, mode: Mode) -> Result<Outcome, Refusal> {
+fn conclude(mut output: Output, results: &Results, settings: &Settings, mode: Mode) -> Result<Outcome, Refusal> {
     let summary = output.summary;
-    output.stderr.extend(units.iter().filter_map(|unit| describe_failure(unit, mode)));
+    output.stderr += &results.notes;
+    output.stderr.extend(results.failures().map(|(subject, failure)| describe_failure(subject, failure, mode)));
     let lacks_proof = settings.require_proof && !settings.dump_ir && !summary.proved();
     if lacks_proof {
         output.stderr += "smgcheck: error: a proof is required, and there is none; --stats says why\n";
     } else if settings.require_proof && !settings.dump_ir && mode == Mode::Alone {
         let is_text = matches!(settings.report.format, report::Format::Rich | report::Format::Gcc);
-        *(if is_text { &mut output.stdout } else { &mut output.stderr }) += &report::assumed(units);
+        *(if is_text { &mut output.stdout } else { &mut output.stderr }) += &report::assumed(&results.units);
     }
-    // From here on only the reader can be slow.
-    sys::kill_after(None);
     let printed = print(&output.stdout);
     sys::write_stderr(output.stderr.as_bytes());
     printed?;
     if mode != Mode::Alone {
         return Ok(if summary.errors > 0 || lacks_proof { Outcome::Findings } else { Outcome::Clean });
     }
-    let of_failures = units.iter().filter_map(|unit| unit.failure.as_ref()).map(|failure| match failure {
+    let of_failures = results.failures().map(|(_, failure)| match failure {
         Failure::Timeout => Outcome::Clean,
         Failure::Rejected(_) => Outcome::BadInput,
         Failure::Panic(_) | Failure::Survived(_) => Outcome::InternalError,
@@ -212,7 +298,8 @@ mod tests {
     #[test]
     fn a_panic_is_an_internal_error() {
         let arguments = crate::compiler::words("--no-config -j1 a.c");
-        assert_eq!(check(&arguments, Mode::Alone, |_| panic!("on purpose")).unwrap(), Outcome::InternalError);
+        let front_end = FrontEnd::Plain(|_| panic!("on purpose"));
+        assert_eq!(check(&arguments, Mode::Alone, front_end).unwrap(), Outcome::InternalError);
     }
 
     /// A module whose one function uses a register that it does not have.
@@ -232,9 +319,12 @@ mod tests {
         for (mode, outcome) in
             [(Mode::InBuild { on_terminal: false }, Outcome::Clean), (Mode::Alone, Outcome::InternalError)]
         {
-            let units = run::run(&inputs, &settings, mode, malformed).unwrap().units;
+            let invocation = Invocation::default();
+            let layers = Layers::new(&settings, &[], &invocation, mode).unwrap();
+            let results = analyse(&inputs, &settings, &layers, FrontEnd::Plain(malformed)).unwrap();
+            let units = &results.units;
             assert!(units.iter().all(|unit| matches!(unit.failure, Some(Failure::Survived(_)))), "{units:?}");
-            assert_eq!(conclude(Output::default(), &units, &settings, mode).unwrap(), outcome);
+            assert_eq!(conclude(Output::default(), &results, &settings, mode).unwrap(), outcome);
         }
     }
 }

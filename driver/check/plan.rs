@@ -1,17 +1,16 @@
-//! Decides which modules are linked for each analysis.
+//! Decides which definition a name means, where no linker has said so.
 //!
-//! An open file is linked with the nearest files that define what it calls, up to a fixed number, so a project costs
-//! time in proportion to its size and an edit invalidates few results. A call that stays unresolved is an unknown
-//! call, which the engine over-approximates and lists among its assumptions.
+//! A call that stays unresolved is an unknown call, which the engine over-approximates and lists among its assumptions.
 
 use smg::ir::{FileRole, FuncId, Function, GlobalId, Init, Module, Operand};
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::path::Path;
 
-const MAX_OPEN_GROUP: usize = 16;
+/// For each contested name, the module whose definition is meant, or `None` if that is not clear.
+pub type Choices = BTreeMap<String, Option<usize>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Symbol {
+pub enum Symbol {
     Function(FuncId),
     Global(GlobalId),
 }
@@ -26,6 +25,10 @@ struct Definition {
 pub struct Planner<'a> {
     modules: Vec<&'a Module>,
     definitions: HashMap<&'a str, Vec<Definition>>,
+    /// The modules that cannot be in one program with some other module.
+    rivals: HashSet<usize>,
+    /// The functions that a module takes from another, and that not all modules can take from the same one.
+    contested: HashSet<&'a str>,
 }
 
 fn functions(module: &Module) -> impl Iterator<Item = (Symbol, &Function)> {
@@ -36,6 +39,11 @@ fn functions(module: &Module) -> impl Iterator<Item = (Symbol, &Function)> {
 fn globals(module: &Module) -> impl Iterator<Item = (Symbol, &smg::ir::Global)> {
     let all = module.globals.iter().enumerate().map(|(index, it)| (Symbol::Global(GlobalId::new(index)), it));
     all.filter(|(_, global)| global.init.is_some())
+}
+
+/// All that `module` defines.
+pub fn symbols(module: &Module) -> impl Iterator<Item = Symbol> {
+    functions(module).map(|(id, _)| id).chain(globals(module).map(|(id, _)| id))
 }
 
 pub fn defines(module: &Module, name: &str) -> bool {
@@ -65,7 +73,7 @@ fn exclusive_names(module: &Module) -> impl Iterator<Item = &str> {
     all.filter(move |it| it.is_public && !it.attributes.weak && in_main_file(it)).map(|it| it.name.as_str())
 }
 
-fn for_each_reference(module: &Module, symbol: Symbol, mut visit: impl FnMut(Symbol)) {
+pub fn for_each_reference(module: &Module, symbol: Symbol, mut visit: impl FnMut(Symbol)) {
     let mut visit_operand = |operand| match operand {
         Operand::Func(id) => visit(Symbol::Function(id)),
         Operand::Global(id, _) => visit(Symbol::Global(id)),
@@ -95,6 +103,7 @@ struct Group<'a> {
     members: Vec<usize>,
     joined: HashSet<usize>,
     names: HashSet<&'a str>,
+    choices: Choices,
 }
 
 impl<'a> Planner<'a> {
@@ -108,12 +117,47 @@ impl<'a> Planner<'a> {
                 definitions.entry(name).or_default().push(Definition { module: index, symbol, is_weak });
             }
         }
-        Planner { modules, definitions }
+        let strong = |name: &str| definitions[name].iter().filter(|it| !it.is_weak).count();
+        let has_rival = |index: &usize| exclusive_names(modules[*index]).any(|name| strong(name) > 1);
+        let rivals: HashSet<usize> = (0..modules.len()).filter(has_rival).collect();
+        let imported =
+            modules.iter().flat_map(|it| &it.functions).filter(|it| it.blocks.is_empty() || it.attributes.weak);
+        let is_contested = |name: &&str| {
+            let is_unclear = |all: &[Definition]| all.len() > 1 && strong(name) != 1;
+            definitions.get(name).is_some_and(|all| is_unclear(all) || all.iter().any(|it| rivals.contains(&it.module)))
+        };
+        let contested = imported.map(|function| function.name.as_str()).filter(is_contested).collect();
+        Planner { modules, definitions, rivals, contested }
     }
 
-    /// The module `subject` and those that define what it calls.
-    pub fn open_group(&self, subject: usize) -> Vec<usize> {
-        self.reach(subject, None).members
+    pub fn has_contested_names(&self) -> bool {
+        !self.contested.is_empty()
+    }
+
+    pub fn has_rival(&self, module: usize) -> bool {
+        self.rivals.contains(&module)
+    }
+
+    /// The contested functions that `module` defines.
+    fn contested_in(&self, module: usize) -> impl Iterator<Item = &'a Function> {
+        let all = functions(self.modules[module]).map(|(_, function)| function);
+        all.filter(|function| function.is_public && self.contested.contains(function.name.as_str()))
+    }
+
+    /// The names that `module` defines, and that `choices` take from elsewhere.
+    pub fn lost_names(&self, module: usize, choices: &Choices) -> impl Iterator<Item = &'a str> {
+        let names = self.contested_in(module).map(|function| function.name.as_str());
+        names.filter(move |name| choices.get(*name).is_some_and(|&choice| choice != Some(module)))
+    }
+
+    /// The module `subject` and those that define what it calls, with the choices that were made on the way.
+    pub fn open_group(&self, subject: usize) -> (Vec<usize>, Choices) {
+        let Group { members, mut choices, .. } = self.reach(subject, None);
+        // A function that has lost its name looks static, and its proof would count on having seen all its callers.
+        for function in self.contested_in(subject) {
+            choices.entry(function.name.clone()).or_insert(Some(subject));
+        }
+        (members, choices)
     }
 
     /// The program whose function `entry` is in the module `subject`.
@@ -137,14 +181,11 @@ impl<'a> Planner<'a> {
         group.joined.contains(&module)
     }
 
-    /// A breadth-first search through the references, so that the nearest files are the ones that fit.
+    /// A breadth-first search through the references, so that the nearest files have the first choice.
     fn reach(&self, subject: usize, entry: Option<&str>) -> Group<'a> {
-        let everything = |index: usize| {
-            let module = self.modules[index];
-            let symbols = functions(module).map(|(id, _)| id).chain(globals(module).map(|(id, _)| id));
-            symbols.map(move |symbol| (index, symbol))
-        };
-        let mut group = Group { members: Vec::new(), joined: HashSet::new(), names: HashSet::new() };
+        let everything = |index: usize| symbols(self.modules[index]).map(move |symbol| (index, symbol));
+        let mut group =
+            Group { members: Vec::new(), joined: HashSet::new(), names: HashSet::new(), choices: Choices::new() };
         self.join(&mut group, subject);
         let mut pending: VecDeque<(usize, Symbol)> = everything(subject).collect();
         let mut seen = HashSet::new();
@@ -153,13 +194,14 @@ impl<'a> Planner<'a> {
                 continue;
             }
             for_each_reference(self.modules[index], symbol, |target| pending.push_back((index, target)));
-            let name = self.imported_name(index, symbol, entry.is_some());
-            let Some(found) = name.and_then(|name| self.resolve(name, &group, entry.unwrap_or("main"))) else {
-                continue;
-            };
-            let is_new = !group.joined.contains(&found.module);
-            let fits = !is_new || entry.is_some() || group.members.len() < MAX_OPEN_GROUP;
-            if fits && self.join(&mut group, found.module) {
+            let Some(name) = self.imported_name(index, symbol, entry.is_some()) else { continue };
+            let found = self.resolve(name, &group, entry.unwrap_or("main"));
+            let is_new = found.is_some_and(|found| !group.joined.contains(&found.module));
+            let found = found.filter(|found| self.join(&mut group, found.module));
+            if self.contested.contains(name) {
+                group.choices.entry(name.into()).or_insert(found.map(|found| found.module));
+            }
+            if let Some(found) = found {
                 pending.push_back((found.module, found.symbol));
                 if is_new && entry.is_some() {
                     // A linker takes a whole object, and then needs all that it refers to.
@@ -221,16 +263,16 @@ mod tests {
     }
 
     #[test]
-    fn an_open_group_is_bounded_and_a_program_is_not() {
+    fn a_group_follows_the_calls_to_their_end() {
         let chain: Vec<Module> = (0..40).map(|n| module(&[(&format!("f{n}"), &format!("f{}", n + 1))])).collect();
-        assert_eq!(Planner::new(&chain).open_group(3), (3..3 + MAX_OPEN_GROUP).collect::<Vec<_>>());
+        assert_eq!(Planner::new(&chain).open_group(3), ((3..40).collect(), Choices::new()));
         assert_eq!(Planner::new(&chain).program(0, "f0").len(), 40);
     }
 
     #[test]
     fn only_calls_that_can_be_reached_bring_files_in() {
         let modules = [module(&[("a", "b")]), module(&[("b", "puts"), ("unused", "c")]), module(&[("c", "puts")])];
-        assert_eq!(Planner::new(&modules).open_group(0), [0, 1]);
+        assert_eq!(Planner::new(&modules).open_group(0), (vec![0, 1], Choices::new()));
     }
 
     #[test]
@@ -242,8 +284,8 @@ mod tests {
     #[test]
     fn a_strong_definition_replaces_a_weak_one() {
         let mut modules = [module(&[("a", "hook")]), module(&[("hook", "puts")]), module(&[("hook", "puts")])];
-        assert_eq!(Planner::new(&modules).open_group(0), [0]);
+        assert_eq!(Planner::new(&modules).open_group(0), (vec![0], [("hook".into(), None)].into()));
         modules[1].functions[1].attributes.weak = true;
-        assert_eq!(Planner::new(&modules).open_group(0), [0, 2]);
+        assert_eq!(Planner::new(&modules).open_group(0), (vec![0, 2], Choices::new()));
     }
 }

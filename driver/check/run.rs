@@ -1,150 +1,132 @@
-//! Lowers, links and analyses the inputs, in parallel and with a result that does not depend on it.
+//! Lowers and analyses the inputs, in parallel and with a result that does not depend on it.
 
-use super::analyser::Analyser;
-use super::input::{Input, STDIN_NAME};
-use super::tasks::{self, Part};
+use super::engine::{Allowance, Attempt, Memory};
+use super::input::Input;
+use super::part::Part;
+use super::reader::Reader;
+use super::results::Results;
 use super::workers::{self, Cores};
-use super::{Lower, Mode, Refusal};
+use super::{FrontEnd, Mode, Refusal, closed, open};
 use crate::cli::Settings;
-use crate::compiler::Toolchains;
-use crate::report::{Failure, Unit};
+use crate::report::Failure;
+use crate::store::Store;
 use crate::sys;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use smg::report::{Analysis, TerminationVerdict};
-use std::collections::HashMap;
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
-#[derive(Default)]
-pub struct Results {
-    /// A file that failed has one too, so that the verdict of the whole is not `safe`.
-    pub units: Vec<Unit>,
-    /// What `--dump-ir` and `--dump-its` print.
-    pub dump: String,
-    /// How many units each source has so far.
-    counts: HashMap<PathBuf, usize>,
+pub struct Run<'a> {
+    pub settings: Arc<Settings>,
+    pub mode: Mode,
+    pub threads: usize,
+    pub memory: Memory<'a>,
+    pub results: Results,
+    reader: Reader<'a>,
+    _cores: Cores,
 }
 
-impl Results {
-    fn add(&mut self, input: &Input, settings: &Settings, mut unit: Unit) {
-        let analysis = &mut unit.analysis;
-        analysis.findings.retain(|finding| !settings.exclude.contains(finding.place.file.as_ref()));
-        for (function, system) in &analysis.transition_systems {
-            self.dump += &format!("# {function}\n{}\n", system.trim_end());
+impl<'a> Run<'a> {
+    /// Claims threads and limits memory, for a run that works on up to `files` files at a time.
+    pub fn start(settings: Settings, mode: Mode, store: Option<&'a Store>, front_end: FrontEnd, files: usize) -> Self {
+        let cores = Cores::claim(settings.jobs);
+        if let Some(megabytes) = settings.max_memory_mb {
+            // The limit counts stacks in full, touched or not: each worker's, and one more for clang or the engine.
+            let stacks = (cores.count.min(files) + cores.count) * workers::STACK_BYTES;
+            sys::cap_memory((u64::from(megabytes) << 20) + stacks as u64);
         }
-        let count = self.counts.entry(input.location()).or_default();
-        unit.ordinal = *count;
-        *count += 1;
-        unit.flags = input.flags_from_here();
-        unit.object = input.object.clone();
-        unit.texts.extend(input.contents.clone().map(|text| (STDIN_NAME.to_owned(), text)));
-        self.units.push(unit);
+        // A build compiles only what has changed, so kept code would not be used.
+        let reader = Reader::new(front_end, store.filter(|_| mode == Mode::Alone));
+        let (memory, results) = (Memory::new(store), Results::default());
+        Run { settings: Arc::new(settings), mode, threads: cores.count, memory, results, reader, _cores: cores }
     }
 
-    fn add_failed(&mut self, input: &Input, settings: &Settings, failure: Failure) {
-        let why = if matches!(failure, Failure::Panic(_)) { "internal error" } else { "a file does not compile" };
-        let analysis = Analysis {
-            reason: Some(format!("{why}: {}", input.location().display())),
-            termination: settings.options().termination.then_some(TerminationVerdict::Unknown),
-            ..Analysis::default()
+    /// Gives the threads back. From here on only others can be slow.
+    pub fn finish(self) -> Results {
+        sys::kill_after(None);
+        self.results
+    }
+
+    /// The engine watches the clock itself. This is for when it cannot, as inside clang.
+    pub fn limit_time(&self, files: usize) {
+        sys::kill_after(self.settings.timeout.map(|each| each.mul_f64(1.25 * files as f64) + Duration::from_secs(2)));
+    }
+
+    /// A bar, which shows only on a terminal.
+    pub fn progress(&self, activity: &'static str, things: &str, length: usize) -> Option<ProgressBar> {
+        let is_one_file = length == 1 && self.settings.project.is_none();
+        if self.mode != Mode::Alone || is_one_file {
+            return None;
+        }
+        let style = ProgressStyle::with_template(&format!("{{msg:9}} [{{bar:40}}] {{pos}}/{{len}} {things}")).ok()?;
+        let bar = ProgressBar::new(length as u64).with_style(style.progress_chars("=> ")).with_message(activity);
+        Some(bar.with_finish(ProgressFinish::AndClear))
+    }
+
+    /// [`workers::map`] over files, with a progress bar.
+    pub fn each<T: Sync, R: Send>(
+        &self,
+        activity: &'static str,
+        items: &[T],
+        work: impl Fn(&T) -> R + Sync,
+    ) -> Vec<Result<R, String>> {
+        self.limit_time(items.len());
+        let bar = self.progress(activity, "files", items.len()).filter(|_| !items.is_empty());
+        bar.iter().for_each(ProgressBar::tick);
+        workers::map(items, self.threads, |item| {
+            let result = work(item);
+            bar.iter().for_each(|bar| bar.inc(1));
+            result
+        })
+    }
+
+    /// Runs one analysis for each item. An error is a panic.
+    pub fn attempt_each<T: Sync>(
+        &self,
+        items: &[T],
+        attempt: impl Fn(&T, Allowance) -> Attempt + Sync,
+    ) -> Vec<Result<Attempt, String>> {
+        let allowance = Allowance { time: self.settings.timeout, threads: (self.threads / items.len().max(1)).max(1) };
+        let mut attempts = self.each("analysing", items, |item| attempt(item, allowance));
+        let is_parallel = self.threads > 1 && items.len() > 1;
+        for (item, result) in items.iter().zip(&mut attempts) {
+            // A panic is seen by every analysis that is under way. Run alone, one shows whether it was its own.
+            if is_parallel && matches!(result, Ok(Attempt { failure: Some(Failure::Survived(_)), .. })) {
+                *result = workers::map(&[item], 1, |item| attempt(item, allowance)).remove(0);
+            }
+        }
+        attempts
+    }
+
+    /// For each input, its part if the front end accepts it. The others go into the results.
+    pub fn lower(&mut self, inputs: &[&Input]) -> Vec<Option<Part>> {
+        let attempts = self.each("reading", inputs, |input| self.reader.read(input, &self.settings));
+        let accept = |(input, attempt): (&&Input, Result<_, _>)| {
+            let failure = match attempt {
+                Ok(Ok(lowered)) => return Some(Part::new(input, lowered, &self.settings, &mut self.results.names)),
+                Ok(Err(errors)) => Failure::Rejected(errors),
+                Err(panic) => Failure::Panic(panic),
+            };
+            if input.is_reported(&self.settings) {
+                self.results.add_failed(Part::unit_of(input), &self.settings, failure);
+            }
+            None
         };
-        self.add(input, settings, Unit { failure: Some(failure), ..Unit::new(input.location(), analysis) });
-    }
-}
-
-fn progress(settings: &Settings, activity: &'static str, length: usize) -> Option<ProgressBar> {
-    settings.project.as_ref()?;
-    let style = ProgressStyle::with_template("{msg:9} [{bar:40}] {pos}/{len} files").ok()?.progress_chars("=> ");
-    Some(ProgressBar::new(length as u64).with_style(style).with_message(activity).with_finish(ProgressFinish::AndClear))
-}
-
-/// [`workers::map`] with a progress bar, which shows only on a terminal.
-fn each<T: Sync, R: Send>(
-    items: &[T],
-    threads: usize,
-    bar: Option<ProgressBar>,
-    work: impl Fn(&T) -> R + Sync,
-) -> Vec<Result<R, String>> {
-    bar.iter().for_each(ProgressBar::tick);
-    workers::map(items, threads, |item| {
-        let result = work(item);
-        bar.iter().for_each(|bar| bar.inc(1));
-        result
-    })
-}
-
-fn limit_memory(settings: &Settings, files: usize, threads: usize) {
-    if let Some(megabytes) = settings.max_memory_mb {
-        // The limit counts stacks in full, touched or not: each worker's, and one more for clang or the engine.
-        let stacks = (threads.min(files) + threads) * workers::STACK_BYTES;
-        sys::cap_memory((u64::from(megabytes) << 20) + stacks as u64);
-    }
-}
-
-/// The engine watches the clock itself. This is for when it cannot, as inside clang.
-fn limit_time(settings: &Settings, analyses: usize) {
-    sys::kill_after(settings.timeout.map(|each| each.mul_f64(1.25 * analyses as f64) + Duration::from_secs(2)));
-}
-
-fn is_wanted(input: &Input, settings: &Settings) -> bool {
-    !settings.exclude.contains(&input.location())
-}
-
-pub fn run(inputs: &[Input], settings: &Settings, mode: Mode, lower: Lower) -> Result<Results, Refusal> {
-    let cores = Cores::claim(settings.jobs);
-    limit_memory(settings, inputs.len(), cores.count);
-    limit_time(settings, inputs.len());
-    let mut results = Results::default();
-    let parts = lower_all(inputs, settings, cores.count, lower, &mut results);
-    if settings.dump_ir {
-        results.dump = parts.iter().map(|part| part.lowered.module.to_string()).collect();
-        return Ok(results);
+        inputs.iter().zip(attempts).map(accept).collect()
     }
 
-    let entry = tasks::entry_point(settings.analysis.entry.as_deref(), &parts, mode, results.units.is_empty())?;
-    let mut tasks = tasks::all(&parts, entry);
-    tasks.retain(|task| is_wanted(parts[task.group[0]].input, settings));
-    if tasks.len() > inputs.len() {
-        limit_time(settings, tasks.len());
-    }
-    let analyser = Analyser::new(&parts, settings, (cores.count / tasks.len().max(1)).max(1));
-    let analyses = each(&tasks, cores.count, progress(settings, "analysing", tasks.len()), |task| analyser.run(task));
-    let is_parallel = cores.count > 1 && tasks.len() > 1;
-    for (task, mut analysis) in tasks.iter().zip(analyses) {
-        // A panic is seen by every task that is under way. Run alone, a task shows whether it was its own.
-        if is_parallel && matches!(analysis, Ok(Unit { failure: Some(Failure::Survived(_)), .. })) {
-            analysis = workers::map(&[task], 1, |task| analyser.run(task)).remove(0);
+    /// Analyses `parts` as closed programs or as open code, or else prints them.
+    pub fn analyse(&mut self, mut parts: Vec<Part>) -> Result<(), Refusal> {
+        if self.settings.dump_ir {
+            for Part { mut module, .. } in parts {
+                module.files.iter_mut().for_each(|file| self.results.names.restore(&mut file.path));
+                self.results.dump += &module.to_string();
+            }
+            return Ok(());
         }
-        let input = parts[task.group[0]].input;
-        match analysis {
-            Ok(unit) => results.add(input, settings, unit),
-            Err(panic) => results.add_failed(input, settings, Failure::Panic(panic)),
+        match closed::entry_point(self, &parts)? {
+            Some(entry) => closed::analyse(self, &mut parts, &entry),
+            None => open::analyse(self, &mut parts),
         }
+        Ok(())
     }
-    Ok(results)
-}
-
-/// The inputs that the front end accepts. The others go into `results`.
-fn lower_all<'a>(
-    inputs: &'a [Input],
-    settings: &Settings,
-    threads: usize,
-    lower: Lower,
-    results: &mut Results,
-) -> Vec<Part<'a>> {
-    let toolchains = Toolchains::default();
-    let attempts = each(inputs, threads, progress(settings, "reading", inputs.len()), |input| {
-        let started = Instant::now();
-        input.lower(settings, &toolchains, lower).map(|lowered| (lowered, started.elapsed()))
-    });
-    let mut parts = Vec::new();
-    for (input, attempt) in inputs.iter().zip(attempts) {
-        match attempt {
-            Ok(Ok((lowered, spent))) => parts.push(Part { input, lowered, spent }),
-            _ if !is_wanted(input, settings) => {}
-            Ok(Err(errors)) => results.add_failed(input, settings, Failure::Rejected(errors)),
-            Err(panic) => results.add_failed(input, settings, Failure::Panic(panic)),
-        }
-    }
-    parts
 }

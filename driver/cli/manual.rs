@@ -28,7 +28,8 @@ const WARNINGS: [(&str, &str); 4] = [
 const EXIT_STATUS: &str =
     "0 nothing reported, 1 findings, 2 bad usage or a file that does not compile, 3 internal error";
 
-const ENVIRONMENT: [(&str, &str); 3] = [
+const ENVIRONMENT: [(&str, &str); 4] = [
+    ("XDG_CACHE_HOME", "The store, where compiles leave their code for links, is smgcc in it. By default ~/.cache"),
     ("SMGCC_CC", "The real compiler, perhaps several words. By default the first cc on PATH that is not smgcc"),
     ("SMGCC_FLAGS", "Options of smgcc, read after smgcc.toml and before the command line"),
     ("NO_COLOR", "If set and not empty, findings have no colour unless an option asks for it"),

@@ -40,6 +40,16 @@ pub fn is_own_option(word: &OsStr) -> bool {
     is_feature("-fsmg-") || is_feature("-fno-smg-") || word.to_str().and_then(warning_switch).is_some()
 }
 
+/// The words of `SMGCC_FLAGS`.
+pub(crate) fn options_from_environment() -> Result<Vec<OsString>, String> {
+    let words = compiler::shell_words(&std::env::var_os("SMGCC_FLAGS").unwrap_or_default());
+    let words = words.ok_or("SMGCC_FLAGS has a quote that is not closed")?;
+    match words.iter().find(|word| !is_own_option(word)) {
+        Some(stray) => Err(format!("SMGCC_FLAGS: '{}' is not an -fsmg- option or a -Wsmg- switch", stray.display())),
+        None => Ok(words),
+    }
+}
+
 /// Whether `arguments` are what a build gives to sparse, or ask to be treated so.
 pub fn is_checker_call(arguments: &[OsString]) -> bool {
     let is_mark = |word: &OsString| SPARSE_MARKS.iter().any(|mark| strip_prefix(word, mark).is_some());
@@ -84,6 +94,14 @@ impl Settings {
             }
         }
         Ok(())
+    }
+
+    /// [`Settings::read`], for options that were given in `directory`.
+    pub(crate) fn read_from(&mut self, directory: &std::path::Path, options: &[OsString]) -> Result<(), String> {
+        let before = std::mem::replace(&mut self.directory, directory.into());
+        let result = self.read(options);
+        self.directory = before;
+        result
     }
 
     fn read_long<'a>(

@@ -26,7 +26,12 @@ pub struct Settings {
     pub max_memory_mb: Option<u32>,
     pub jobs: Option<usize>,
     pub cache_dir: Option<PathBuf>,
+    pub cache_size_mb: Option<u32>,
     pub no_cache: bool,
+    /// `None` is the default, which [`Settings::links`] gives.
+    pub link: Option<bool>,
+    /// Where the relative paths of the options that are being read start.
+    pub directory: PathBuf,
 
     pub report: report::Settings,
     /// `None` leaves it to the terminal.
@@ -44,6 +49,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether a link reports the findings that take several files.
+    pub fn links(&self) -> bool {
+        self.link.unwrap_or(true)
+    }
     /// What the engine is asked, including what the reports need.
     pub fn options(&self) -> Options {
         Options {

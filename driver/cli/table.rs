@@ -6,7 +6,7 @@ use crate::compiler::{Compiler, shell_words};
 use crate::report::Format;
 use smg::report::Kind;
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 pub struct Spec {
@@ -65,7 +65,7 @@ fn add_clang_flag(settings: &mut Settings, flag: &OsStr) -> Result<(), String> {
 }
 
 fn add_exclusion(settings: &mut Settings, pattern: &OsStr) -> Result<(), String> {
-    settings.exclude.add(Path::new("."), &pattern.to_string_lossy())
+    settings.exclude.add(&settings.directory, &pattern.to_string_lossy())
 }
 
 /// Naming a file undoes an earlier `--no-config`.
@@ -106,9 +106,13 @@ pub const GROUPS: [(&str, &[Spec]); 5] = [
             "Give up beyond this much memory (in a build: 4096)"),
         short('j', key("jobs", Count("N", |s, jobs| s.jobs = Some(jobs as usize)),
             "Use up to N threads (default: all cores; in a build: 1)")),
+        key("link", Nothing(|s| s.link.get_or_insert(true)),
+            "At a link, report the findings that take several files (the default)"),
         option("cache-dir", Takes::Path("DIR", cache_directory),
-            "Keep results in DIR (with -p: .smgcc-cache in the project's)"),
-        option("no-cache", Nothing(|s| &mut s.no_cache), "Neither read nor write kept results"),
+            "Keep the store in DIR (default: ~/.cache/smgcc; with -p: .smgcc-cache)"),
+        option("cache-size", Count("MB", |s, megabytes| s.cache_size_mb = Some(megabytes)),
+            "Keep the store within this size (default 1024)"),
+        option("no-cache", Nothing(|s| &mut s.no_cache), "Neither read nor write the store"),
     ]),
     ("Findings", &[
         key("possible", Nothing(|s| &mut s.report.possible),
@@ -176,7 +180,7 @@ impl Spec {
         match self.takes {
             _ if value.is_empty() => return Err("is empty".into()),
             Nothing(field) => *field(settings) = text.parse().map_err(|_| "is neither true nor false")?,
-            Takes::Path(_, field) | OptionalDirectory(field) => *field(settings) = Some(value.into()),
+            Takes::Path(_, field) | OptionalDirectory(field) => *field(settings) = Some(settings.directory.join(value)),
             Count(_, set) => {
                 let count = text.parse().ok().filter(|count| (1..=1_000_000).contains(count));
                 set(settings, count.ok_or("is not a whole number from 1 to 1000000")?)

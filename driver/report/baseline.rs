@@ -1,20 +1,35 @@
 //! The baseline: a file of known findings, one a line, that are not reported again.
 
 use super::escape::printable;
-use super::files;
 use super::select::{Reported, Selection};
-use super::source::locate;
+use super::source::{self, Source, locate};
+use super::{Unit, files, fingerprint};
 use smg::report::Kind;
+use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 const HEADER: &str = "smgcc-baseline";
 const VERSION: &str = "1";
+/// The entries after this comment were written by links.
+const LINK_HEADING: &str = "# found at links";
+
+/// Who writes a baseline, which says whose entries stay.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Writer {
+    /// A run that sees everything.
+    Whole,
+    /// One compile of a build.
+    Compile,
+    /// One link of a build. Others may find more in the same files, so it only adds.
+    Link,
+}
 
 /// The order of the fields is the order of the file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
+    is_from_link: bool,
     /// From the baseline's directory.
     file: String,
     function: String,
@@ -38,12 +53,15 @@ impl Baseline {
     pub fn parse(bytes: &[u8]) -> Result<Baseline, ParseError> {
         let text = String::from_utf8_lossy(bytes);
         let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().map(str::trim));
+        let link_heading = lines.clone().find(|(_, text)| *text == LINK_HEADING).map(|(line, _)| line);
         let mut lines = lines.filter(|(_, text)| !text.is_empty() && !text.starts_with('#'));
         let (line, header) = lines.next().unwrap_or((1, ""));
         let message = match header.split_once(' ') {
             Some((HEADER, VERSION)) => {
-                let entries =
-                    lines.map(|(line, text)| Entry::parse(text).map_err(|message| ParseError { line, message }));
+                let entries = lines.map(|(line, text)| {
+                    let entry = Entry::parse(text).map_err(|message| ParseError { line, message })?;
+                    Ok(Entry { is_from_link: link_heading.is_some_and(|heading| line > heading), ..entry })
+                });
                 return Ok(Baseline { entries: entries.collect::<Result<_, _>>()? });
             }
             Some((HEADER, version)) => format!("this release reads baselines of version {VERSION}, not {version}"),
@@ -56,9 +74,14 @@ impl Baseline {
 impl fmt::Display for Baseline {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "{HEADER} {VERSION}\n# fingerprint kind function file")?;
-        self.entries
-            .iter()
-            .try_for_each(|it| writeln!(out, "{} {} {} {}", it.fingerprint, it.kind, it.function, it.file))
+        let first_from_link = self.entries.iter().position(|entry| entry.is_from_link);
+        for (index, entry) in self.entries.iter().enumerate() {
+            if first_from_link == Some(index) {
+                writeln!(out, "{LINK_HEADING}")?;
+            }
+            writeln!(out, "{} {} {} {}", entry.fingerprint, entry.kind, entry.function, entry.file)?;
+        }
+        Ok(())
     }
 }
 
@@ -74,9 +97,10 @@ fn directory_of(baseline: &Path) -> PathBuf {
 }
 
 impl Entry {
-    fn new(reported: &Reported, directory: &Path) -> Entry {
+    fn new(reported: &Reported, directory: &Path, writer: Writer) -> Entry {
         let field = |text: String| if text.is_empty() { "-".to_owned() } else { text };
         Entry {
+            is_from_link: writer == Writer::Link,
             file: field(file_name(&reported.path, directory)),
             function: field(printable(&reported.finding.function).replace(' ', "_")),
             kind: reported.finding.kind.name(),
@@ -92,7 +116,16 @@ impl Entry {
             return Err("a fingerprint has 16 hexadecimal digits".to_owned());
         }
         let kind = Kind::from_name(kind).ok_or_else(|| format!("'{kind}' is not a kind of warning"))?.name();
-        Ok(Entry { file: file.to_owned(), function: function.to_owned(), kind, fingerprint: fingerprint.to_owned() })
+        let [file, function, fingerprint] = [file, function, fingerprint].map(String::from);
+        Ok(Entry { is_from_link: false, file, function, kind, fingerprint })
+    }
+
+    /// Whether it is about a line with this `code`, in a file of its name.
+    fn is_about(&self, code: &[u8]) -> bool {
+        fingerprint::has_identity(
+            &self.fingerprint,
+            &fingerprint::identity(self.kind, &self.file, &self.function, code),
+        )
     }
 }
 
@@ -110,29 +143,58 @@ impl File {
         Ok(File { baseline, directory: directory_of(path) })
     }
 
-    /// Takes the known findings out. An entry stands for the file that it names or, once that is gone, for one
-    /// of the same name elsewhere: a moved file stays known, and a copied bug is new.
-    pub fn hide(&self, selection: &mut Selection) {
-        let mut files_by_fingerprint = HashMap::<&str, Vec<&str>>::new();
+    /// Takes the known findings out of the units that it `applies_to`.
+    pub fn hide(&self, selection: &mut Selection, applies_to: impl Fn(&Unit) -> bool) {
+        let mut by_fingerprint = HashMap::<&str, Vec<&Entry>>::new();
         for entry in &self.baseline.entries {
-            files_by_fingerprint.entry(&entry.fingerprint).or_default().push(&entry.file);
+            by_fingerprint.entry(&entry.fingerprint).or_default().push(entry);
         }
+        let is_listed = |reported: &Reported| {
+            let mut entries = by_fingerprint.get(reported.fingerprint.as_str()).into_iter().flatten();
+            entries.any(|entry| self.stands_for(entry, &reported.path))
+        };
         let before = selection.reported.len();
-        selection.reported.retain(|reported| {
-            let own = file_name(&reported.path, &self.directory);
-            let mut files = files_by_fingerprint.get(reported.fingerprint.as_str()).into_iter().flatten();
-            !files.any(|&file| file == own || !(self.directory.join(file).exists() || Path::new(file).exists()))
-        });
-        selection.hidden.by_baseline = before - selection.reported.len();
+        selection.reported.retain(|it| !(applies_to(it.unit) && (is_listed(it) || self.lists_access_of(it))));
+        selection.hidden.by_baseline += before - selection.reported.len();
+    }
+
+    /// An entry stands for the file that it names or, once that is gone, for one of the same name elsewhere: a moved
+    /// file stays known, and a copied bug is new.
+    fn stands_for(&self, entry: &Entry, path: &Path) -> bool {
+        let is_gone = || !self.directory.join(&entry.file).exists() && !Path::new(&entry.file).exists();
+        entry.file == file_name(path, &self.directory) || is_gone()
+    }
+
+    /// A baseline may have been written when a finding that is now placed at a call was placed inside the callee.
+    fn lists_access_of(&self, reported: &Reported) -> bool {
+        let Some((step, path)) = reported.access().zip(reported.access_path.as_ref()) else { return false };
+        let code = reported.source(&step.place).and_then(|source| source.code(step.place.line));
+        let code = code.as_deref().unwrap_or(reported.finding.message.as_bytes());
+        let is_alike = |entry: &&Entry| {
+            entry.kind == reported.finding.kind.name() && Path::new(&entry.file).file_name() == path.file_name()
+        };
+        self.baseline.entries.iter().filter(is_alike).any(|it| it.is_about(code) && self.stands_for(it, path))
     }
 }
 
-/// Writes the findings of `selection`. With `keep_others`, the entries of files that were not analysed stay.
-pub(super) fn write(path: &Path, selection: &Selection, keep_others: bool) -> Result<(), String> {
+/// Takes out what compiling `unit` writes anew. What links have found in it stays for as long as its line does.
+fn forget(baseline: &mut Baseline, unit: &Unit, directory: &Path) {
+    for name in unit.files.iter().map(|file| file.to_string_lossy()) {
+        let file = file_name(&locate(unit, &name), directory);
+        let lines = LazyCell::new(|| {
+            let source = Source::new(source::read(unit, &name).unwrap_or_default());
+            (1..).map_while(|line| source.code(line)).collect::<HashSet<_>>()
+        });
+        baseline.entries.retain(|it| it.file != file || it.is_from_link && lines.iter().any(|code| it.is_about(code)));
+    }
+}
+
+/// Writes the findings of `selection`.
+pub(super) fn write(path: &Path, selection: &Selection, writer: Writer) -> Result<(), String> {
     let directory = directory_of(path);
     let mut baseline = Baseline::default();
     let mut _lock = None;
-    if keep_others {
+    if writer != Writer::Whole {
         // The directory is locked, since the file is replaced and a lock file would be left behind.
         files::make_directory(&directory)?;
         let locked = std::fs::File::open(&directory).and_then(|handle| handle.lock().map(|()| handle));
@@ -140,11 +202,10 @@ pub(super) fn write(path: &Path, selection: &Selection, keep_others: bool) -> Re
         if path.exists() {
             baseline = File::read(path)?.baseline;
         }
-        let analysed =
-            selection.units.iter().flat_map(|it| it.files.iter().map(|file| locate(it, &file.to_string_lossy())));
-        let analysed: HashSet<String> = analysed.map(|file| file_name(&file, &directory)).collect();
-        baseline.entries.retain(|entry| !analysed.contains(&entry.file));
     }
-    baseline.entries.extend(selection.reported.iter().map(|reported| Entry::new(reported, &directory)));
+    if writer == Writer::Compile {
+        selection.units.iter().for_each(|unit| forget(&mut baseline, unit, &directory));
+    }
+    baseline.entries.extend(selection.reported.iter().map(|reported| Entry::new(reported, &directory, writer)));
     files::write(path, &baseline.to_string())
 }

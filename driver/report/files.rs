@@ -51,6 +51,12 @@ pub fn safe_name(text: &str) -> String {
     name.trim_start_matches(['.', '-']).to_owned()
 }
 
+/// A file name that stands for the link that makes `output`, which is an absolute path.
+pub fn link_name(output: &Path) -> String {
+    let name = safe_name(&output.file_name().unwrap_or_default().to_string_lossy());
+    format!("{name}-{}", digest([output.as_os_str().as_encoded_bytes()]))
+}
+
 /// A file name that stands for this source and object, and stays the same when they are rebuilt.
 pub fn unit_name(unit: &Unit) -> String {
     let paths = unit.files.iter().chain(&unit.object).map(|path| absolute(&unit.directory.join(path)));

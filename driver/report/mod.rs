@@ -7,11 +7,13 @@ mod comments;
 mod directory;
 mod escape;
 mod files;
+mod fingerprint;
 mod functions;
 mod gcc;
 mod heap;
 mod html;
 mod json;
+mod link;
 mod reproducer;
 mod rich;
 mod sarif;
@@ -23,13 +25,15 @@ pub mod warnings;
 
 pub use escape::printable;
 pub use functions::assumed;
+pub use link::Stored;
+pub(crate) use link::{identity, report_link};
 pub use settings::{Format, Settings};
 pub use warnings::explain;
 
 use select::Selection;
 use serde::{Deserialize, Serialize};
 use smg::report::{Analysis, MemoryVerdict, TerminationVerdict};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// One analysis, with what is needed to find its source again.
@@ -51,6 +55,10 @@ pub struct Unit {
     pub undefined: Vec<String>,
     pub analysis: Analysis,
     pub failure: Option<Failure>,
+    /// A digest of the lowered code. It tells whether a link's result in a report directory is about the same compile.
+    pub code: Option<u128>,
+    /// Present if it was compiled by an earlier run.
+    pub stored: Option<Stored>,
 }
 
 /// Why a unit was not analysed to its end.
@@ -69,6 +77,11 @@ impl Unit {
     /// A file that was analysed in the current directory.
     pub fn new(file: impl Into<PathBuf>, analysis: Analysis) -> Unit {
         Unit { files: vec![file.into()], analysis, ..Unit::default() }
+    }
+
+    /// The settings that choose among its findings, in a report with the settings `general`.
+    fn filters<'a>(&'a self, general: &'a Settings) -> &'a Settings {
+        self.stored.as_ref().map_or(general, |stored| &stored.settings)
     }
 }
 
@@ -121,20 +134,35 @@ pub fn report(units: &[Unit], settings: &Settings) -> Output {
 /// `output` holds what has gone wrong so far.
 fn add_report(mut output: Output, units: &[Unit], settings: &Settings) -> Output {
     let mut selection = Selection::new(units, settings);
-    let known = settings.baseline.as_ref().and_then(|path| {
-        let about_to_be_made = settings.write_baseline.as_ref() == Some(path) && !path.exists();
-        if about_to_be_made { None } else { output.check(baseline::File::read(path)) }
-    });
-    if let Some(path) = &settings.write_baseline {
-        output.check(baseline::write(path, &selection, settings.part_of_build));
-    }
-    if let Some(known) = known {
-        known.hide(&mut selection);
-    }
+    let writer = if settings.part_of_build { baseline::Writer::Compile } else { baseline::Writer::Whole };
+    apply_baselines(&mut selection, settings, writer, &mut output);
     print(&selection, settings, &mut output);
-    write_files(&selection, settings, &mut output);
+    if let Some(directory) = &settings.report_dir {
+        for unit in units {
+            output.check(directory::store(directory, unit, unit.filters(settings), None));
+        }
+    }
+    // The compiles of a build share their directories, so each takes a name of its own.
+    let own_name = units.first().filter(|_| settings.part_of_build).map(files::unit_name);
+    write_files(&selection, settings, own_name, &mut output);
     output.summary = Summary { failed: output.summary.failed, ..selection.summary() };
     output
+}
+
+/// Writes the baseline that is asked for, and takes the findings out that were known before that.
+fn apply_baselines(selection: &mut Selection, settings: &Settings, writer: baseline::Writer, output: &mut Output) {
+    let mut paths: BTreeSet<_> = selection.units.iter().flat_map(|unit| &unit.filters(settings).baseline).collect();
+    paths.extend(&settings.baseline);
+    let is_about_to_be_made = |path: &PathBuf| settings.write_baseline.as_ref() == Some(path) && !path.exists();
+    paths.retain(|path| !is_about_to_be_made(path));
+    let known: Vec<_> =
+        paths.into_iter().filter_map(|it| Some((it, output.check(baseline::File::read(it))?))).collect();
+    if let Some(path) = &settings.write_baseline {
+        output.check(baseline::write(path, selection, writer));
+    }
+    for (path, file) in known {
+        file.hide(selection, |unit| unit.filters(settings).baseline.as_ref() == Some(path));
+    }
 }
 
 /// Reports everything that compiles have left in the report directory `directory`, with statistics.
@@ -174,14 +202,8 @@ fn print(selection: &Selection, settings: &Settings, output: &mut Output) {
     *(if settings.part_of_build { &mut output.stderr } else { &mut output.stdout }) += &stdout;
 }
 
-fn write_files(selection: &Selection, settings: &Settings, output: &mut Output) {
-    if let Some(directory) = &settings.report_dir {
-        for unit in selection.units {
-            output.check(directory::store(directory, unit, settings));
-        }
-    }
-    // The compiles of a build share their directories, so each takes a name of its own.
-    let own_name = selection.units.first().filter(|_| settings.part_of_build).map(files::unit_name);
+/// Writes the pictures and the reproducer. In a build, `own_name` keeps them apart from those of other steps.
+fn write_files(selection: &Selection, settings: &Settings, own_name: Option<String>, output: &mut Output) {
     if let Some(directory) = &settings.html {
         let name = format!("{}.html", own_name.as_deref().unwrap_or("index"));
         output.check(files::write(&directory.join(name), &html::render(selection)));

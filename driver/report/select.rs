@@ -2,8 +2,8 @@
 
 use super::source::{self, Source};
 use super::suppression::{self, Outcome};
-use super::{Settings, Summary, Unit, files};
-use smg::report::{Certainty, Finding, FunctionReport, MemoryVerdict, Place, Status, TerminationVerdict};
+use super::{Settings, Summary, Unit, files, fingerprint};
+use smg::report::{Certainty, Finding, FunctionReport, MemoryVerdict, Place, Role, Status, Step, TerminationVerdict};
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -14,6 +14,8 @@ pub struct Reported<'a> {
     pub finding: Finding,
     /// The absolute path of the finding's file.
     pub path: PathBuf,
+    /// The same for [`Reported::access`].
+    pub access_path: Option<PathBuf>,
     pub fingerprint: String,
     pub is_error: bool,
     /// The files of its places that could be read.
@@ -25,6 +27,11 @@ impl Reported<'_> {
         self.sources.get(&place.file).map(Rc::as_ref)
     }
 
+    /// Where the fault happens, if that is inside a callee and the finding is placed at the call.
+    pub fn access(&self) -> Option<&Step> {
+        access_of(&self.finding)
+    }
+
     pub fn severity(&self) -> &'static str {
         if self.is_error { "error" } else { "warning" }
     }
@@ -34,6 +41,11 @@ impl Reported<'_> {
         let doubt = if self.finding.certainty == Certainty::Possible { "possible: " } else { "" };
         format!("{doubt}{}", self.finding.message)
     }
+}
+
+fn access_of(finding: &Finding) -> Option<&Step> {
+    let is_elsewhere = |step: &Step| step.place.file != finding.place.file || step.place.line != finding.place.line;
+    finding.trace.last().filter(|step| step.role == Role::Fault && is_elsewhere(step))
 }
 
 /// How many findings each filter took out.
@@ -86,10 +98,9 @@ impl<'a> UnitFiles<'a> {
     /// What a finding is, apart from where its line and its file lie.
     fn identity(&mut self, finding: &Finding) -> String {
         let place = &finding.place;
-        let file_name = Path::new(&place.file).file_name().unwrap_or_default().as_encoded_bytes();
         let code = self.source(&place.file).and_then(|source| source.code(place.line));
         let code = code.as_deref().unwrap_or(finding.message.as_bytes());
-        files::digest([finding.kind.name().as_bytes(), file_name, finding.function.as_bytes(), code])
+        fingerprint::identity(finding.kind.name(), &place.file, &finding.function, code)
     }
 
     /// One fingerprint for each finding. Findings on like lines of one function are told apart by their order,
@@ -98,19 +109,20 @@ impl<'a> UnitFiles<'a> {
         let findings = &self.unit.analysis.findings;
         let mut order: Vec<usize> = (0..findings.len()).collect();
         order.sort_by_key(|&index| (findings[index].certainty, &findings[index].place));
-        let mut counts = HashMap::<_, usize>::new();
+        let mut counts = HashMap::new();
         let mut fingerprints = vec![String::new(); findings.len()];
         for index in order {
             let identity = self.identity(&findings[index]);
-            let count = counts.entry((&findings[index].place.file, identity.clone())).or_default();
+            let count: &mut usize = counts.entry((&findings[index].place.file, identity.clone())).or_default();
             *count += 1;
-            fingerprints[index] = files::digest([identity, count.to_string()]);
+            fingerprints[index] = fingerprint::numbered(&identity, *count);
         }
         fingerprints
     }
 
     fn reported(&mut self, finding: &Finding, fingerprint: String, is_error: bool) -> Reported<'a> {
         let path = self.path(&finding.place.file);
+        let access_path = access_of(finding).map(|step| self.path(&step.place.file));
         let mut finding = finding.clone();
         let mut sources = BTreeMap::new();
         for place in finding.trace.iter_mut().map(|step| &mut step.place).chain([&mut finding.place]) {
@@ -118,7 +130,7 @@ impl<'a> UnitFiles<'a> {
             self.rebase(place);
             sources.extend(source.map(|source| (place.file.clone(), source)));
         }
-        Reported { unit: self.unit, finding, path, fingerprint, is_error, sources }
+        Reported { unit: self.unit, finding, path, access_path, fingerprint, is_error, sources }
     }
 }
 
@@ -134,7 +146,7 @@ impl<'a> Selection<'a> {
                 let Finding { kind, certainty, place, message, .. } = finding;
                 let position = (files.path(&place.file), place.line, place.column);
                 if seen_findings.insert((position, *kind, *certainty == Certainty::Definite, message)) {
-                    selection.add_finding(finding, fingerprint, &mut files, settings);
+                    selection.add_finding(finding, fingerprint, &mut files, unit.filters(settings));
                 }
             }
             for function in &unit.analysis.functions {
@@ -155,9 +167,10 @@ impl<'a> Selection<'a> {
         } else {
             let is_error = is_definite && settings.errors.contains(&finding.kind);
             let mut reported = files.reported(finding, fingerprint, is_error);
-            let source = reported.source(&reported.finding.place);
-            let outcome = source.map(|source| suppression::check(source, finding.place.line, finding.kind));
-            match outcome.unwrap_or(Outcome::Stands(Vec::new())) {
+            let check = |place: &Place| Some(suppression::check(reported.source(place)?, place.line, finding.kind));
+            let at_access = reported.access().and_then(|step| check(&step.place));
+            match check(&reported.finding.place).unwrap_or(Outcome::Stands(Vec::new())) {
+                _ if matches!(at_access, Some(Outcome::Suppressed)) => self.hidden.by_comment += 1,
                 Outcome::Suppressed => self.hidden.by_comment += 1,
                 Outcome::Stands(notes) => {
                     reported.finding.notes.extend(notes);

@@ -3,7 +3,7 @@
 use crate::report::printable;
 use crate::sys::{self, Supervised};
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, PipeReader, Read};
+use std::io::{self, IsTerminal, PipeReader, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
@@ -15,6 +15,16 @@ pub const IN_BUILD_ON_TERMINAL: &str = "--in-build=terminal";
 
 /// The child's exit status when the compile must fail. It is not 1, which a library that gives up exits with.
 pub const FAIL_THE_BUILD: u8 = 71;
+
+/// What the child reads once the compiler has succeeded. An end of file would also come if the wrapper were killed,
+/// and the output on disk may then be an old one.
+const SUCCEEDED: [u8; 1] = *b"+";
+
+/// For the child: waits until the compiler has ended. False also if standard input held the source.
+pub fn has_compiler_succeeded() -> bool {
+    let mut word = [0];
+    io::stdin().read_exact(&mut word).is_ok() && word == SUCCEEDED
+}
 
 /// The `smgcheck` that was installed with us, or else the one on `PATH`.
 pub fn smgcheck() -> PathBuf {
@@ -30,7 +40,7 @@ impl Analysis {
             let (reader, writer) = io::pipe()?;
             let mut command = Command::new(program);
             command.arg(if io::stderr().is_terminal() { IN_BUILD_ON_TERMINAL } else { IN_BUILD }).args(arguments);
-            command.stdin(if stdin.is_some() { Stdio::piped() } else { Stdio::null() });
+            command.stdin(Stdio::piped());
             // Standard output is the compiler's alone.
             command.stdout(writer.try_clone()?).stderr(writer);
             let mut child = Supervised::spawn(&mut command)?;
@@ -42,6 +52,12 @@ impl Analysis {
         Analysis(start())
     }
 
+    pub fn announce_success(&mut self) {
+        if let Some(mut pipe) = self.0.as_mut().ok().and_then(|(running, _)| running.child.stdin.take()) {
+            let _ = pipe.write_all(&SUCCEEDED);
+        }
+    }
+
     pub fn cancel(self) {
         if let Ok((running, _)) = self.0 {
             running.stop();
@@ -51,7 +67,8 @@ impl Analysis {
     /// Waits, prints what the child said or why it said nothing, and tells whether the compile may succeed.
     pub fn finish<'a>(self, sources: impl Iterator<Item = &'a Path>) -> bool {
         let mut output = Vec::new();
-        let status = self.0.and_then(|(running, mut reader)| {
+        let status = self.0.and_then(|(mut running, mut reader)| {
+            drop(running.child.stdin.take());
             reader.read_to_end(&mut output)?;
             running.wait()
         });

@@ -1,11 +1,13 @@
-//! `smgcc`: runs the real compiler and, when C is compiled, `smgcheck` beside it.
+//! `smgcc`: runs the real compiler and, when C is compiled or compiled C is linked, `smgcheck` beside it.
 
 pub(crate) mod analysis;
 mod probe;
 
-use crate::cli::is_own_option;
-use crate::compiler::{Compiler, Input, Invocation, response, strip_prefix, takes_value};
+use crate::cli::{self, Settings, is_own_option};
+use crate::compiler::{Compiler, Input, Invocation, Stage, response, strip_prefix, takes_value};
+use crate::link::{self, LinkLine};
 use crate::report::printable;
+use crate::store::{self, Store};
 use crate::sys::{self, Supervised};
 use analysis::Analysis;
 use std::ffi::OsString;
@@ -85,17 +87,26 @@ pub fn main() -> ExitCode {
     let invocation = Invocation::parse(&arguments.expanded);
     // What we read from a pipe, the compiler would miss.
     let can_be_read_twice = |source: &Input| source.is_stdin() || source.path.is_file();
-    if !invocation.compiles_c()
-        || Compiler::is_nested()
-        || compiler.is_cxx()
-        || !invocation.sources.iter().all(can_be_read_twice)
-        || probe::is_probe(&invocation)
-    {
+    let has_work = || match invocation.compiles_c() {
+        true => !compiler.is_cxx() && invocation.sources.iter().all(can_be_read_twice),
+        false => invocation.stage == Stage::Link && links_stored_code(&arguments),
+    };
+    if Compiler::is_nested() || !has_work() || probe::is_probe(&invocation) {
         return become_(compile);
     }
     let mut request = vec![["--compiler=".into(), compiler.quoted()].into_iter().collect()];
     request.extend(arguments.own.into_iter().chain(["--".into()]).chain(arguments.for_compiler));
     compile_and_analyse(compile, &request, &invocation)
+}
+
+/// Most links of other code are spared the start of `smgcheck` by this.
+fn links_stored_code(arguments: &Arguments) -> bool {
+    let mut settings = Settings::default();
+    // `smgcheck` names any mistake.
+    let _ = cli::options_from_environment().and_then(|options| settings.read(&options));
+    let _ = settings.read(&arguments.own);
+    let store = store::of_builds(&settings).filter(|_| settings.links()).and_then(|it| Store::open(it, &settings));
+    store.is_some_and(|store| link::is_worth_analysing(&store, &LinkLine::parse(&arguments.expanded)))
 }
 
 /// Gives `text` to a child on a thread, since the child may read slowly or not at all.
@@ -124,14 +135,17 @@ fn compile_and_analyse(mut compile: Command, request: &[OsString], invocation: &
     if let Some(text) = &stdin {
         feed(&mut compiler, text);
     }
-    let analysis = Analysis::start(&analysis::smgcheck(), request, stdin.as_ref());
+    let mut analysis = Analysis::start(&analysis::smgcheck(), request, stdin.as_ref());
     let status = compiler.wait();
     if !status.as_ref().is_ok_and(|status| status.success()) {
         // The compiler's errors say it all.
         analysis.cancel();
         return status.map_or_else(|error| cannot_run(&compile, error), sys::exit_like);
     }
-    let passed = analysis.finish(invocation.sources.iter().map(|source| source.path.as_path()));
+    analysis.announce_success();
+    let sources = invocation.sources.iter().map(|source| source.path.clone());
+    let subjects = if invocation.sources.is_empty() { invocation.products() } else { sources.collect() };
+    let passed = analysis.finish(subjects.iter().map(|subject| subject.as_path()));
     let signal = sys::received_signal();
     if !passed || signal.is_some() {
         // Left in place, the object would be up to date, and the next build would say nothing.

@@ -40,12 +40,11 @@ fn is_run_by_configure() -> bool {
 }
 
 pub fn is_probe(invocation: &Invocation) -> bool {
-    let is_probe_source = |source: &Input| {
-        source.path.file_name().is_some_and(|name| starts_with_any(name, &FILES))
-            || is_scratch(&source.path)
-            || source.is_stdin() && is_discarded(invocation)
-    };
+    let is_probe_file =
+        |path: &Path| path.file_name().is_some_and(|name| starts_with_any(name, &FILES)) || is_scratch(path);
+    let is_probe_source = |source: &Input| is_probe_file(&source.path) || source.is_stdin() && is_discarded(invocation);
     invocation.sources.iter().any(is_probe_source)
+        || invocation.other_inputs.iter().any(|path| is_probe_file(path))
         || std::env::current_dir().is_ok_and(|directory| is_scratch(&directory))
         || is_run_by_configure()
 }

@@ -24,6 +24,7 @@ fn build() -> Result<(), String> {
     let llvm = Llvm::find()?;
     println!("cargo::rustc-env=SMG_CLANG_PATH={}", llvm.clang.path.display());
     println!("cargo::rustc-env=SMG_CLANG_RESOURCES={}", llvm.resources.display());
+    println!("cargo::metadata=version={:?} {}", llvm.clang.version, llvm.resources.display());
     println!("cargo::rustc-check-cfg=cfg(llvm_22)");
     if llvm.major >= 22 {
         println!("cargo::rustc-cfg=llvm_22");

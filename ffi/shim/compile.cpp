@@ -202,6 +202,24 @@ struct WithoutGccAtomics : llvm::vfs::ProxyFileSystem {
   }
 };
 
+// Tells of each path that the preprocessor asks about.
+struct Watched : llvm::vfs::ProxyFileSystem {
+  const SmgRequest &request;
+
+  Watched(IntrusiveRefCntPtr<llvm::vfs::FileSystem> files, const SmgRequest &request)
+      : ProxyFileSystem(std::move(files)), request(request) {}
+
+  llvm::ErrorOr<llvm::vfs::Status> status(const Twine &name) override {
+    request.on_lookup(request.context, text(name.str()));
+    return ProxyFileSystem::status(name);
+  }
+
+  llvm::ErrorOr<std::unique_ptr<llvm::vfs::File>> openFileForRead(const Twine &name) override {
+    request.on_lookup(request.context, text(name.str()));
+    return ProxyFileSystem::openFileForRead(name);
+  }
+};
+
 void compile(const SmgRequest *request, std::jmp_buf &escape) {
   Errors errors(*request);
   IntrusiveRefCntPtr<llvm::vfs::FileSystem> files(
@@ -223,6 +241,7 @@ void compile(const SmgRequest *request, std::jmp_buf &escape) {
   if (!invocation || errors.count || invocation->getFrontendOpts().Inputs.size() != 1)
     return;
   confine(*invocation);
+  files = new Watched(files, *request);
   if (request->contents.data) {
     StringRef name = invocation->getFrontendOpts().Inputs[0].getFile();
     StringRef contents(request->contents.data, request->contents.size);

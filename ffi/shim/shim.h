@@ -86,6 +86,7 @@ typedef struct {
   size_t max_parser_stack;
   void *context;
   void (*on_error)(void *context, SmgText line);
+  void (*on_lookup)(void *context, SmgText path); // a file or directory was looked for, found or not
   void (*on_unit)(void *context, const SmgUnit *unit);
 } SmgRequest;
 

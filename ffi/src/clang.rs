@@ -3,8 +3,10 @@
 use crate::invocation::Invocation;
 use crate::{STACK_BYTES, limits, llvm, sys};
 use std::borrow::Cow;
-use std::ffi::c_void;
+use std::ffi::{OsStr, c_void};
+use std::os::unix::ffi::OsStrExt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::PathBuf;
 
 pub use sys::{SmgField as Field, SmgPlace as Place, SmgType as TypeInfo, SmgTypeRef as TypeRef};
 pub use sys::{SmgNode as Node, SmgNodeKind as NodeKind, SmgRange as Range, SmgTypeKind as TypeKind};
@@ -81,13 +83,24 @@ struct Exchange<T> {
     read: fn(Compiled) -> T,
     result: Option<std::thread::Result<T>>,
     errors: Vec<String>,
+    lookups: Vec<PathBuf>,
 }
 
-/// Compiles, and lets `read` see the result. Needs a stack of [`STACK_BYTES`].
-pub fn compile<T: Send>(invocation: &Invocation, read: fn(Compiled) -> T) -> Result<T, Vec<String>> {
+/// Compiles, lets `read` see the result, and adds each path that was looked for to `lookups`.
+/// Needs a stack of [`STACK_BYTES`].
+pub fn compile<T: Send>(
+    invocation: &Invocation,
+    read: fn(Compiled) -> T,
+    lookups: &mut Vec<PathBuf>,
+) -> Result<T, Vec<String>> {
     unsafe extern "C" fn on_error<T>(context: *mut c_void, line: sys::SmgText) {
         // SAFETY: the context is the `Exchange` below, which nothing else touches during the call.
         unsafe { &mut *context.cast::<Exchange<T>>() }.errors.push(line.text().into_owned());
+    }
+
+    unsafe extern "C" fn on_lookup<T>(context: *mut c_void, path: sys::SmgText) {
+        // SAFETY: the context is as above.
+        unsafe { &mut *context.cast::<Exchange<T>>() }.lookups.push(OsStr::from_bytes(path.bytes()).into());
     }
 
     unsafe extern "C" fn on_unit<T>(context: *mut c_void, unit: *const sys::SmgUnit) {
@@ -100,7 +113,7 @@ pub fn compile<T: Send>(invocation: &Invocation, read: fn(Compiled) -> T) -> Res
         exchange.result = Some(catch_unwind(AssertUnwindSafe(|| (exchange.read)(compiled))));
     }
 
-    let mut exchange = Exchange { read, result: None, errors: Vec::new() };
+    let mut exchange = Exchange { read, result: None, errors: Vec::new(), lookups: Vec::new() };
     let args: Vec<_> = invocation.args.iter().map(|arg| arg.as_ptr()).collect();
     let request = sys::SmgRequest {
         args: args.as_ptr(),
@@ -113,10 +126,12 @@ pub fn compile<T: Send>(invocation: &Invocation, read: fn(Compiled) -> T) -> Res
         max_parser_stack: STACK_BYTES / 2,
         context: (&raw mut exchange).cast(),
         on_error: Some(on_error::<T>),
+        on_lookup: Some(on_lookup::<T>),
         on_unit: Some(on_unit::<T>),
     };
     // SAFETY: everything that the request points to outlives the call.
     unsafe { sys::smg_compile(&request) };
+    lookups.append(&mut exchange.lookups);
     match exchange.result {
         Some(result) => Ok(result.unwrap_or_else(|panic| resume_unwind(panic))),
         None if exchange.errors.is_empty() => Err(vec!["error: the flags do not describe one compilation".into()]),

@@ -37,17 +37,33 @@ pub struct LowerError {
     pub errors: Vec<String>,
 }
 
+/// A module, with what it depends on besides its unit.
+#[derive(Clone, Debug)]
+pub struct Traced {
+    pub module: smg::ir::Module,
+    /// Each file and directory that was looked for, found or not, as named from the unit's directory.
+    pub lookups: Vec<PathBuf>,
+}
+
 /// Parses and lowers `unit`. Writes no file, prints nothing, and may run on several threads at once.
 pub fn lower(unit: &Unit) -> Result<smg::ir::Module, LowerError> {
+    lower_traced(unit).map(|traced| traced.module)
+}
+
+/// [`lower`], for a caller that keeps the module and must know when it is stale.
+pub fn lower_traced(unit: &Unit) -> Result<Traced, LowerError> {
     let failure = |why: String| vec![format!("{}: error: {why}", unit.source.display())];
     let run = || {
         let invocation = invocation::Invocation::new(unit).map_err(failure)?;
-        let mut module = clang::compile(&invocation, lower::module)?.map_err(|error| vec![error])?;
+        let mut lookups = vec![unit.source.clone()];
+        let mut module = clang::compile(&invocation, lower::module, &mut lookups)?.map_err(|error| vec![error])?;
         // Clang finds `#include "x.h"` from `main.c` as `./x.h`; gcc prints `x.h`.
         for file in module.files.iter_mut().filter(|_| !unit.source.starts_with(".")) {
             file.path = file.path.trim_start_matches("./").to_owned();
         }
-        Ok(module)
+        lookups.sort();
+        lookups.dedup();
+        Ok(Traced { module, lookups })
     };
     std::thread::scope(|scope| {
         match std::thread::Builder::new().name("clang".into()).stack_size(STACK_BYTES).spawn_scoped(scope, run) {

@@ -78,12 +78,12 @@ impl Sandbox {
         Ran { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
     }
 
-    /// Every regular file with its contents.
+    /// Every regular file with its contents, but for the store.
     pub fn files(&self) -> BTreeMap<PathBuf, Vec<u8>> {
         let mut files = BTreeMap::new();
         let mut pending = vec![self.path("")];
         while let Some(path) = pending.pop() {
-            if path.is_dir() {
+            if path.is_dir() && path != self.path(".cache") {
                 pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
             } else if path.is_file() && !path.is_symlink() {
                 files.insert(path.clone(), std::fs::read(path).unwrap());
