@@ -6,7 +6,7 @@ CARGO_TARGET_DIR ?= $(CURDIR)/target
 
 BUILD_PACKAGES = g++ pkg-config clang-$(LLVM) libclang-$(LLVM)-dev llvm-$(LLVM)-dev libz3-dev libzstd-dev zlib1g-dev
 TEST_PACKAGES = ccache distcc cmake meson autoconf graphviz uthash-dev chromium vim csmith libcsmith-dev
-TEST_PACKAGES += automake ninja-build man-db libc6-dev-arm64-cross linux-headers-$(shell dpkg --print-architecture)
+TEST_PACKAGES += automake libtool ninja-build man-db libc6-dev-arm64-cross linux-headers-$(shell dpkg --print-architecture)
 LINT_PACKAGES = git shellcheck eslint node-typescript
 
 ifneq ($(LLVM),19)

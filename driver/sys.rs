@@ -146,7 +146,7 @@ pub fn cap_memory(bytes: u64) {
 
 /// Ends this process with a message and exit status 3 after `limit`, whatever it is doing then. `None` cancels that.
 pub fn kill_after(limit: Option<Duration>) {
-    let seconds = limit.map_or(0, |limit| limit.as_secs().clamp(1, i32::MAX as u64) as u32);
+    let seconds = limit.map_or(0, |limit| limit.as_secs_f64().round().clamp(1.0, i32::MAX.into()) as u32);
     // SAFETY: the handler is async-signal-safe.
     unsafe {
         libc::signal(libc::SIGALRM, crashed as extern "C" fn(c_int) as libc::sighandler_t);
@@ -176,6 +176,8 @@ pub fn report_crashes() {
     for signal in [libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGSEGV] {
         set_handler(signal, crashed);
     }
+    // SAFETY: ignoring needs no handler. A write beyond `ulimit -f` then fails, as on a full disk.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 /// Takes or releases a record lock on stderr. Returns false if another process holds it.

@@ -48,8 +48,9 @@ impl Index {
             Need::SystemDefinition(name) => self.defined.get(name).cloned().unwrap_or_default(),
             Need::Definition(name) => self.defined.get(name).cloned().unwrap_or_else(|| {
                 // A macro may paste the name together, or put a prefix on it.
-                let guess = |piece: &str| [few(self.fragments.get(piece)), few(self.defined.get(piece))].concat();
-                pieces(name).flat_map(guess).collect()
+                let pasted = pieces(name).flat_map(|piece| few(self.fragments.get(piece)));
+                let unprefixed = pieces(name).filter(|piece| name.ends_with(piece));
+                pasted.chain(unprefixed.flat_map(|piece| few(self.defined.get(piece)))).collect()
             }),
         }
     }

@@ -8,6 +8,7 @@ mod database;
 mod demand;
 mod engine;
 mod input;
+mod linkage;
 mod names;
 mod open;
 mod part;
@@ -187,9 +188,7 @@ fn check(arguments: &[OsString], mode: Mode, front_end: FrontEnd) -> Result<Outc
     }
     let is_under_smgcc = mode != Mode::Alone && settings.files.is_empty() && settings.project.is_none();
     if is_under_smgcc {
-        let step = step::Step { inputs: &inputs, invocation: &invocation, layers: &layers, front_end };
-        let step::Done { mut results, of_link } = step.run(settings.clone())?;
-        results.joint_name = step.output();
+        let step::Done { results, of_link } = step::Step::new(&inputs, &settings, &layers, front_end).run()?;
         return conclude_step(&results, of_link, &settings, mode);
     }
     if mode != Mode::Alone && !inputs.iter().any(|input| input.is_reported(&settings)) {

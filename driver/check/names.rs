@@ -42,7 +42,9 @@ impl Names {
     }
 
     pub fn restore(&mut self, path: &mut String) {
-        let shown = |path: &String| from_here(path.as_ref()).to_string_lossy().into_owned();
+        // A module's paths are UTF-8, which that of the current directory need not be.
+        let here = || config::absolute(Path::new(".")).to_string_lossy().into_owned() + "/";
+        let shown = |path: &String| path.strip_prefix(&here()).unwrap_or(path).to_owned();
         path.clone_from(self.by_absolute_path.entry(path.clone()).or_insert_with_key(shown));
     }
 

@@ -107,9 +107,7 @@ fn run_pass(run: &mut Run, loaded: Vec<project::Part>, subject: &Part) -> Vec<Pa
     if loaded.is_empty() {
         return Vec::new();
     }
-    run.limit_time(loaded.len());
-    let allowance =
-        Allowance { time: run.settings.timeout.map(|each| each * loaded.len() as u32), threads: run.threads };
+    let allowance = run.allow_for(loaded.len());
     let bar = run.progress("linking", "functions", 0);
     let progress = |done: usize, all: usize| {
         if let Some(bar) = &bar {

@@ -13,7 +13,8 @@ use crate::store::Store;
 use crate::sys;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 pub struct Run<'a> {
     pub settings: Arc<Settings>,
@@ -22,6 +23,9 @@ pub struct Run<'a> {
     pub memory: Memory<'a>,
     pub results: Results,
     reader: Reader<'a>,
+    started: Instant,
+    /// How many times the timeout the whole run may take.
+    timeouts: AtomicUsize,
     _cores: Cores,
 }
 
@@ -36,8 +40,17 @@ impl<'a> Run<'a> {
         }
         // A build compiles only what has changed, so kept code would not be used.
         let reader = Reader::new(front_end, store.filter(|_| mode == Mode::Alone));
-        let (memory, results) = (Memory::new(store), Results::default());
-        Run { settings: Arc::new(settings), mode, threads: cores.count, memory, results, reader, _cores: cores }
+        Run {
+            settings: Arc::new(settings),
+            mode,
+            threads: cores.count,
+            memory: Memory::new(store),
+            results: Results::default(),
+            reader,
+            started: Instant::now(),
+            timeouts: AtomicUsize::new(1),
+            _cores: cores,
+        }
     }
 
     /// Gives the threads back. From here on only others can be slow.
@@ -47,8 +60,16 @@ impl<'a> Run<'a> {
     }
 
     /// The engine watches the clock itself. This is for when it cannot, as inside clang.
-    pub fn limit_time(&self, files: usize) {
-        sys::kill_after(self.settings.timeout.map(|each| each.mul_f64(1.25 * files as f64) + Duration::from_secs(2)));
+    fn limit_time(&self, timeouts: usize) {
+        let timeouts = self.timeouts.fetch_max(timeouts, Relaxed).max(timeouts);
+        let whole = self.settings.timeout.map(|each| each.mul_f64(1.25 * timeouts as f64) + Duration::from_secs(2));
+        sys::kill_after(whole.map(|whole| whole.saturating_sub(self.started.elapsed())));
+    }
+
+    /// What an analysis of so many `files` together may take, on top of all that went before.
+    pub fn allow_for(&self, files: usize) -> Allowance {
+        self.limit_time(self.timeouts.load(Relaxed) + files);
+        Allowance { time: self.settings.timeout.map(|each| each * files as u32), threads: self.threads }
     }
 
     /// A bar, which shows only on a terminal.
@@ -59,6 +80,7 @@ impl<'a> Run<'a> {
         }
         let style = ProgressStyle::with_template(&format!("{{msg:9}} [{{bar:40}}] {{pos}}/{{len}} {things}")).ok()?;
         let bar = ProgressBar::new(length as u64).with_style(style.progress_chars("=> ")).with_message(activity);
+        bar.tick();
         Some(bar.with_finish(ProgressFinish::AndClear))
     }
 
@@ -70,8 +92,7 @@ impl<'a> Run<'a> {
         work: impl Fn(&T) -> R + Sync,
     ) -> Vec<Result<R, String>> {
         self.limit_time(items.len());
-        let bar = self.progress(activity, "files", items.len()).filter(|_| !items.is_empty());
-        bar.iter().for_each(ProgressBar::tick);
+        let bar = if items.is_empty() { None } else { self.progress(activity, "files", items.len()) };
         workers::map(items, self.threads, |item| {
             let result = work(item);
             bar.iter().for_each(|bar| bar.inc(1));

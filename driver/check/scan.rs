@@ -148,6 +148,10 @@ impl Scan {
             match (token, &tokens[index + 1..]) {
                 (Mark(b'('), _) => depth += 1,
                 (Mark(b')'), _) => depth = depth.saturating_sub(1),
+                // A type, before a name in parentheses.
+                (Name(_), [Mark(b'('), Mark(b'*'), ..] | [Mark(b'('), Name(_), Mark(b')'), Mark(b'('), ..]) => {
+                    is_in_macro &= depth > 0;
+                }
                 (Name(name), _) if depth > 0 && is_in_macro => _ = self.fragments.insert(text(name)),
                 (Name(name), [Mark(b'('), ..]) if depth == 0 => {
                     // A macro is in capitals, or stands where a type should.

@@ -41,7 +41,7 @@ pub struct Layers<'a> {
     pub mode: Mode,
     environment: Vec<OsString>,
     arguments: &'a [OsString],
-    invocation: &'a Invocation,
+    pub invocation: &'a Invocation,
 }
 
 impl<'a> Layers<'a> {

@@ -3,29 +3,32 @@
 //! The analysis runs beside the compiler. What depends on the compiler's output waits for the wrapper's word that it
 //! has succeeded.
 
-use super::compiled::{Compiled, Reviver};
+use super::compiled::Compiled;
 use super::input::Input;
+use super::linkage::{Fresh, Linkage};
 use super::part::Part;
 use super::results::Results;
 use super::run::Run;
 use super::setup::{Layers, Recipe};
-use super::{FrontEnd, Refusal};
+use super::{FrontEnd, Refusal, closed, open};
 use crate::cli::Settings;
-use crate::compiler::{Invocation, Stage};
+use crate::compiler::{self, Invocation, Stage};
 use crate::config::resolved;
-use crate::link::{self, Binary, Ingredient, LinkLine, Linked, Markers, Resolution, Symbols};
+use crate::link::{self, Binary, Ingredient, LinkLine, Markers};
 use crate::report::{self, Output, Unit};
 use crate::store::{self, Digest, Shelf, Store};
 use crate::wrapper::analysis;
-use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub struct Step<'a> {
-    pub inputs: &'a [Input],
-    pub invocation: &'a Invocation,
-    pub layers: &'a Layers<'a>,
-    pub front_end: FrontEnd,
+    inputs: &'a [Input],
+    settings: &'a Settings,
+    layers: &'a Layers<'a>,
+    front_end: FrontEnd,
+    store: Option<Store>,
+    /// Present if it links, and that is analysed.
+    line: Option<LinkLine>,
 }
 
 /// What a step has found.
@@ -36,163 +39,145 @@ pub struct Done {
     pub of_link: Output,
 }
 
-/// A source of this step.
-struct Fresh {
-    /// As the command names it.
+/// A file that the compiler is making.
+struct Product {
     path: PathBuf,
-    ingredient: Ingredient,
-    symbols: Symbols,
-}
-
-/// The compiles that a link may take.
-struct Compiles<'a> {
-    store: &'a Store,
-    fresh: &'a [Fresh],
-    loaded: HashMap<Digest, Option<Compiled<'static>>>,
-}
-
-impl Compiles<'_> {
-    fn load(&mut self, ingredient: &Ingredient) -> &mut Option<Compiled<'static>> {
-        self.loaded.entry(ingredient.key).or_insert_with(|| Compiled::load(self.store, ingredient))
-    }
-}
-
-impl Resolution for Compiles<'_> {
-    fn symbols(&mut self, ingredient: &Ingredient) -> Option<Symbols> {
-        let fresh = self.fresh.iter().find(|fresh| fresh.ingredient.key == ingredient.key);
-        fresh.map(|it| it.symbols.clone()).or_else(|| Some(Symbols::of(&self.load(ingredient).as_ref()?.module)))
-    }
-
-    fn compile_of(&self, path: &Path) -> Option<Ingredient> {
-        self.fresh.iter().find(|fresh| fresh.path == path).map(|fresh| fresh.ingredient.clone())
-    }
-}
-
-/// The side of a step that links.
-#[derive(Default)]
-struct Link {
-    /// What its output is made of.
     ingredients: Vec<Ingredient>,
-    /// Those of the file that was compiled last, since they show best what this build asks for.
-    settings: Option<Arc<Settings>>,
 }
 
-impl Step<'_> {
-    pub fn run(&self, settings: Settings) -> Result<Done, Refusal> {
-        let store = store::of_builds(&settings).and_then(|directory| Store::open_or_create(directory, &settings));
-        let line = (self.invocation.stage == Stage::Link && settings.links())
-            .then(|| LinkLine::parse(&settings.compiler_flags))
-            .filter(|_| store.is_some() && !settings.dump_ir);
-        let makes_library = line.as_ref().is_some_and(|line| line.output != link::Output::Program);
-        let is_kept = store.is_some() && (self.invocation.stage == Stage::Object || makes_library);
-        // An excluded file still has contracts to give.
-        let is_of_use = is_kept || line.is_some() || self.inputs.iter().any(|input| input.is_reported(&settings));
-        let inputs: Vec<&Input> = self.inputs.iter().filter(|_| is_of_use).collect();
+/// What waits for the compiler.
+#[derive(Default)]
+struct Pending {
+    results: Results,
+    products: Vec<Product>,
+    /// The keys of this step's own compiles.
+    own: Vec<Digest>,
+    link_settings: Option<Arc<Settings>>,
+}
 
-        let mut run = Run::start(settings, self.layers.mode, store.as_ref(), self.front_end, inputs.len().max(1));
-        let (mut parts, fresh) = self.lower(&mut run, &inputs, store.as_ref().filter(|_| is_kept));
-        let is_closed = super::closed::entry_point(&run, &parts)?.is_some();
-        let mut link = Link::default();
-        if let Some((store, line)) = store.as_ref().zip(line.as_ref()) {
-            run.limit_time(line.files().count());
-            let mut compiles = Compiles { store, fresh: &fresh, loaded: HashMap::new() };
-            let linked = link::resolve(line, store, &mut compiles);
-            link.ingredients =
-                linked.iter().filter(|it| !it.is_in_shared_library).map(|it| it.ingredient.clone()).collect();
-            if !is_closed {
-                link.settings = self.add_linked(&mut parts, linked, &mut compiles)?;
-            }
-        }
-        if inputs.is_empty() {
-            run.settings = link.settings.clone().unwrap_or(run.settings);
-        }
-        if is_closed || run.settings.dump_ir && !inputs.is_empty() {
-            run.analyse(parts)?;
-        } else if !inputs.is_empty() || parts.len() > 1 {
-            super::open::analyse(&mut run, &mut parts);
-        }
+impl<'a> Step<'a> {
+    pub fn new(inputs: &'a [Input], settings: &'a Settings, layers: &'a Layers, front_end: FrontEnd) -> Self {
+        let directory = store::of_builds(settings).filter(|_| !settings.dump_ir);
+        let store = directory.and_then(|directory| Store::open_or_create(directory, settings));
+        let links = store.is_some() && layers.invocation.stage == Stage::Link && settings.links();
+        let line = links.then(|| LinkLine::parse(&settings.compiler_flags));
+        Step { inputs, settings, layers, front_end, store, line }
+    }
 
-        let mut results = run.finish();
-        let linked_units: Vec<Unit> = results.units.extract_if(.., |unit| unit.stored.is_some()).collect();
+    pub fn run(&self) -> Result<Done, Refusal> {
+        let pending = if self.inputs.is_empty() { self.link()? } else { self.compile()? };
+        let Pending { mut results, products, own, link_settings } = pending;
+        results.joint_name = self.output();
+        let linked: Vec<Unit> = results.units.extract_if(.., |unit| unit.stored.is_some()).collect();
         let mut of_link = Output::default();
-        if let Some(store) = store.filter(|_| analysis::has_compiler_succeeded()) {
-            if is_kept {
-                self.record(&store, fresh, link.ingredients, &results.units);
+        if let Some(store) = self.store.as_ref().filter(|_| analysis::has_compiler_succeeded()) {
+            if self.makes_linkable_code() {
+                products.into_iter().for_each(|product| product.record(store, &own, &results.units));
             }
-            if let Some((settings, output)) = link.settings.zip(self.output()).filter(|_| !linked_units.is_empty()) {
-                let markers = Markers { store: &store, output: &resolved(&output) };
-                of_link = report::report_link(&linked_units, &settings.report, &markers);
+            if let Some((settings, output)) = link_settings.zip(self.output()).filter(|_| !linked.is_empty()) {
+                let markers = Markers { store, output: &resolved(&output) };
+                of_link = report::report_link(&linked, &settings.report, &markers);
             }
         }
         Ok(Done { results, of_link })
     }
 
-    /// What this step links, if it does.
-    pub fn output(&self) -> Option<PathBuf> {
-        self.invocation.products().pop().filter(|_| self.invocation.stage == Stage::Link)
+    fn invocation(&self) -> &Invocation {
+        self.layers.invocation
     }
 
-    /// Gives each source that the front end accepts twice, in the same order, and keeps it in `store`.
-    fn lower(&self, run: &mut Run, inputs: &[&Input], store: Option<&Store>) -> (Vec<Part>, Vec<Fresh>) {
-        let recipe = Recipe::of(self.layers, &run.settings);
-        let accepted = inputs.iter().zip(run.lower(inputs)).filter_map(|(input, part)| Some((input, part?)));
-        let keep = |(input, part): (&&Input, Part)| {
+    /// What this step links, if it does.
+    fn output(&self) -> Option<PathBuf> {
+        self.invocation().products().pop().filter(|_| self.invocation().stage == Stage::Link)
+    }
+
+    fn makes_linkable_code(&self) -> bool {
+        let makes_library = self.line.as_ref().is_some_and(|line| line.output != link::Output::Program);
+        self.store.is_some() && (self.invocation().stage == Stage::Object || makes_library)
+    }
+
+    fn start(&self, settings: &Settings) -> Run<'_> {
+        Run::start(settings.clone(), self.layers.mode, self.store.as_ref(), self.front_end, self.inputs.len().max(1))
+    }
+
+    fn linkage(&self, fresh: &mut [Fresh]) -> Result<Linkage, Refusal> {
+        let link = self.line.as_ref().zip(self.store.as_ref());
+        link.map_or(Ok(Linkage::default()), |(line, store)| Linkage::new(line, store, fresh, self.layers))
+    }
+
+    /// A step without sources.
+    fn link(&self) -> Result<Pending, Refusal> {
+        let Linkage { ingredients, mut parts, settings } = self.linkage(&mut [])?;
+        let mut pending = Pending { products: self.products(&[], ingredients), ..Pending::default() };
+        if let Some(settings) = settings.filter(|_| parts.len() > 1) {
+            // A tight limit for one file is not meant for all.
+            let timeout = parts.iter().filter_map(|part| part.settings.timeout).max();
+            let max_memory_mb = parts.iter().filter_map(|part| part.settings.max_memory_mb).max();
+            let mut run = self.start(&Settings { timeout, max_memory_mb, ..Settings::clone(&settings) });
+            open::analyse(&mut run, &mut parts);
+            pending.results = run.finish();
+            pending.link_settings = Some(settings);
+        }
+        Ok(pending)
+    }
+
+    /// A step with sources, which may link too.
+    fn compile(&self) -> Result<Pending, Refusal> {
+        // An excluded file still has contracts to give.
+        let supplies_contracts = self.makes_linkable_code() || self.line.is_some();
+        if !supplies_contracts && !self.inputs.iter().any(|input| input.is_reported(self.settings)) {
+            return Ok(Pending::default());
+        }
+        let mut run = self.start(self.settings);
+        let mut fresh = self.lower(&mut run);
+        let linkage = self.linkage(&mut fresh)?;
+        let products = self.products(&fresh, linkage.ingredients);
+        let (own, mut parts): (_, Vec<Part>) = fresh.into_iter().map(|it| (it.ingredient.key, it.part)).unzip();
+        if self.settings.dump_ir || closed::entry_point(&run, &parts)?.is_some() {
+            run.analyse(parts)?;
+        } else {
+            parts.extend(linkage.parts);
+            open::analyse(&mut run, &mut parts);
+        }
+        Ok(Pending { results: run.finish(), products, own, link_settings: linkage.settings })
+    }
+
+    /// The sources that the front end accepts. Nothing refers to their entries in the store until a product does.
+    fn lower(&self, run: &mut Run) -> Vec<Fresh> {
+        let recipe = Recipe::of(self.layers, self.settings);
+        let keep = |input: &Input, part: Part| {
             let compiled = Compiled::of(&part, &recipe);
             let ingredient = compiled.ingredient(&part.source);
-            store.inspect(|store| store.put(Shelf::Compiled, ingredient.key, &compiled));
-            let fresh = Fresh { path: input.path.clone(), ingredient, symbols: Symbols::of(&part.module) };
-            (part, fresh)
+            if let Some(store) = self.store.as_ref().filter(|_| self.makes_linkable_code()) {
+                store.put(Shelf::Compiled, ingredient.key, &compiled);
+            }
+            Fresh { path: input.path.clone(), ingredient, part }
         };
-        accepted.map(keep).unzip()
+        let parts = run.lower(&Vec::from_iter(self.inputs));
+        self.inputs.iter().zip(parts).filter_map(|(input, part)| Some(keep(input, part?))).collect()
     }
 
-    /// Adds the stored files to this step's own `parts`. Gives the settings for [`Link::settings`].
-    fn add_linked(
-        &self,
-        parts: &mut Vec<Part>,
-        mut linked: Vec<Linked>,
-        compiles: &mut Compiles,
-    ) -> Result<Option<Arc<Settings>>, Refusal> {
-        let mut reviver = Reviver::new(self.layers);
-        let mut seen: HashSet<Digest> = parts.iter().map(|part| part.code).collect();
-        let mut latest = None;
-        // Code that is linked twice counts where its definitions win.
-        linked.sort_by_key(|it| it.is_in_shared_library);
-        for item in linked {
-            if let Some(own) = compiles.fresh.iter().position(|fresh| fresh.ingredient.key == item.ingredient.key) {
-                parts[own].edits = item.ingredient.edits;
-            } else if let Some(compiled) = compiles.load(&item.ingredient).take() {
-                // A shared library was reported when it was linked.
-                let (time, is_in_output) = (compiled.time, !item.is_in_shared_library);
-                let mut part = reviver.part(compiled, item)?;
-                part.is_reported &= is_in_output && part.settings.links();
-                if part.is_reported && latest.as_ref().is_none_or(|(newest, _)| time > *newest) {
-                    latest = Some((time, Arc::clone(&part.settings)));
-                }
-                if seen.insert(part.code) {
-                    parts.push(part);
-                }
-            }
+    /// The output of a link, which is made of `linked`, or else the object of each source.
+    fn products(&self, fresh: &[Fresh], linked: Vec<Ingredient>) -> Vec<Product> {
+        if let Some(path) = self.output() {
+            return vec![Product { path, ingredients: linked }];
         }
-        Ok(latest.map(|(_, settings)| settings))
-    }
-
-    /// Tells the store what the compiler's outputs are made of. `linked` is that for a link.
-    fn record(&self, store: &Store, fresh: Vec<Fresh>, linked: Vec<Ingredient>, own_units: &[Unit]) {
-        let printed: Vec<Digest> =
-            own_units.iter().flat_map(|it| &it.analysis.findings).map(report::identity).collect();
-        let record = |product: &Path, mut ingredients: Vec<Ingredient>| {
-            let is_own = |ingredient: &&mut Ingredient| fresh.iter().any(|it| it.ingredient.key == ingredient.key);
-            ingredients.iter_mut().filter(is_own).for_each(|ingredient| ingredient.printed = printed.clone());
-            if let Some(binary) = Binary::read(product).filter(|_| !ingredients.is_empty()) {
-                link::record(store, &binary, ingredients);
-            }
+        let object = |(source, path): (&compiler::Input, PathBuf)| {
+            let own = fresh.iter().filter(|fresh| fresh.path == source.path);
+            Product { path, ingredients: own.map(|fresh| fresh.ingredient.clone()).collect() }
         };
-        if let Some(output) = self.output() {
-            return record(&output, linked);
+        self.invocation().sources.iter().zip(self.invocation().products()).map(object).collect()
+    }
+}
+
+impl Product {
+    /// `units` hold what the compiles with the keys `own` have found.
+    fn record(mut self, store: &Store, own: &[Digest], units: &[Unit]) {
+        for ingredient in self.ingredients.iter_mut().filter(|ingredient| own.contains(&ingredient.key)) {
+            ingredient.printed = units.iter().flat_map(|unit| &unit.analysis.findings).map(report::identity).collect();
         }
-        for (source, object) in self.invocation.sources.iter().zip(self.invocation.products()) {
-            record(&object, fresh.iter().filter(|it| it.path == source.path).map(|it| it.ingredient.clone()).collect());
+        if let Some(binary) = Binary::read(&self.path).filter(|_| !self.ingredients.is_empty()) {
+            link::record(store, &binary, self.ingredients);
         }
     }
 }

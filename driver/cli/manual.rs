@@ -12,8 +12,9 @@ pub const GENERATED: [(&str, Generator); 5] =
 
 const SUMMARY: &str = "find memory bugs in C, or prove that there are none";
 
-const USAGE: [&str; 3] = [
+const USAGE: [&str; 4] = [
     "smgcheck [OPTIONS] FILE... [-- COMPILER FLAGS]",
+    "smgcheck [OPTIONS] OBJECT|LIBRARY...",
     "smgcheck [OPTIONS] -p DIR [FILE...]",
     "smgcheck [OPTIONS] --merge=DIR",
 ];
@@ -21,7 +22,7 @@ const USAGE: [&str; 3] = [
 const WARNINGS: [(&str, &str); 4] = [
     ("-Wsmg-KIND, -Wno-smg-KIND", "Turn one warning on or off"),
     ("-Wsmg, -Wno-smg", "Turn all warnings on or off"),
-    ("-Werror=smg[-KIND]", "Make findings errors: the compile fails and leaves no object"),
+    ("-Werror=smg[-KIND]", "Make findings errors: the compile or link fails and leaves no output"),
     ("-Wno-error=smg[-KIND]", "Make them warnings again"),
 ];
 

@@ -99,6 +99,8 @@ pub fn look_up(store: &Store, binary: &Binary) -> Vec<Ingredient> {
 
 /// Whether the store may know an input of `line`. It reads no entry, so the wrapper can afford it at each link.
 pub fn is_worth_analysing(store: &Store, line: &LinkLine) -> bool {
-    let mut binaries = line.files().flat_map(|(path, _)| Binary::all_in(&path));
+    let is_of_the_system = |path: &Path| path.starts_with("/usr/lib") || path.starts_with("/lib");
+    let mut binaries =
+        line.files().filter(|(path, _)| !is_of_the_system(path)).flat_map(|(path, _)| Binary::all_in(&path));
     binaries.any(|it| [it.contents].into_iter().chain(it.outline()).any(|key| store.has(Shelf::Product, key)))
 }

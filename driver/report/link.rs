@@ -6,7 +6,6 @@ use super::{Output, Settings, Summary, Unit, apply_baselines, directory, files, 
 use crate::link::Markers;
 use crate::store::{Digest, digest};
 use smg::report::{Certainty, Finding};
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 /// What a unit has from its compile.
@@ -20,6 +19,12 @@ pub struct Stored {
     pub directory: PathBuf,
     /// The object or library that holds it.
     pub input: PathBuf,
+}
+
+impl Stored {
+    pub(super) fn has_printed(&self, finding: &Finding) -> bool {
+        self.printed.contains(&identity(finding))
+    }
 }
 
 /// Equal for a finding of a compile and the same one at a link, which may word it differently.
@@ -37,25 +42,27 @@ pub fn identity(finding: &Finding) -> Digest {
 pub fn report_link(units: &[Unit], settings: &Settings, markers: &Markers) -> Output {
     let mut output = Output::default();
     let mut selection = Selection::new(units, settings);
-    let is_new = |it: &Reported| it.unit.stored.iter().all(|stored| !stored.printed.contains(&identity(&it.finding)));
-    selection.reported.retain(is_new);
+    selection.reported.retain(|reported| !is_known(reported, units));
     apply_baselines(&mut selection, settings, Writer::Link, &mut output);
     let name = files::link_name(markers.output);
-    for unit in units {
-        let own = unit.filters(settings);
-        if let Some(directory) = &settings.report_dir {
-            output.check(directory::store(directory, unit, own, Some(&name)));
+    if let Some(directory) = &settings.report_dir {
+        for unit in units {
+            output.check(directory::store(directory, unit, unit.filters(settings), Some(&name)));
         }
     }
     write_files(&selection, settings, Some(name), &mut output);
     // An error fails each link that has it, and each must say why.
-    let mut seen = HashSet::new();
-    selection
-        .reported
-        .retain(|it| seen.insert((it.path.clone(), identity(&it.finding))) && (it.is_error || claim(it, markers)));
+    selection.reported.retain(|reported| reported.is_error || claim(reported, markers));
     print(&selection, settings, &mut output);
     output.summary = Summary { failed: output.summary.failed, ..selection.summary() };
     output
+}
+
+/// Whether a compile has had the finding. One in a header may have come from any of them.
+fn is_known(reported: &Reported, units: &[Unit]) -> bool {
+    let has_printed = |unit: &Unit| unit.stored.as_ref().is_some_and(|stored| stored.has_printed(&reported.finding));
+    let is_in_own_source = reported.unit.files.iter().any(|file| files::absolute(file) == reported.path);
+    if is_in_own_source { has_printed(reported.unit) } else { units.iter().any(has_printed) }
 }
 
 fn claim(reported: &Reported, markers: &Markers) -> bool {

@@ -104,11 +104,12 @@ impl<'a> UnitFiles<'a> {
     }
 
     /// One fingerprint for each finding. Findings on like lines of one function are told apart by their order,
-    /// the definite ones first, so that a new doubt does not rename a known bug.
+    /// the definite ones first and those of a link last, so that a known bug keeps its name.
     fn fingerprints(&mut self) -> Vec<String> {
         let findings = &self.unit.analysis.findings;
         let mut order: Vec<usize> = (0..findings.len()).collect();
-        order.sort_by_key(|&index| (findings[index].certainty, &findings[index].place));
+        let is_from_link = |finding| self.unit.stored.as_ref().is_some_and(|stored| !stored.has_printed(finding));
+        order.sort_by_key(|&index| (findings[index].certainty, is_from_link(&findings[index]), &findings[index].place));
         let mut counts = HashMap::new();
         let mut fingerprints = vec![String::new(); findings.len()];
         for index in order {

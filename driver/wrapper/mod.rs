@@ -87,11 +87,10 @@ pub fn main() -> ExitCode {
     let invocation = Invocation::parse(&arguments.expanded);
     // What we read from a pipe, the compiler would miss.
     let can_be_read_twice = |source: &Input| source.is_stdin() || source.path.is_file();
-    let has_work = || match invocation.compiles_c() {
-        true => !compiler.is_cxx() && invocation.sources.iter().all(can_be_read_twice),
-        false => invocation.stage == Stage::Link && links_stored_code(&arguments),
-    };
-    if Compiler::is_nested() || !has_work() || probe::is_probe(&invocation) {
+    let compiles = invocation.compiles_c() && !compiler.is_cxx() && invocation.sources.iter().all(can_be_read_twice);
+    let only_links = invocation.stage == Stage::Link && invocation.sources.is_empty();
+    let may_have_work = (compiles || only_links) && !Compiler::is_nested() && !probe::is_probe(&invocation);
+    if !may_have_work || only_links && !links_stored_code(&arguments) {
         return become_(compile);
     }
     let mut request = vec![["--compiler=".into(), compiler.quoted()].into_iter().collect()];

@@ -23,6 +23,12 @@ fn sys_queue() {
 }
 
 #[test]
+fn two_files() {
+    check("two-files", "CC=smgcc make", "use-after-free", "/The bug:/{n;d}");
+    Sandbox::new().run("cp -r $REPOSITORY/demos/two-files/. .; CC=smgcc make -B main.o table.o").succeeds().is_silent();
+}
+
+#[test]
 fn kernel_module() {
     let fix = "s|/\\* Missing: \\(.*\\) \\*/|\\1|";
     check("kernel-module", "make CC=smgcc", "list-corruption", fix);

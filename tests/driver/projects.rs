@@ -1,15 +1,7 @@
 //! Several files together, and `compile_commands.json`.
 
-use crate::sandbox::{BUG, DOUBLE_FREE, Sandbox};
-
-const RELEASE: &str = "#include <stdlib.h>\nvoid release(void *p) { free(p); }\n";
-const KEEP: &str = "void release(void *p) { (void)p; }\n";
-
-fn caller(name: &str) -> String {
-    format!(
-        "#include <stdlib.h>\nvoid release(void *);\nint {name}(void) {{ void *p = malloc(1); release(p); free(p); return 0; }}\n"
-    )
-}
+use crate::pair::{KEEP, RELEASE, caller, write_commands};
+use crate::sandbox::{BUG, CLEAN, DOUBLE_FREE, Sandbox};
 
 /// `app/main.c` and `lib/main.c`, each compiled in its own directory, and `bug.c`.
 fn project() -> Sandbox {
@@ -73,12 +65,6 @@ fn a_bad_database_is_named() {
     for (text, message) in [("[\n{", "line 2"), ("[]", "no command compiles C"), ("[{}]", "missing field")] {
         sandbox.write("compile_commands.json", text).run("smgcheck -p .").exits(2).says_only(message);
     }
-}
-
-/// Writes a database from each entry's file and command.
-fn write_commands(sandbox: &Sandbox, commands: &[(&str, &str)]) {
-    let entry = |&(file, command)| serde_json::json!({ "directory": ".", "file": file, "command": command });
-    sandbox.write("compile_commands.json", commands.iter().map(entry).collect::<serde_json::Value>().to_string());
 }
 
 #[test]
@@ -172,22 +158,27 @@ fn output_is_the_same_at_any_thread_count() {
 }
 
 #[test]
-fn the_cache_redoes_only_what_an_edit_reaches() {
-    let sandbox = project();
-    let rewritten_by = |edit: &str| {
-        let script = format!(
-            "touch -d 2000-01-01 build/.smgcc-cache/*; {edit}; smgcheck -p build $options
-             find build/.smgcc-cache/* -newermt 2001-01-01 | wc -l"
-        );
-        let ran = sandbox.run(&script);
-        (ran.stdout.trim().parse::<usize>().unwrap(), ran.findings().len())
-    };
-    let first = sandbox.run("smgcheck -p build");
-    assert_eq!(sandbox.run("smgcheck -p build").stderr, first.stderr);
-    assert_eq!(rewritten_by("touch bug.c"), (0, 2));
-    assert_eq!(rewritten_by("sed -i 6d bug.c"), (1, 1));
-    assert_eq!(rewritten_by("sed -i 's/free(p)/(void)p/' lib/main.c"), (2, 0));
-    assert_eq!(rewritten_by("options=--budget=200"), (3, 0));
+fn programs_that_define_one_name_each_get_their_own() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad/main.c", caller("main")).write("bad/release.c", RELEASE);
+    sandbox.write("good/main.c", caller("main")).write("good/release.c", KEEP);
+    sandbox.run("smgcheck good/*.c bad/*.c").finds(1).says("bad/main.c:3:");
+    // A file with a `main` of its own belongs to another program.
+    sandbox.write("tool.c", format!("{RELEASE}{CLEAN}")).run("smgcheck good/main.c tool.c").succeeds();
+    sandbox.run("smgcheck good/main.c tool.c bad/release.c").finds(1);
+}
+
+#[test]
+fn any_number_of_files_is_taken_together() {
+    let sandbox = Sandbox::new();
+    let calls: String = (0..20).map(|index| format!("void keep{index}(void *); keep{index}(p); ")).collect();
+    for index in 0..20 {
+        sandbox.write(&format!("src/keep{index}.c"), KEEP.replace("release", &format!("keep{index}")));
+    }
+    sandbox.write("src/run.c", caller("run").replace("release(p);", &(calls + "release(p);")));
+    let report = sandbox.write("src/release.c", RELEASE).run("smgcheck --format=json src/*.c").exits(1).json();
+    assert_eq!(report["findings"][0]["kind"], "double-free");
+    assert!(!report["assumptions"].to_string().contains("keep"), "{report}");
 }
 
 #[test]
@@ -205,6 +196,6 @@ fn a_damaged_cache_is_rebuilt() {
 #[test]
 fn progress_shows_on_a_terminal_only() {
     let sandbox = project();
-    sandbox.run("TERM=xterm script -qec 'smgcheck -p build' /dev/null").prints("0/3 files");
+    sandbox.run("TERM=xterm script -qec 'smgcheck -p build' /dev/null").prints("0/3 files").prints("linking");
     assert!(!sandbox.run("TERM=xterm smgcheck -p build").stderr.contains("/3 files"));
 }

@@ -64,6 +64,25 @@ fn new_lines(path: &Path, unit: Unit) -> Vec<u64> {
     report["findings"].as_array().unwrap().iter().map(|finding| finding["line"].as_u64().unwrap()).collect()
 }
 
+/// A leak that is placed at a call in `caller.c`, and happens at `lose` in `callee.c`, whose text is `callee`.
+fn placed_at_the_call(directory: &Path, callee: &str) -> Unit {
+    let inside = leaks_on_disk(directory, "callee.c", callee, &["lose"]).analysis.findings.remove(0);
+    let mut unit = leaks_on_disk(directory, "caller.c", "call();\n", &["call"]);
+    unit.analysis.findings[0].function = "caller".into();
+    unit.analysis.findings[0].trace = inside.trace;
+    unit
+}
+
+#[test]
+fn a_finding_that_has_moved_to_the_call_stays_accepted() {
+    let directory = tempfile::tempdir().unwrap();
+    let (directory, known) = (directory.path(), directory.path().join("known"));
+    write_baseline(&known, &[leaks_on_disk(directory, "callee.c", "lose(p);\n", &["lose"])]);
+    assert_eq!(new_lines(&known, placed_at_the_call(directory, "\nlose(p);\n")), [0; 0]);
+    assert_eq!(new_lines(&known, placed_at_the_call(directory, "lose(q);\n")), [1]);
+    assert_eq!(new_lines(&known, placed_at_the_call(directory, "lose(q); // smgcc-ignore leak: once\n")), [0; 0]);
+}
+
 #[test]
 fn a_baseline_survives_moved_lines_and_a_moved_checkout() {
     let top = tempfile::tempdir().unwrap();
