@@ -11,6 +11,7 @@ mod input;
 mod linkage;
 mod names;
 mod open;
+mod owners;
 mod part;
 mod passes;
 mod plan;

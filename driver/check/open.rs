@@ -4,7 +4,7 @@ use super::engine::{Allowance, Attempt, Memory, stated_internal_error};
 use super::part::Part;
 use super::passes::{self, Pass};
 use super::run::Run;
-use super::{configurations, unhonoured, workers};
+use super::{configurations, owners, unhonoured, workers};
 use crate::report::Failure;
 use crate::store::digest;
 use smg::project::{self, PartResult};
@@ -89,7 +89,9 @@ fn together(run: &mut Run, parts: &mut [Part], passes: &[Pass]) -> HashMap<usize
             project::Part { module, is_reported: member.is_reported, notes: run.memory.notes(part.notes_key()) }
         };
         let loaded = if pass.members.len() > 1 { pass.members.iter().map(load).collect() } else { Vec::new() };
-        let mut results = run_pass(run, loaded, &parts[pass.first_reported]).into_iter();
+        let mut results = run_pass(run, loaded, &parts[pass.first_reported]);
+        owners::return_findings(&mut results, &Vec::from_iter(pass.members.iter().map(|it| &*parts[it.part].source)));
+        let mut results = results.into_iter();
         for member in &pass.members {
             let PartResult { analysis, notes } = results.next().unwrap_or_default();
             run.memory.keep_notes(parts[member.part].notes_key(), notes);

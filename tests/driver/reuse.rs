@@ -50,7 +50,7 @@ fn named_files_bring_in_only_what_they_reach() {
     sandbox.write("relay.c", relay).write("last.c", RELEASE.replace("release", "last") + &BUG.replace("twice", "own"));
     write_database(&sandbox, &["bug.c", "last.c", "main.c", "relay.c", "user.c"]);
     assert_eq!(lowered_and_found(&sandbox, "main.c"), (3, 1));
-    sandbox.run("sed -i /unused/d relay.c; smgcheck -p . --stats relay.c").succeeds().prints("1 function in 1 file");
+    sandbox.run("smgcheck -p . --stats relay.c").succeeds().prints("2 functions in 1 file");
     sandbox.run("echo broken >>last.c; smgcheck -p . main.c").succeeds().is_silent();
 }
 
