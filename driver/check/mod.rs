@@ -215,6 +215,7 @@ fn analyse(inputs: &[Input], settings: &Settings, layers: &Layers, front_end: Fr
     let mut parts = demand::lower(&mut run, inputs);
     parts.extend(binaries::parts(&mut run, &binaries, store.as_ref(), layers)?);
     run.analyse(parts)?;
+    run.results.assign_joint_failure();
     Ok(run.finish())
 }
 

@@ -1,6 +1,6 @@
 //! Collects the analyses of a run as units of the report.
 
-use super::engine::Attempt;
+use super::engine::{Attempt, stated_internal_error};
 use super::names::Names;
 use crate::cli::Settings;
 use crate::report::{Failure, Unit};
@@ -53,6 +53,17 @@ impl Results {
             ..Analysis::default()
         };
         self.push(Unit { analysis, ..unit });
+    }
+
+    /// Lets a unit carry the joint failure, for the formats that know only files. It is one that shows it, if any does.
+    pub fn assign_joint_failure(&mut self) {
+        if self.units.iter().any(|unit| unit.failure == self.joint_failure) {
+            return;
+        }
+        let sound = self.units.iter_mut().filter(|unit| unit.failure.is_none());
+        if let Some(unit) = sound.min_by_key(|unit| stated_internal_error(&unit.analysis).is_none()) {
+            unit.failure = self.joint_failure.take();
+        }
     }
 
     /// Each failure, with what it befell. That of the joint analysis is left out if a file has the same.

@@ -21,6 +21,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 pub type Digest = u128;
 
 const CHECKSUM_BYTES: usize = size_of::<Digest>();
+const ROOT: u32 = 0;
 const DEFAULT_MEGABYTES: u32 = 1024;
 /// The lock is held for a few system calls. Who has it longer has been stopped, and is not waited for.
 const LOCK_PATIENCE_MS: u32 = 2000;
@@ -82,7 +83,12 @@ pub struct Store {
 /// Where compiles and links meet, unless the store is turned off.
 pub fn of_builds(settings: &Settings) -> Option<PathBuf> {
     let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let caches = || variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")));
+    let caches = || {
+        let caches = variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")))?;
+        // Under `sudo`, the home may be another user's, who could not use or remove what root makes there.
+        let nearest = caches.ancestors().find_map(|directory| directory.metadata().ok())?;
+        (sys::user() != ROOT || is_ours(&nearest)).then_some(caches)
+    };
     settings.cache_dir.clone().or_else(|| Some(caches()?.join("smgcc"))).filter(|_| !settings.no_cache)
 }
 

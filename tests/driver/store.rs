@@ -33,6 +33,19 @@ fn a_store_that_cannot_be_used_means_unknown_calls() {
 }
 
 #[test]
+fn nothing_of_another_user_is_used() {
+    let sandbox = pair::sources();
+    // Only root can give a directory away. Anyone else finds one of root's.
+    let foreign =
+        "mkdir theirs; chmod 777 theirs; chown nobody theirs 2>/dev/null || { rmdir theirs; ln -s /usr theirs; }";
+    sandbox.run(foreign).succeeds();
+    for setting in ["SMGCC_FLAGS=-fsmg-cache-dir=theirs", "HOME=$PWD/theirs"] {
+        let ran = sandbox.run(&format!("export {setting}; {BUILD} && find theirs -mindepth 1"));
+        assert_eq!(ran.succeeds().is_silent().stdout, "");
+    }
+}
+
+#[test]
 fn it_stays_within_its_size() {
     let sandbox = pair::sources();
     let text = "x".repeat(100_000);
