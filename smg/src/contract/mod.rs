@@ -1,14 +1,16 @@
 //! What a function needs and does, as callers apply it and as readers see it.
 
-mod summary;
+mod case;
+mod effects;
+mod fit;
+mod in_proof;
+mod in_search;
+mod parts;
+mod selection;
 mod words;
 
-pub use summary::{Contract, Effects};
+pub use case::{Basis, Case};
+pub use effects::Effects;
+pub use in_search::Applied;
+pub use parts::{Contract, Contracts, Paths, Weight};
 pub use words::{exact_contracts, general_contract};
-
-use crate::ir::FuncId;
-
-/// The contracts that an analysis may apply in place of running a callee.
-pub trait Contracts {
-    fn get(&self, func: FuncId) -> Option<&Contract>;
-}

@@ -68,6 +68,13 @@ pub const HARNESS_SEARCH: Steps = steps(50_000);
 /// When single functions have findings that wait for it.
 pub const HARNESS_SEARCH_FOR_SUSPECTS: Steps = steps(250_000);
 
+/// To find the cases that callers apply: those that cover all runs, and those of exact paths.
+pub const COVERING_CASES: Attempt = attempt(Strategy::CHEAP, steps(4_000));
+pub const PATH_CASES: Steps = Steps { base: 1_500, per_instruction: 8 };
+pub const PATH_CASES_WITHOUT_OWNERS: Steps = steps(500);
+/// A function whose paths all take no more than this is run.
+pub const TRIVIAL_PATHS: Steps = steps(200);
+
 /// To state a contract case by case, and failing that in general.
 pub const CONTRACT_CASES: Steps = steps(6_000);
 pub const CONTRACT_GENERAL: Attempt = attempt(Strategy::CHEAP, steps(30_000));

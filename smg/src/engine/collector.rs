@@ -27,6 +27,8 @@ pub struct Collector<'c> {
     pub assumptions: BTreeSet<String>,
     /// The library functions that are called and should have had a model.
     unmodelled: BTreeSet<String>,
+    /// The functions of other files that proofs rest on, though they are seen.
+    unproved: BTreeSet<String>,
     pub functions: BTreeMap<FuncId, FunctionReport>,
 }
 
@@ -38,6 +40,7 @@ impl<'c> Collector<'c> {
             reported: Vec::new(),
             assumptions: BTreeSet::new(),
             unmodelled: BTreeSet::new(),
+            unproved: BTreeSet::new(),
             functions: BTreeMap::new(),
         }
     }
@@ -65,6 +68,9 @@ impl<'c> Collector<'c> {
         }
         self.assumptions.append(&mut digest.assumptions);
         self.unmodelled.append(&mut digest.unmodelled);
+        if digest.is_proved {
+            self.unproved.append(&mut digest.unproved);
+        }
         self.analysis.plots.append(&mut digest.plots);
         faulty
     }
@@ -80,11 +86,7 @@ impl<'c> Collector<'c> {
 
     /// Reports `func` as proved by an analysis of more than itself, which took `trusted` on trust.
     pub fn report_proved(&mut self, func: FuncId, trusted: &BTreeSet<String>) {
-        let program = self.program;
-        let has_callee = |name: &String| program.module.functions.iter().any(|function| function.name == *name);
-        let called = if trusted.is_empty() { BTreeSet::new() } else { program.named_callees(func) };
-        let may_call = |name: &&String| called.contains(&Some(name.as_str()).filter(|_| has_callee(name)));
-        self.report(func, Status::Proved, None).rests_on = trusted.iter().filter(may_call).cloned().collect();
+        self.report(func, Status::Proved, None).rests_on = self.program.trusted_below(func, trusted);
     }
 
     fn loop_report(&mut self, head: Frame) -> Option<&mut LoopReport> {
@@ -133,14 +135,15 @@ impl<'c> Collector<'c> {
     }
 
     pub fn conclude(self, proof: Proof) -> Analysis {
-        let Collector { program, mut analysis, reported, assumptions, unmodelled, functions } = self;
+        let Collector { program, mut analysis, reported, assumptions, unmodelled, unproved, functions } = self;
+        let gaps = unmodelled.into_iter().map(Reason::NoModel).chain(unproved.into_iter().map(Reason::Callee));
         let is_corrupt =
             program.options.entry.is_none() && reported.iter().any(|known| known.kind == Kind::ListCorruption);
         (analysis.memory, analysis.reason) = match proof {
             _ if reported.iter().any(|known| known.kind.is_memory()) => (MemoryVerdict::Unsafe, None),
             Proof::Complete if is_corrupt => (MemoryVerdict::Unknown, Some("a list is left corrupt".into())),
-            Proof::Complete => match unmodelled.into_iter().next() {
-                Some(name) => (MemoryVerdict::Unknown, Some(Reason::NoModel(name).to_string())),
+            Proof::Complete => match gaps.into_iter().next() {
+                Some(reason) => (MemoryVerdict::Unknown, Some(reason.to_string())),
                 None => (MemoryVerdict::Safe, None),
             },
             Proof::Missing(reason) => (MemoryVerdict::Unknown, reason),

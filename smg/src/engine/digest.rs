@@ -4,32 +4,40 @@ use super::outcome::Outcome;
 use crate::exec::{Reason, State};
 use crate::explain;
 use crate::facts::{Frame, Program, World};
-use crate::ir::FuncId;
+use crate::ir::{FuncId, Labels};
 use crate::num::smt;
 use crate::report::{Assumption, Finding, Kind, Picture};
 use crate::search::{Signature, Witness};
+use serde::{Deserialize, Serialize};
 use std::any::Any;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A finding that has a path.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Confirmed {
     pub signature: Signature,
     pub finding: Finding,
 }
 
 /// One of the states at a loop head.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Invariant {
     pub head: Frame,
     pub picture: Picture,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Digest {
     pub is_proved: bool,
     pub reason: Option<Reason>,
     /// The unseen functions that it takes on trust, and those of them that should have had a model.
     pub rests_on: BTreeSet<String>,
     pub unmodelled: BTreeSet<String>,
+    /// Those of them that are seen, and are not proved.
+    pub unproved: BTreeSet<String>,
+    /// Its precondition limits a number.
+    pub trusts_length: bool,
     pub definite: Vec<Confirmed>,
     pub possible: Vec<Finding>,
     pub assumptions: BTreeSet<String>,
@@ -56,10 +64,30 @@ impl Digest {
             possible: open_alarms.map(|alarm| explain::possible(program, alarm)).collect(),
             rests_on: outcome.footprint.rests_on.clone(),
             unmodelled: outcome.footprint.unmodelled.clone(),
+            unproved: outcome.footprint.unproved.clone(),
+            trusts_length: outcome.footprint.trusts_length(),
             assumptions: outcome.assumptions.iter().cloned().chain(long_lists).collect(),
             plots: outcome.plots.iter().map(|(name, state)| draw(name, state)).collect(),
             invariants: outcome.invariants.iter().map(invariant).collect(),
         }
+    }
+
+    /// Whether it names places in the source.
+    pub fn has_places(&self) -> bool {
+        !self.definite.is_empty() || !self.possible.is_empty()
+    }
+
+    /// Changes each id that it holds.
+    pub fn relabel(&mut self, labels: &mut dyn Labels) {
+        self.definite.iter_mut().for_each(|confirmed| confirmed.signature.relabel(labels));
+        self.invariants.iter_mut().for_each(|invariant| labels.function(&mut invariant.head.func));
+    }
+
+    /// Makes it a proof that trusts `rests_on`.
+    pub fn take_proof_from_callers(&mut self, rests_on: Vec<String>) {
+        (self.is_proved, self.reason, self.rests_on) = (true, None, rests_on.into_iter().collect());
+        self.definite.retain(|confirmed| !confirmed.signature.kind.is_memory());
+        self.possible.clear();
     }
 
     /// Removes the faults that need supplied memory to have some shape.

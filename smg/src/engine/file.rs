@@ -3,20 +3,58 @@
 use super::closed;
 use super::collector::{Collector, Proof};
 use super::digest::{self, Confirmed};
-use super::function::{Analysed, Schedule};
+use super::function::{Analysed, Progress, Schedule};
 use super::harness::{self, Harness, Stakes};
+use super::notes::{Notebook, Recorded};
+use super::threads;
 use crate::contract::{Contract, Contracts};
 use crate::exec::Reason;
 use crate::explain;
 use crate::facts::{Program, World};
 use crate::ir::{FuncId, Global};
-use crate::report::{Assumption, Certainty, Finding, FunctionReport, Kind, Status, TerminationVerdict};
+use crate::report::{Analysis, Assumption, Certainty, Finding, FunctionReport, Kind, Status, TerminationVerdict};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
 
-pub fn analyse(collector: &mut Collector) -> Proof {
+/// What the analyses of all files share.
+#[derive(Clone, Copy)]
+struct Context<'c> {
+    schedule: &'c Schedule,
+    notebook: &'c Notebook,
+}
+
+/// The analysis of each part that is reported.
+pub fn analyse_parts(
+    program: &Program,
+    is_reported: &[bool],
+    notebook: &Notebook,
+    progress: Progress,
+) -> Vec<Option<Analysis>> {
+    let schedule = Schedule::new(program, |func| is_reported[program.part_of(func)] && is_wanted(program, func));
+    let by_part: Vec<Mutex<Vec<Analysed>>> = is_reported.iter().map(|_| Mutex::default()).collect();
+    let results_of = |part: usize| by_part[part].lock().unwrap_or_else(PoisonError::into_inner);
+    schedule.run(program, notebook, progress).into_iter().for_each(|it| results_of(program.part_of(it.func)).push(it));
+    threads::spread(program, program.options.threads, is_reported.len(), |program, part| {
+        is_reported[part].then(|| {
+            program.set_home(part);
+            let (mut collector, results) = (Collector::new(program), std::mem::take(&mut *results_of(part)));
+            let proof = analyse(&mut collector, results, Context { schedule: &schedule, notebook });
+            collector.conclude(proof)
+        })
+    })
+}
+
+/// Whether a function is unproved only for the steps that its callees have taken, or for their own sake.
+pub fn is_mere_cost(report: &FunctionReport) -> bool {
+    let reasons = [Reason::Budget, Reason::Shape, Reason::Recursion, Reason::Timeout, Reason::Callee(String::new())];
+    report.reason.as_ref().is_some_and(|given| reasons.iter().any(|reason| given.starts_with(&reason.to_string())))
+}
+
+fn analyse(collector: &mut Collector, mut results: Vec<Analysed>, context: Context) -> Proof {
     let program = collector.program;
-    let schedule = Schedule::new(program, |func| is_wanted(program, func));
-    let (mut results, contracts) = (schedule.run(program), schedule.contracts());
+    let contracts: BTreeMap<FuncId, &Contract> =
+        results.iter().filter_map(|result| Some((result.func, context.schedule.get(result.func)?))).collect();
+    prove_from_callers(program, &mut results, &mut collector.assumptions);
     let harness = Harness::new(program, &contracts);
     let mut suspects = Vec::new();
     for result in results.iter_mut().filter(|result| !result.digest.definite.is_empty()) {
@@ -29,8 +67,8 @@ pub fn analyse(collector: &mut Collector) -> Proof {
     let main = contracts.keys().copied().find(|&func| program.is_main(func));
     let mut trusting = trusting_entry_points(program, &contracts);
     let for_sequences =
-        harness.and_then(|harness| analyse_sequences(collector, &harness, suspects, main, &mut trusting));
-    let for_startup = main.and_then(|main| analyse_startup(collector, main, &schedule));
+        harness.and_then(|harness| analyse_sequences(collector, context, &harness, suspects, main, &mut trusting));
+    let for_startup = main.and_then(|main| analyse_startup(collector, context, main));
     drop_leaks_of_corruption(&mut collector.analysis.findings);
     collector.assumptions.insert(Assumption::Contracts.text().into());
     let for_lengths = trusting.first().map(|&func| Reason::TrustsLength(program.function(func).name.clone()));
@@ -72,6 +110,23 @@ fn add_function(collector: &mut Collector, analysed: Analysed) -> Option<Termina
     collector.add_termination(func, halting)
 }
 
+/// A function whose callers are all seen and proved is safe wherever it is called, since their proofs have run it.
+/// A fault that it has for other callers is none.
+fn prove_from_callers(program: &Program, results: &mut [Analysed], assumptions: &mut BTreeSet<String>) {
+    let mut trusted_by: BTreeMap<FuncId, BTreeSet<String>> = BTreeMap::new();
+    for Analysed { func, digest, .. } in results.iter_mut().rev() {
+        let callers = program.callers(*func).functions.iter().filter(|&caller| caller != func);
+        let trusted: Option<Vec<&BTreeSet<String>>> = callers.map(|caller| trusted_by.get(caller)).collect();
+        if let Some(trusted) = trusted.filter(|_| !digest.is_proved && program.has_only_seen_callers(*func)) {
+            digest.take_proof_from_callers(program.trusted_below(*func, trusted.into_iter().flatten()));
+            assumptions.insert(Assumption::ReachableStates.text().into());
+        }
+        if digest.is_proved {
+            trusted_by.insert(*func, digest.rests_on.clone());
+        }
+    }
+}
+
 /// Why the functions, each alone, do not make the file safe.
 fn first_unproved(collector: &Collector) -> Option<String> {
     let unproved = collector.functions.values().find(|report| report.status != Status::Proved)?;
@@ -85,28 +140,29 @@ fn trusting_entry_points(program: &Program, contracts: &BTreeMap<FuncId, &Contra
 }
 
 /// No caller meets a precondition of `main`, so it is run again from the start. Returns why that is not proved.
-fn analyse_startup(collector: &mut Collector, main: FuncId, contracts: &dyn Contracts) -> Option<Reason> {
+fn analyse_startup(collector: &mut Collector, context: Context, main: FuncId) -> Option<Reason> {
     let program = collector.program;
-    let has_hooks = program
-        .module
-        .functions
-        .iter()
-        .any(|function| function.attributes.constructor || function.attributes.destructor);
+    let has_hooks = program.all_functions().any(|func| program.is_hook(func));
     let is_free = |contract: &Contract| contract.is_proved && contract.footprint.needs_nothing();
-    if contracts.get(main).is_some_and(is_free) && !has_hooks {
+    if context.schedule.get(main).is_some_and(is_free) && !has_hooks {
         return None;
     }
-    let (outcome, mut digest) = closed::analyse_startup(program, main, contracts);
+    let Context { schedule, notebook } = context;
+    let run = program.all_functions().filter(|&func| func == main || program.is_hook(func));
+    let code: Vec<u64> = run.map(|func| notebook.name_code(program, func)).collect();
+    let question = (code, notebook.name_globals(program, program.shared_globals().by_entry_points.iter().copied()));
+    let Recorded { mut digest, .. } = notebook.consult(program, None, question, schedule, |contracts| Recorded {
+        digest: closed::analyse_startup(program, main, contracts),
+        contract: None,
+        stated: None,
+    });
+    let in_culprit = digest.culprits().next().map(|func| Reason::Callee(program.function(func).name.clone()));
     for func in collector.add(&mut digest) {
         collector.report(func, Status::Unsafe, None);
     }
     let reason = match digest.is_proved {
-        true => outcome.footprint.trusts_length().then(|| Reason::TrustsLength("main".into())),
-        false => {
-            let culprit = outcome.witnesses.iter().find(|witness| witness.fault.kind.is_memory());
-            let in_culprit = culprit.map(|witness| Reason::Callee(program.function(witness.func).name.clone()));
-            in_culprit.or(outcome.reason).or(Some(Reason::Budget))
-        }
+        true => digest.trusts_length.then(|| Reason::TrustsLength("main".into())),
+        false => in_culprit.or(digest.reason).or(Some(Reason::Budget)),
     };
     if reason.is_none() {
         let others = collector.functions.keys().filter(|&&func| func != main && program.is_entry_point(func));
@@ -124,6 +180,7 @@ fn analyse_startup(collector: &mut Collector, main: FuncId, contracts: &dyn Cont
 /// `suspects` are findings in single functions. They are reported only if the file can really go wrong.
 fn analyse_sequences(
     collector: &mut Collector,
+    Context { schedule, notebook }: Context,
     harness: &Harness,
     suspects: Vec<Confirmed>,
     main: Option<FuncId>,
@@ -132,7 +189,12 @@ fn analyse_sequences(
     let program = collector.program;
     let stakes =
         Stakes { is_decisive: is_decided_by(collector, harness, trusting), has_suspects: !suspects.is_empty() };
-    let (outcome, mut digest) = digest::guarded(program, World::Module, || harness::analyse(program, harness, stakes));
+    let question = (harness.outline(|func| notebook.name_code(program, func)), stakes);
+    let Recorded { mut digest, .. } = notebook.consult(program, None, question, schedule, |contracts| {
+        let (_, digest) =
+            digest::guarded(program, World::Module, || harness::analyse(program, harness, stakes, contracts));
+        Recorded { digest, contract: None, stated: None }
+    });
     if !digest.definite.is_empty() {
         digest.definite.splice(..0, suspects);
     }
@@ -140,8 +202,8 @@ fn analyse_sequences(
         collector.report(func, Status::Unsafe, None);
     }
     let reason = match digest.is_proved {
-        false => outcome.reason.or(Some(Reason::Budget)),
-        true if outcome.footprint.trusts_length() => Some(Reason::TrustsLength("one of its entry points".into())),
+        false => digest.reason.or(Some(Reason::Budget)),
+        true if digest.trusts_length => Some(Reason::TrustsLength("one of its entry points".into())),
         // The harness has not seen the states that `main` leaves.
         true => main.filter(|&main| harness.shares_state_with(program, main)).map(|_| Reason::Protocol),
     };
@@ -169,7 +231,8 @@ fn is_decided_by(collector: &Collector, harness: &Harness, trusting: &[FuncId]) 
     let is_shared = |global: &Global| global.is_public && global.init.is_some() && !global.is_constant;
     // Each call of unknown code multiplies the states of a harness.
     harness.is_self_contained(program)
-        && (unproved.peek().is_none() || unproved.all(is_covered) && !program.module.globals.iter().any(is_shared))
+        && (unproved.peek().is_none()
+            || unproved.all(is_covered) && !program.home_globals().map(|id| &program.module.globals[id]).any(is_shared))
 }
 
 /// A function that is not safe on every state may be safe on all those that the file can reach.

@@ -16,7 +16,7 @@ pub struct Outcome {
     pub assumptions: BTreeSet<String>,
     pub footprint: Footprint,
     pub effects: Effects,
-    /// The steps of that fixpoint.
+    /// The steps of the first fixpoint.
     pub cost: u64,
     /// Some fixpoint met a table that unrolling may help with.
     pub can_unroll: bool,
@@ -52,7 +52,7 @@ impl Outcome {
             return;
         }
         self.reason = reason_of(&fixpoint);
-        self.cost = fixpoint.runner.budget.used();
+        self.cost = if self.cost == 0 { fixpoint.runner.budget.used() } else { self.cost };
         if fixpoint.runner.program.options.pictures {
             self.invariants = loop_states(&fixpoint);
         }
@@ -78,7 +78,7 @@ impl Outcome {
 
     /// Whether a search could still find a fault.
     pub fn leaves_doubt(&self) -> bool {
-        !self.is_proved || !self.alarms.is_empty()
+        !self.is_proved || !self.alarms.is_empty() || self.footprint.skips_owners
     }
 
     pub fn is_unsafe(&self) -> bool {

@@ -18,9 +18,12 @@ pub trait Plan {
     /// The proofs to try, in order.
     fn attempts(&self) -> Vec<Attempt>;
 
-    /// The contracts that a proof by `strategy` may apply.
-    fn contracts(&self, _strategy: Strategy) -> Option<&dyn Contracts> {
-        None
+    /// The contracts of the callees, in open code.
+    fn contracts(&self) -> Option<&dyn Contracts>;
+
+    /// Whether a proof by `strategy` applies them wherever they fit, and not just to stay out of other files.
+    fn applies_contracts(&self, _strategy: Strategy) -> bool {
+        true
     }
 
     /// The steps after which a proof lets the next have a turn. By default each runs to its end.
@@ -109,7 +112,7 @@ struct Portfolio<'p> {
 pub fn run(program: &Program, plan: &dyn Plan) -> Outcome {
     let start = |Attempt { strategy, steps }: Attempt| {
         let mut fixpoint = Fixpoint::new(program, plan.client(), strategy, steps.allowance(program.options));
-        fixpoint.contracts = plan.contracts(strategy);
+        (fixpoint.contracts, fixpoint.applies_contracts) = (plan.contracts(), plan.applies_contracts(strategy));
         fixpoint
     };
     let mut portfolio = Portfolio {
@@ -118,6 +121,7 @@ pub fn run(program: &Program, plan: &dyn Plan) -> Outcome {
         search: Search::new(program, plan.client(), evidence::is_reportable),
         progress: Progress::default(),
     };
+    portfolio.search.contracts = plan.contracts();
     let mut turn = plan.first_turn().max(1);
     while !portfolio.proofs.is_empty() && !portfolio.is_settled() {
         portfolio.take_turn(turn);

@@ -159,7 +159,10 @@ impl Machine<'_> {
                 Val::Ptr(ptr) if self.graph()[ptr.obj].is_heap() && self.leave_out() => {
                     self.state.graph[ptr.obj].exposure.is_escaped = true;
                 }
-                Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => source = source.max(Source::Argument),
+                Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => {
+                    self.annotate(ptr.obj, |history| history.marks.is_kept = true);
+                    source = source.max(Source::Argument);
+                }
                 Val::Ptr(_) | Val::Uninit => {}
             }
         }

@@ -4,7 +4,7 @@ use super::machine::{Machine, Outcome};
 use super::{Action, Fault, Reason, Stop};
 use crate::abstraction::forget_field;
 use crate::facts::pointed_record;
-use crate::graph::{Content, Fill, Piece, Ptr, Val};
+use crate::graph::{Content, Fill, Piece, Ptr, Val, Writes};
 use crate::ir::{Member, Op, Operand};
 use crate::num::{Condition, Term};
 use crate::report::Kind;
@@ -53,6 +53,11 @@ impl Machine<'_> {
         pieces.iter_mut().for_each(|piece| piece.tag.is_written = is_supplied);
         if is_supplied {
             self.note_own_number(None);
+            let hides_pointers = pieces.iter().any(|piece| piece.content == Content::Blank(Fill::Supplied));
+            if hides_pointers || is_symbolic {
+                let writes = if hides_pointers { Writes::Pointers } else { Writes::Numbers };
+                self.annotate(ptr.obj, |history| history.note_overwritten(writes));
+            }
         }
         if is_supplied && pieces.iter().any(|piece| piece.content == Content::Blank(Fill::Input)) {
             self.state.graph[ptr.obj].exposure.is_raw = true;
@@ -92,6 +97,9 @@ impl Machine<'_> {
     /// The `len` bytes at `from`, placed at offset `to`.
     pub(crate) fn fetch(&mut self, from: &Ptr, len: &Term, to: &Term) -> Outcome<Vec<Piece>> {
         let end = self.graph().normal(&(&from.off + len));
+        if self.is_supplied(from.obj) {
+            self.annotate(from.obj, |history| history.marks.is_copied = true);
+        }
         let object = &self.graph()[from.obj];
         let is_symbolic = !end.is_int() || !from.off.is_int();
         if is_symbolic && object.size.is_none() || self.is_loose(from) || self.is_rough(from, &end) {
@@ -114,6 +122,9 @@ impl Machine<'_> {
         }
         self.supply_pointers_within(from, &end)?;
         let mut pieces = self.state.graph.slice(self.forks, from.obj, &from.off, &end)?;
+        for target in pieces.iter().filter_map(Piece::target) {
+            self.path_of(target).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).is_passed_on = true);
+        }
         let shift = to - &from.off;
         for piece in &mut pieces {
             if piece.target().is_some_and(|target| self.graph()[target].owner.is_some()) {

@@ -4,6 +4,7 @@ use crate::graph::{History, Moment, ObjId, Object, Storage, Window};
 use crate::ir::{MemberId, Operand};
 use crate::num::{Infeasible, Term};
 use crate::report::{Assumption, Kind};
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// Every way in which a path that neither returns nor ends the program can end. None is silent but the first.
@@ -38,7 +39,7 @@ impl From<Fault> for Stop {
 }
 
 /// Why a verdict is unknown.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Reason {
     Unconfirmed(Kind),
     Unsupported(String),

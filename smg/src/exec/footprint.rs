@@ -4,11 +4,12 @@
 //! that follows `next` leaves a cycle, and that cycle is a list.
 
 use crate::graph::PathId;
-use crate::ir::{FuncId, GlobalId, MemberId};
+use crate::ir::{FuncId, GlobalId, Labels, MemberId};
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Where a path starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Origin {
     Param(u32),
     Global(GlobalId),
@@ -17,7 +18,7 @@ pub enum Origin {
 }
 
 /// A field of an object, from the address that its path gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PathStep {
     /// Absent if it varies.
     pub offset: Option<i64>,
@@ -25,14 +26,23 @@ pub struct PathStep {
 }
 
 /// How one field is accessed.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct FieldUse {
     pub bytes: u32,
     pub is_written: bool,
 }
 
+/// How an object is freed.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Release {
+    /// The name of the deallocator's family.
+    pub family: String,
+    /// Where its block starts. Absent if that varies.
+    pub offset: Option<i64>,
+}
+
 /// What is needed of the objects on one path, and done to them.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Usage {
     pub fields: BTreeMap<PathStep, FieldUse>,
     pub children: BTreeMap<PathStep, PathId>,
@@ -44,8 +54,11 @@ pub struct Usage {
     /// It is compared with another address, as the nodes of a ring are with its first.
     pub is_compared: bool,
     pub is_freed: bool,
-    /// Its address is stored in memory, returned, or passed to unknown code.
+    pub releases: BTreeSet<Release>,
+    /// Its address is stored in memory, or passed to unknown code.
     pub escapes: bool,
+    /// Its address is returned or copied, so that it gets another name.
+    pub is_passed_on: bool,
     pub is_called: bool,
 }
 
@@ -59,11 +72,13 @@ impl Usage {
         self.is_tested |= other.is_tested;
         self.is_compared |= other.is_compared;
         self.escapes |= other.escapes;
+        self.is_passed_on |= other.is_passed_on;
+        self.is_freed |= other.is_freed;
         self.is_called |= other.is_called;
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub struct Footprint {
     /// Node 0 is memory that has no path.
     nodes: Vec<Usage>,
@@ -77,6 +92,10 @@ pub struct Footprint {
     /// The functions without body or model that are called, and those of them that a system header declares.
     pub rests_on: BTreeSet<String>,
     pub unmodelled: BTreeSet<String>,
+    /// Those of them that are seen, but were not run and are not proved.
+    pub unproved: BTreeSet<String>,
+    /// One of those makes, frees or keeps blocks, so a search may find what the proof has taken on trust.
+    pub skips_owners: bool,
 }
 
 impl Default for Footprint {
@@ -90,13 +109,20 @@ impl Default for Footprint {
             bounds_inputs: false,
             rests_on: BTreeSet::new(),
             unmodelled: BTreeSet::new(),
+            unproved: BTreeSet::new(),
+            skips_owners: false,
         }
     }
 }
 
 impl Footprint {
     pub fn manages_memory(&self) -> bool {
-        self.allocates || self.nodes.iter().any(|usage| usage.is_freed)
+        self.allocates || self.frees()
+    }
+
+    /// Whether it may free supplied memory.
+    pub fn frees(&self) -> bool {
+        self.nodes.iter().any(|usage| usage.is_freed)
     }
 
     /// Whether the code asks nothing of its arguments and of the globals.
@@ -133,6 +159,29 @@ impl Footprint {
     pub fn add_trust(&mut self, other: &Footprint) {
         self.rests_on.extend(other.rests_on.iter().cloned());
         self.unmodelled.extend(other.unmodelled.iter().cloned());
+        self.unproved.extend(other.unproved.iter().cloned());
+        self.skips_owners |= other.skips_owners;
+    }
+
+    /// Changes each id that it holds.
+    pub fn relabel(&mut self, labels: &mut dyn Labels) {
+        let origins = std::mem::take(&mut self.origins).into_iter().map(|(mut origin, path)| {
+            match &mut origin {
+                Origin::Global(global) => labels.global(global),
+                Origin::Result(Some(func)) => labels.function(func),
+                Origin::Param(_) | Origin::Result(None) => {}
+            }
+            (origin, path)
+        });
+        self.origins = origins.collect();
+        let mut step = |mut step: PathStep| {
+            labels.member(&mut step.member);
+            step
+        };
+        for usage in &mut self.nodes {
+            usage.fields = std::mem::take(&mut usage.fields).into_iter().map(|(at, field)| (step(at), field)).collect();
+            usage.children = std::mem::take(&mut usage.children).into_iter().map(|(at, it)| (step(at), it)).collect();
+        }
     }
 
     pub fn leader(&self, mut path: PathId) -> PathId {
@@ -189,7 +238,7 @@ impl Footprint {
             let usage = self.usage_mut(kept);
             usage.add_uses(&gone);
             usage.needs_non_null |= gone.needs_non_null;
-            usage.is_freed |= gone.is_freed;
+            usage.releases.extend(gone.releases);
             let children = gone.children;
             pending.extend(
                 children.into_iter().map(|(step, child)| (*usage.children.entry(step).or_insert(child), child)),
@@ -210,6 +259,11 @@ impl Footprint {
             let copy = self.usage_mut(own);
             copy.needs_non_null |= usage.needs_non_null && index > 0;
             copy.add_uses(usage);
+            let moved = |it: &Release| Release {
+                offset: shifted(&PathStep { offset: it.offset, member: None }).offset,
+                ..it.clone()
+            };
+            copy.releases.extend(usage.releases.iter().map(moved));
             for (step, &child) in &usage.children {
                 let new = self.child(own, shifted(step));
                 let known = *copies.entry(callee.leader(child)).or_insert(new);

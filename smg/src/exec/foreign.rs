@@ -7,7 +7,7 @@ use super::machine::{Flow, Machine, Outcome, RunModel};
 use super::{Action, Fault, Origin, Reason, Stop};
 use crate::abstraction::forget_field;
 use crate::facts::LinkRole;
-use crate::graph::{Content, Fill, ObjId, ObjSet, Object, Piece, Storage, Val};
+use crate::graph::{Fill, Marks, ObjId, ObjSet, Object, Piece, Storage, Val, Writes};
 use crate::ir::{GlobalId, Operand, Reg, Scalar};
 use crate::report::{Assumption, Kind};
 
@@ -24,7 +24,7 @@ impl Machine<'_> {
             Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => {
                 self.resolve(callee.into(), Action::Call)?;
                 self.seen.footprint.usage_mut(self.graph()[ptr.obj].history.path).is_called = true;
-                None
+                self.dispatch(&ptr, callee, args)?
             }
             Val::Ptr(ptr) => {
                 return Err(Fault::new(Kind::InvalidDeref, Action::Call, Some(callee))
@@ -57,7 +57,14 @@ impl Machine<'_> {
                     args.iter().enumerate().map(|(index, &arg)| self.assigned(arg, scalar(index))).collect(),
                 ))
             }
-            None => self.call_unknown(func, results, args),
+            None => {
+                let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
+                let flow = self.call_unknown(func, results, args)?;
+                if func.is_none() {
+                    self.doubt_what_targets_free(callee, &values);
+                }
+                Ok(flow)
+            }
         }
     }
 
@@ -115,6 +122,16 @@ impl Machine<'_> {
                 self.annotate(id, |history| history.is_lent = true);
             }
         }
+        for &id in &readable {
+            self.annotate(id, |history| {
+                history.marks.add(Marks {
+                    is_kept: true,
+                    is_copied: true,
+                    beyond: Writes::Pointers,
+                    ..Marks::default()
+                })
+            });
+        }
         // `const` is shallow.
         writable.extend(readable.iter().flat_map(|&id| self.graph()[id].targets()));
         let is_shared = |id: ObjId, object: &Object| {
@@ -152,7 +169,11 @@ impl Machine<'_> {
         };
         // Where the caller supplies them, one that has not been touched already holds anything.
         if self.supplies_globals() {
-            let is_called_back = |id: &ObjId| id.as_global().is_some_and(|id| called_back.binary_search(&id).is_ok());
+            let is_at_risk = |id: GlobalId| {
+                let is_out_of_sight = self.program.is_foreign_global(id) && self.program.is_mutable[id.index()];
+                called_back.binary_search(&id).is_ok() || is_out_of_sight && self.heeds_doubts()
+            };
+            let is_called_back = |id: &ObjId| id.as_global().is_some_and(is_at_risk);
             return self.graph().changed_statics().filter(is_called_back).collect();
         }
         let public = shared.public.iter().filter(|_| self.is_open());
@@ -160,7 +181,7 @@ impl Machine<'_> {
     }
 
     /// Whether `piece` of `object` is still known after unknown code has had the object.
-    fn survives_unknown_code(&self, object: &Object, piece: &Piece) -> bool {
+    pub(super) fn survives_unknown_code(&self, object: &Object, piece: &Piece) -> bool {
         let graph = self.graph();
         let is_double_link = matches!(self.program.links.role(piece.tag.member.get()), Some(LinkRole::Double { .. }));
         // A search invents no change to what the caller has supplied.
@@ -184,6 +205,13 @@ impl Machine<'_> {
         if !object.is_alive || object.storage == Storage::Constant {
             return;
         }
+        if !object.history.marks.is_exposed {
+            self.annotate(id, |history| {
+                history.marks.is_exposed = true;
+                history.note_overwritten(Writes::Pointers);
+            });
+        }
+        let object = &self.graph()[id];
         let is_kept = |piece: &Piece| self.survives_unknown_code(object, piece);
         let is_marked = object.is_outside()
             || object.storage == Storage::Static && self.supplies_globals()
@@ -203,10 +231,13 @@ impl Machine<'_> {
 
     /// Hands a block to code that will free it some time.
     pub(crate) fn give_away(&mut self, operand: Operand) {
-        if let Val::Ptr(ptr) = self.value(operand, 64) {
-            let piece = Piece { content: Content::Value(Val::Ptr(ptr)), ..Piece::field(0, 0, Val::Uninit) };
+        self.give_value_away(self.value(operand, 64));
+    }
+
+    pub(super) fn give_value_away(&mut self, value: Val) {
+        if value.target().is_some() {
             let hazards = self.graph().hazards.clone();
-            forget_field(&mut self.state.graph, &piece, |_| false);
+            forget_field(&mut self.state.graph, &Piece::field(0, 0, value), |_| false);
             self.state.graph.hazards = hazards;
         }
     }

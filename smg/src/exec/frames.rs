@@ -83,10 +83,8 @@ impl Machine<'_> {
 
     /// Starts a call of a function with a body. The caller's temporaries for it are dropped now.
     pub fn enter(&mut self, func: FuncId, args: Vec<Val>) {
-        if let Some(&frame) = self.state.frames.last() {
-            if let Some(Op::Call { args, .. }) = self.program.op(frame) {
-                self.record(|| EventKind::Call { func, args: args.clone() });
-            }
+        if !self.state.frames.is_empty() {
+            self.record(|| EventKind::Call { func, args: args.clone() });
             self.drop_call_operands();
         }
         let is_from_outside = self.state.frames.is_empty();
@@ -100,6 +98,7 @@ impl Machine<'_> {
 
     fn push_frame(&mut self, func: FuncId, mut args: Vec<Val>, is_from_outside: bool) {
         let function = self.program.function(func);
+        self.program.entered.borrow_mut().insert(func);
         let further = args.split_off(function.params.len().min(args.len()));
         self.state.frames.push(Frame::start(func));
         self.state.trail.leaving_at = None;

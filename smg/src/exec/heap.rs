@@ -1,7 +1,7 @@
 //! Allocating, resizing and freeing blocks.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Argument, Event, EventKind, Fault, Reason, Stop};
+use super::{Action, Argument, Event, EventKind, Fault, Reason, Release, Stop};
 use crate::abstraction::forget_field;
 use crate::graph::{Content, Family, Fill, Moment, Note, Nullness, Num, ObjId, Object, Piece, Ptr, Storage, Val, View};
 use crate::ir::Operand;
@@ -100,6 +100,9 @@ impl Machine<'_> {
             }
         }
         if object.is_outside() {
+            let release =
+                Release { family: self.program.family_name(family), offset: ptr.off.as_int().map(|at| at as i64) };
+            self.seen.footprint.usage_mut(object.history.path).releases.insert(release);
             self.annotate(ptr.obj, |history| history.freed_at = Some(ptr.off));
         }
         Ok(Some(ptr.obj))
@@ -122,6 +125,19 @@ impl Machine<'_> {
         let moment = self.record(|| EventKind::Freed(subject));
         self.kill(id, moment);
         self.state.graph[id].history.is_counted = is_counted;
+    }
+
+    /// Frees the object of `ptr` as a callee's contract says, which has been checked to fit it.
+    pub(crate) fn free_as(&mut self, ptr: &Ptr, release: &Release, moment: Moment) {
+        let start = &ptr.off + i128::from(release.offset.unwrap_or(0));
+        if let Some(path) = self.path_of(ptr.obj) {
+            let usage = self.seen.footprint.usage_mut(path);
+            usage.is_freed = true;
+            usage.releases.insert(Release { offset: start.as_int().map(|at| at as i64), ..release.clone() });
+            self.annotate(ptr.obj, |history| history.freed_at = Some(start));
+        }
+        self.spoil_namesakes(ptr.obj);
+        self.kill(ptr.obj, moment);
     }
 
     /// Whether the call that made the block also put it on a list. No reference of a caller's then accounts for that link.
@@ -218,6 +234,7 @@ impl Machine<'_> {
             self.state.graph[id].owner = Some(new);
         }
         self.state.graph[old].pieces.clear();
+        self.annotate(old, |history| history.marks.is_copied = true);
         self.release(old, Some(subject));
         self.state.trail.may_have_garbage = true;
         Ok(new)

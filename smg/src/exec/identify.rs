@@ -11,7 +11,7 @@ use crate::report::Assumption;
 
 impl Machine<'_> {
     /// Whether the supplied pointer `ptr` can be `other`, which points into another object.
-    fn can_be(&self, ptr: &Ptr, other: &Ptr) -> bool {
+    pub(crate) fn can_be(&self, ptr: &Ptr, other: &Ptr) -> bool {
         let (object, target) = (&self.graph()[ptr.obj], &self.graph()[other.obj]);
         let is_known_outside = match target.storage {
             Storage::Outside | Storage::Static | Storage::Constant => true,
@@ -51,7 +51,7 @@ impl Machine<'_> {
     }
 
     /// Makes the supplied object of `ptr` part of the object of `other`, so that the two pointers are equal.
-    pub(super) fn identify(&mut self, ptr: &Ptr, other: &Ptr) -> Outcome<()> {
+    pub(crate) fn identify(&mut self, ptr: &Ptr, other: &Ptr) -> Outcome<()> {
         let shift = self.graph().normal(&(&other.off - &ptr.off));
         let gone = self.graph()[ptr.obj].clone();
         self.move_pointers(ptr.obj, other.obj, &shift);
@@ -64,6 +64,7 @@ impl Machine<'_> {
         let kept = &mut self.state.graph[other.obj];
         kept.exposure.nullness = kept.exposure.nullness.min(gone.exposure.nullness);
         kept.exposure.is_suspect |= gone.exposure.is_suspect;
+        kept.history.marks.add(gone.history.marks);
         kept.history.distinct_from.extend(gone.history.distinct_from.iter().map(|distinct| distinct.moved(&-&shift)));
         for piece in entry.iter().map(|piece| piece.moved(&shift)) {
             if !kept.history.entry.iter().any(|known| known.start == piece.start) {
@@ -183,7 +184,7 @@ impl Machine<'_> {
     }
 
     /// Makes the supplied pointer `ptr` the number `num`.
-    pub(super) fn replace_by_number(&mut self, ptr: &Ptr, num: Num) {
+    pub(crate) fn replace_by_number(&mut self, ptr: &Ptr, num: Num) {
         let base = Val::Num(num).moved(&-&ptr.off);
         self.state.graph.redirect(ptr.obj, |old| Some(base.moved(&old.off)));
         self.state.graph.remove(ptr.obj);

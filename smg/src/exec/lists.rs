@@ -9,7 +9,7 @@ use crate::report::Kind;
 
 impl Machine<'_> {
     /// The event of the statement that is now writing links. A helper such as `list_add` belongs to its caller's.
-    pub(super) fn link_statement(&mut self) -> Moment {
+    pub(crate) fn link_statement(&mut self) -> Moment {
         let program = self.program;
         let statement = |frames: &[Frame]| {
             let depth = frames
@@ -30,7 +30,7 @@ impl Machine<'_> {
 
     /// Before a pointer is stored at `at` in supplied memory: any other supplied cell that may be the same cell
     /// can no longer be relied on for a warning.
-    pub(super) fn doubt_aliases(&mut self, at: &Ptr, member: Option<MemberId>) {
+    pub(crate) fn doubt_aliases(&mut self, at: &Ptr, member: Option<MemberId>) {
         if !self.keeps_history() || !self.is_supplied(at.obj) || self.graph()[at.obj].storage == Storage::Stack {
             return;
         }
@@ -201,7 +201,7 @@ impl Machine<'_> {
         dangling.collect()
     }
 
-    pub(super) fn note_dangling_links(&mut self) {
+    pub(crate) fn note_dangling_links(&mut self) {
         if !self.keeps_history() || !self.program.is_users(self.state.frame().func) {
             return;
         }

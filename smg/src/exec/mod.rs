@@ -9,10 +9,12 @@ mod bounds;
 mod budget;
 mod client;
 mod compare;
+mod dispatch;
 mod fault;
 mod footprint;
 mod foreign;
 mod frames;
+mod handled;
 mod heap;
 mod identify;
 mod lists;
@@ -30,7 +32,7 @@ mod variadic;
 
 pub use bounds::ORDINARY;
 pub use fault::{Action, Blame, Extent, Fault, Reason, Stop, Victim};
-pub use footprint::{FieldUse, Footprint, Origin, PathStep, Usage};
+pub use footprint::{FieldUse, Footprint, Origin, PathStep, Release, Usage};
 pub use machine::{Flow, Machine, Observations, RunModel, Tuning};
 pub use state::{Argument, Event, EventKind, Frames, State, Trail};
 

@@ -46,15 +46,18 @@ impl<'r> Runner<'r> {
 
     /// Applies an operation that cannot split.
     pub fn with<T>(&mut self, state: &mut State, operation: impl FnOnce(&mut Machine) -> T) -> T {
-        let result = operation(&mut Machine {
-            program: self.program,
-            tuning: self.tuning,
-            state,
-            forks: &mut Forks::default(),
-            seen: &mut self.seen,
-        });
-        self.seen.is_partial |= state.trail.is_partial;
+        let (result, _) = self.attempt(state, operation);
         result
+    }
+
+    /// Applies an operation for the first of the cases that it splits into, and says whether there were others.
+    pub fn attempt<T>(&mut self, state: &mut State, operation: impl FnOnce(&mut Machine) -> T) -> (T, bool) {
+        let mut forks = Forks::default();
+        let machine =
+            &mut Machine { program: self.program, tuning: self.tuning, state, forks: &mut forks, seen: &mut self.seen };
+        let result = operation(machine);
+        self.seen.is_partial |= state.trail.is_partial;
+        (result, forks.has_split())
     }
 
     /// Runs `operation` in place of the current instruction, once for each case that it splits into.
@@ -71,10 +74,10 @@ impl<'r> Runner<'r> {
         }
     }
 
-    /// Carries out the current call as if `func` had no body.
+    /// Carries out the current call by all that the code of `func` may do, without running it.
     pub fn skip_call(&mut self, state: State, func: FuncId, arrivals: &mut Vec<Arrival>) {
         if let Some(Op::Call { results, args, .. }) = self.program.op(state.frame()) {
-            self.split(state, arrivals, |machine| machine.call_unknown(Some(func), results, args));
+            self.split(state, arrivals, |machine| machine.call_by_handling(func, results, args));
         }
     }
 

@@ -41,7 +41,13 @@ pub enum EventKind {
     },
     Call {
         func: FuncId,
-        args: Vec<Operand>,
+        args: Vec<Val>,
+    },
+    /// A call through a supplied pointer goes to a function that the program stores in such pointers.
+    Dispatched {
+        func: FuncId,
+        /// Others are stored there too, or may be.
+        is_guess: bool,
     },
     Return,
     /// A condition that could have gone either way.
@@ -129,6 +135,8 @@ pub struct Trail {
     pub has_used_uninit: bool,
     /// Unknown code has been given memory to change.
     pub has_exposed: bool,
+    /// A function has been called by its contract, so the events are not all that happened.
+    pub has_skipped: bool,
     /// When looking for endless loops: the loop heads passed, and the state at the last power of two of them.
     pub rounds: u32,
     pub checkpoint: Option<Rc<State>>,

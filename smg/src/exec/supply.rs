@@ -6,7 +6,7 @@ use crate::abstraction::forget_field;
 use crate::facts::{LinkRole, pointed_record};
 use crate::graph::{
     Content, Danger, Fill, Hazard, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage, Tag, Val,
-    View,
+    View, Writes,
 };
 use crate::ir::{FuncId, MemberId, Reg, Scalar, Type};
 use crate::num::{Source, Term};
@@ -91,6 +91,10 @@ impl Machine<'_> {
             .as_global()
             .zip(at.off.as_int())
             .and_then(|(global, offset)| self.program.initial_function(global, offset as u64));
+        if at.obj.as_global().is_some_and(|global| self.program.targets().is_hook(global)) {
+            self.note_assumption(Assumption::AllocatorHooks);
+            return Ok(initial.map_or(self.graph().null(), |hook| Val::at(ObjId::function(hook), 0)));
+        }
         // It may have been changed, but a warning must not rest on that.
         if let Some(func) = initial
             && self.leave_out()
@@ -248,6 +252,7 @@ impl Machine<'_> {
     /// Forgets the array cells of supplied memory that a write at `ptr`, of unknown place or length, may hit.
     /// An index is assumed to stay in its array, so named members are spared, but for the one that is `written`.
     pub(super) fn clobber_elements(&mut self, ptr: &Ptr, written: Option<MemberId>) {
+        self.annotate(ptr.obj, |history| history.marks.overwritten = history.marks.overwritten.max(Writes::Numbers));
         let lowest = self.graph().store().rough_range(&ptr.off).lo;
         let is_cell = |piece: &Piece| {
             let is_array = |member: MemberId| {

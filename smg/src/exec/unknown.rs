@@ -2,7 +2,7 @@
 
 use super::machine::{Flow, Machine, Outcome};
 use super::{Action, EventKind, Fault, Origin, Reason, Stop};
-use crate::graph::{Content, Danger, Fill, Hazard, Nullness, ObjId, Piece, Ptr, Storage, Val};
+use crate::graph::{Content, Danger, Fill, Hazard, Marks, Nullness, ObjId, Piece, Ptr, Storage, Val};
 use crate::ir::{Attributes, FuncId, Function, Op, Operand, Reg, Scalar, Type, TypeId};
 use crate::num::Term;
 use crate::report::{Assumption, Kind};
@@ -11,7 +11,7 @@ use crate::report::{Assumption, Kind};
 const REMEMBERED_EVENTS: usize = 256;
 
 /// One argument of such a call, with what the declaration says of it.
-struct Given {
+pub(super) struct Given {
     operand: Operand,
     /// The type that it points to.
     pointee: Option<TypeId>,
@@ -28,8 +28,7 @@ impl Machine<'_> {
         if let Some(function) = function.filter(|_| attributes.returns_twice) {
             return Err(Stop::GaveUp(Reason::Unsupported(function.name.clone())));
         }
-        let given: Vec<Given> = args.iter().enumerate().map(|(index, &arg)| self.given(function, index, arg)).collect();
-        given.iter().try_for_each(|given| self.check_given(given))?;
+        let given = self.check_arguments(func, args)?;
         self.trust(func);
         if attributes.noreturn {
             return Ok(Flow::Exit);
@@ -39,18 +38,32 @@ impl Machine<'_> {
             self.doubt_what_callbacks_free();
             self.hand_over(&given, func.is_some_and(|func| self.program.is_system(func)))?;
         }
-        let repeated = self.earlier_result(func, &values).filter(|_| results.len() == 1);
+        let result = self.give_any_results(func, results, &values);
+        self.state.trail.pending_dead_end = self.record(|| EventKind::Input { func, args: values, result });
+        Ok(Flow::Next)
+    }
+
+    /// Checks what a function that is not run can be expected to use.
+    pub(super) fn check_arguments(&mut self, func: Option<FuncId>, args: &[Operand]) -> Outcome<Vec<Given>> {
+        let function = func.map(|func| self.program.function(func));
+        let given: Vec<Given> = args.iter().enumerate().map(|(index, &arg)| self.given(function, index, arg)).collect();
+        given.iter().try_for_each(|given| self.check_given(given))?;
+        Ok(given)
+    }
+
+    /// Makes up the results of a function that is not run, and returns the first.
+    pub(super) fn give_any_results(&mut self, func: Option<FuncId>, results: &[Reg], args: &[Val]) -> Option<Val> {
+        let is_never_null = func.is_some_and(|func| self.program.function(func).attributes.returns_nonnull);
+        let repeated = self.earlier_result(func, args).filter(|_| results.len() == 1);
         for &reg in results {
             let value =
                 repeated.clone().unwrap_or_else(|| self.arbitrary(self.state.frame().func, reg, Origin::Result(func)));
-            if let Some(id) = value.target().filter(|_| attributes.returns_nonnull) {
+            if let Some(id) = value.target().filter(|_| is_never_null) {
                 self.state.graph[id].exposure.nullness = Nullness::Never;
             }
             self.set(reg, value);
         }
-        let result = results.first().map(|&reg| self.value(Operand::Reg(reg), 64));
-        self.state.trail.pending_dead_end = self.record(|| EventKind::Input { func, args: values, result });
-        Ok(Flow::Next)
+        results.first().map(|&reg| self.value(Operand::Reg(reg), 64))
     }
 
     fn given(&self, function: Option<&Function>, index: usize, operand: Operand) -> Given {
@@ -95,7 +108,7 @@ impl Machine<'_> {
     }
 
     /// Records that the proof rests on this call.
-    fn trust(&mut self, func: Option<FuncId>) {
+    pub(super) fn trust(&mut self, func: Option<FuncId>) {
         let frame = self.state.frame();
         let through = || match self.program.op(frame) {
             Some(&Op::Call { callee: Operand::Reg(reg), .. }) => self.function().regs[reg].text.as_str(),
@@ -110,6 +123,10 @@ impl Machine<'_> {
         }
         self.seen.footprint.rests_on.insert(name.into());
         self.seen.assumptions.insert(match func {
+            Some(func) if self.program.has_body(func) => {
+                self.seen.footprint.unproved.insert(name.into());
+                Assumption::UnprovedFunction.about(name)
+            }
             Some(_) => Assumption::UnknownFunction.about(name),
             None => Assumption::SuppliedFunction.text().into(),
         });
@@ -119,7 +136,7 @@ impl Machine<'_> {
     }
 
     /// Unknown code may call back a function of this file that frees what a global holds.
-    fn doubt_what_callbacks_free(&mut self) {
+    pub(super) fn doubt_what_callbacks_free(&mut self) {
         if !self.heeds_doubts() {
             return;
         }
@@ -179,6 +196,9 @@ impl Machine<'_> {
             self.seen.footprint.usage_mut(path).escapes = true;
         }
         // The library may keep the member's address, and so be all that holds the block.
+        self.annotate(ptr.obj, |history| {
+            history.marks.add(Marks { is_kept: true, is_copied: true, ..Marks::default() })
+        });
         if self.graph()[ptr.obj].is_heap() {
             self.state.graph[ptr.obj].exposure.is_escaped = true;
         }

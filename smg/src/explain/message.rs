@@ -80,7 +80,7 @@ pub fn loaded_name(names: Names, frames: &[Frame]) -> Option<String> {
 /// What the user's code calls the pointer that `event` frees.
 pub fn freed_name(names: Names, event: &Event) -> Option<String> {
     let EventKind::Freed(Some(operand)) = event.kind else { return None };
-    let depth = names.program.users_frame(&event.frames);
+    let depth = names.program.site_frame(&event.frames);
     match names.program.op(event.frames[depth]) {
         Some(Op::Call { args, .. }) if depth + 1 < event.frames.len() => {
             names.operand(event.frames[depth], *args.first().filter(|_| args.len() == 1)?)
@@ -91,7 +91,7 @@ pub fn freed_name(names: Names, event: &Event) -> Option<String> {
 
 /// The variable that receives the block allocated at `event`.
 fn allocated_name(names: Names, event: &Event) -> Option<String> {
-    let frame = event.frames[names.program.users_frame(&event.frames)];
+    let frame = event.frames[names.program.site_frame(&event.frames)];
     let result = *names.program.op(frame)?.results().first()?;
     let regs = &names.program.function(frame.func).regs;
     let receiver =
@@ -130,21 +130,26 @@ fn tested_name(names: Names, frame: Frame, condition: Operand) -> Option<String>
 
 pub fn describe(program: &Program, witness: &Witness) -> Wording {
     let (names, state, fault) = (Names { program }, &witness.state, &witness.fault);
-    let depth = program.users_frame(&state.frames);
+    let depth = witness.blamed.depth;
     let is_own_line = depth + 1 == state.frames.len();
     let own = fault.subject.filter(|_| is_own_line).and_then(|subject| {
         let frame = state.frames[depth];
         names.operand(frame, subject).or_else(|| tested_name(names, frame, subject))
     });
-    let holder = fault.victim.as_ref().and_then(|victim| names.pointer_to(&state.graph, &state.frames, victim.id?));
+    let own = own.or_else(|| names.operand(state.frames[depth], witness.blamed.argument?));
+    let holder = fault.victim.as_ref().and_then(|it| names.pointer_to(&state.graph, &state.frames, depth, it.id?));
     let is_plain = |name: &String| name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     let subject = if own.as_ref().is_some_and(is_plain) || fault.action == Action::Free {
         own.or(holder)
     } else {
         holder.or(own)
     };
-    let callee = state.frames.get(depth).and_then(|&frame| callee_at(program, frame));
-    Speaker { names, witness, cause: state.trail.event(fault.cause), subject, callee }.speak()
+    let speak = |depth: usize| {
+        let callee = state.frames.get(depth).and_then(|&frame| callee_at(program, frame));
+        Speaker { names, witness, cause: state.trail.event(fault.cause), subject: subject.clone(), callee }.speak()
+    };
+    // The message is for the call that is to blame, and the label for the access inside it.
+    Wording { label: speak(program.users_frame(&state.frames)).label, ..speak(depth) }
 }
 
 impl Speaker<'_> {
@@ -302,7 +307,7 @@ impl Speaker<'_> {
     fn interior_pointer(&self) -> Option<&str> {
         let (program, state) = (self.names.program, &self.witness.state);
         let record = self.witness.fault.victim.as_ref()?.history.record?.record;
-        let regs = &program.function(state.frames[program.users_frame(&state.frames)].func).regs;
+        let regs = &program.function(state.frames[self.witness.blamed.depth].func).regs;
         let variable = regs.iter().find(|reg| reg.is_variable && Some(&reg.text) == self.subject.as_ref())?;
         let Type::Pointer { to, .. } = program.module.types[variable.ty?] else { return None };
         let is_interior = match program.module.types[to] {

@@ -60,7 +60,7 @@ pub fn replay(program: &Program, witness: &Witness, world: World) -> Option<Repl
     }
     let mut events: Vec<&Event> = witness.state.trail.events().collect();
     events.reverse();
-    if needs_other_input(program, witness, &events) {
+    if witness.state.trail.has_skipped || needs_other_input(program, witness, &events) {
         return None;
     }
     let (mut replay, mut allocations) = (Replay::default(), 0);

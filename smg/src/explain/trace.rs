@@ -31,9 +31,14 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
             let what = if is_cause && witness.fault.kind != Kind::Leak { " without a value" } else { "" };
             (Role::Allocation, format!("{} here{what}", if is_heap { "allocated" } else { "declared" }))
         }
+        EventKind::Dispatched { func, .. } if leads_to_cause(witness, event) => {
+            (Role::Call, format!("this may call '{}', which the program stores there", program.function(*func).name))
+        }
         EventKind::Freed(_) if is_cause => (
             Role::Release,
-            freed_name(names, event).map_or(format!("freed here{by}"), |name| format!("'{name}' is freed here")),
+            freed_name(names, event)
+                .filter(|_| program.site_frame(&event.frames) == depth)
+                .map_or(format!("freed here{by}"), |name| format!("'{name}' is freed here")),
         ),
         EventKind::ScopeEnded if is_cause => (Role::Release, "its scope ends here".into()),
         EventKind::AllocationFailed => {
@@ -65,6 +70,13 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         }
         _ => return None,
     })
+}
+
+/// Whether the fault or its cause lies within the call at `event`.
+fn leads_to_cause(witness: &Witness, event: &Event) -> bool {
+    let cause = witness.state.trail.event(witness.fault.cause).filter(|cause| cause.moment > event.moment);
+    cause.is_some_and(|cause| cause.frames.starts_with(&event.frames))
+        || witness.state.frames.starts_with(&event.frames)
 }
 
 fn is_library_call(program: &Program, event: &Event) -> bool {
@@ -164,10 +176,27 @@ impl<'t> Tracer<'t> {
         cause.filter(|event| matches!(event.kind, EventKind::Freed(_) | EventKind::Assigned { is_null: false }))
     }
 
-    /// The last two calls that lead to what happens under `frames` at the moment `before`.
-    fn add_calls(&mut self, frames: &[Frame], before: Moment) {
+    /// The last two calls that lead to what happens under `frames` at the moment `before`, and that at `site`.
+    fn add_calls(&mut self, frames: &[Frame], before: Moment, site: usize) {
+        let innermost = self.names.program.users_frame(frames);
+        self.add_calls_at(frames, before, (0..innermost).rev().take(2).chain((site < innermost).then_some(site)));
+    }
+
+    /// The calls through which the file at hand has come to a cause that lies in an allocator or in another file.
+    fn add_calls_to_causes(&mut self) {
         let program = self.names.program;
-        for depth in (0..program.users_frame(frames)).rev().take(2) {
+        let shown: Vec<Moment> =
+            self.chosen.iter().filter(|step| step.role != Role::Entry).map(|it| it.moment).collect();
+        for event in shown.into_iter().filter_map(|moment| self.witness.state.trail.event(moment)) {
+            let site =
+                Some(program.site_frame(&event.frames)).filter(|&site| site < program.users_frame(&event.frames));
+            self.add_calls_at(&event.frames, event.moment, site.into_iter());
+        }
+    }
+
+    fn add_calls_at(&mut self, frames: &[Frame], before: Moment, depths: impl Iterator<Item = usize>) {
+        let program = self.names.program;
+        for depth in depths {
             let is_this_call = |event: &&&Event| {
                 event.moment < before
                     && event.frames[..] == frames[..=depth]
@@ -188,7 +217,7 @@ impl<'t> Tracer<'t> {
         let line_of = |span: SpanId| program.module.spans.get(span.index()).map(|span| (span.file, span.line));
         let is_open = self.last_frames().get(branch.frames.len() - 1).is_some_and(|open| open.func == frame.func)
             || self.release().is_some_and(|release| release.frames.iter().any(|open| open.func == frame.func));
-        let is_shown = branch.span == self.witness.span
+        let is_shown = branch.span == self.witness.access
             || self.chosen.iter().any(|step| line_of(step.span) == line_of(branch.span) && step.role != Role::Call);
         let is_select = matches!(program.op(frame), Some(Op::Select { .. }));
         program.is_users(frame.func) && is_open && !is_shown && !is_select && !branch::is_inside_macro(program, branch)
@@ -212,11 +241,14 @@ pub fn steps<'t>(program: &'t Program<'t>, witness: &'t Witness, world: World, l
         tracer.add_entries();
     }
     tracer.add_causes();
+    tracer.add_calls_to_causes();
     tracer.add_last_change();
     if let Some(release) = tracer.release() {
-        tracer.add_calls(&release.frames, release.moment);
+        tracer.add_calls(&release.frames, release.moment, program.site_frame(&release.frames));
     }
-    tracer.add_calls(tracer.last_frames(), tracer.end);
+    let is_at_cause = witness.fault.kind == Kind::ListCorruption;
+    let site = if is_at_cause { program.site_frame(tracer.last_frames()) } else { witness.blamed.depth };
+    tracer.add_calls(tracer.last_frames(), tracer.end, site);
     tracer.add_last_branches();
     tracer.chosen.sort_by_key(|step| step.moment);
 
@@ -234,6 +266,6 @@ pub fn steps<'t>(program: &'t Program<'t>, witness: &'t Witness, world: World, l
     let mut steps: Vec<Step> = tracer.chosen.into_iter().map(to_step).filter(|step| step.place.line > 0).collect();
     let at_fault = || draw(tracer.end, &label).unwrap_or_else(|| picture(program, &label, &state.graph, &state.frames));
     let last = program.options.pictures.then(at_fault);
-    steps.push(Step { place: place(program, witness.span), role: Role::Fault, message: label, picture: last });
+    steps.push(Step { place: place(program, witness.access), role: Role::Fault, message: label, picture: last });
     steps
 }

@@ -112,8 +112,23 @@ impl Program<'_> {
         self.globals_used[func.index()].get_or_init(find).as_deref()
     }
 
+    /// Those of `trusted`, which are functions or pointers by name, that a call of `func` may lead to a call of.
+    pub fn trusted_below<'t>(&self, func: FuncId, trusted: impl IntoIterator<Item = &'t String>) -> Vec<String> {
+        let mut trusted = trusted.into_iter().peekable();
+        let called = if trusted.peek().is_some() { self.named_callees(func) } else { BTreeSet::new() };
+        let is_pointer = |name: &String| self.module.functions.iter().all(|function| function.name != *name);
+        let may_call =
+            |name: &&String| called.contains(&Some(name.as_str())) || called.contains(&None) && is_pointer(name);
+        trusted.filter(may_call).cloned().collect()
+    }
+
+    /// Whether the system calls it before or after `main`.
+    pub fn is_hook(&self, func: FuncId) -> bool {
+        self.function(func).attributes.constructor || self.function(func).attributes.destructor
+    }
+
     /// The names of the functions that a call of `func` may lead to a call of, with `None` for a call through a pointer.
-    pub fn named_callees(&self, func: FuncId) -> BTreeSet<Option<&str>> {
+    fn named_callees(&self, func: FuncId) -> BTreeSet<Option<&str>> {
         let blocks = self.reachable_from(func).into_iter().flat_map(|func| &self.function(func).blocks);
         let mut names = BTreeSet::new();
         for instr in blocks.flat_map(|block| &block.instrs) {
@@ -129,7 +144,7 @@ impl Program<'_> {
 
     /// Whether the user's code makes an indirect call.
     pub fn calls_through_pointers(&self) -> bool {
-        let users = (0..self.module.functions.len()).map(FuncId::new).filter(|&id| self.is_users(id));
+        let users = self.home_functions().filter(|&id| self.is_users(id));
         let mut instrs = users.flat_map(|id| &self.function(id).blocks).flat_map(|block| &block.instrs);
         instrs.any(|instr| matches!(instr.op, Op::Call { callee: Operand::Reg(_), .. }))
     }

@@ -1,9 +1,10 @@
 //! A place in the code.
 
 use crate::ir::{BlockId, FuncId};
+use serde::{Deserialize, Serialize};
 
 /// The next instruction of one call. In a caller it is the call itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Frame {
     pub func: FuncId,
     pub block: BlockId,

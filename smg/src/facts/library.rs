@@ -2,7 +2,9 @@
 
 use super::program::{AllocatorInfo, Modelled, Program};
 use crate::graph::Family;
-use crate::ir::{FileRole, FuncId, GlobalId, Init, MemberId, Module, Op, Operand, Param, RecordId, Scalar, Type};
+use crate::ir::{
+    Address, FileRole, FuncId, Function, GlobalId, Init, MemberId, Module, Op, Operand, Param, RecordId, Scalar, Type,
+};
 use rustc_hash::FxHashMap;
 
 /// Whether `module` is compiled for Linux: against its headers, and against no C library.
@@ -41,6 +43,11 @@ impl Program<'_> {
 
     pub fn is_modelled(&self, id: FuncId) -> bool {
         self.model(id).is_some()
+    }
+
+    /// Whether it is a library function that allocates or frees.
+    pub fn is_allocator(&self, id: FuncId) -> bool {
+        self.model(id).is_some_and(Modelled::manages_memory)
     }
 
     /// Whether it is a library function that handles pointers in a way that is not known. That is our gap.
@@ -94,21 +101,21 @@ impl Program<'_> {
                 for (offset, init) in global.init.iter().flatten() {
                     let index = self.module.records[*record].members.iter().position(|member| member.offset == *offset);
                     if let (Init::Func(func), Some(index)) = (init, index)
-                        && self.model(*func).is_some_and(Modelled::manages_memory)
+                        && self.is_allocator(*func)
                     {
                         hooks.insert(MemberId { record: *record, index: index as u32 }, *func);
                     }
                 }
             }
-            for instr in
-                self.module.functions.iter().flat_map(|function| &function.blocks).flat_map(|block| &block.instrs)
-            {
-                if let Op::Store { to, value: Operand::Func(func), .. } = instr.op
-                    && self.model(func).is_some_and(Modelled::manages_memory)
-                {
-                    hooks.extend(to.member.map(|member| (member, func)));
+            // A member that is assigned other functions as well is a callback, and no hook.
+            let mut assigned: FxHashMap<MemberId, Option<FuncId>> = FxHashMap::default();
+            for op in self.module.functions.iter().flat_map(Function::ops) {
+                if let Op::Store { to: Address { member: Some(member), .. }, value: Operand::Func(func), .. } = *op {
+                    assigned.entry(member).or_insert(Some(func)).take_if(|known| *known != func);
                 }
             }
+            let only = assigned.into_iter().filter_map(|(member, func)| Some((member, func?)));
+            hooks.extend(only.filter(|&(_, func)| self.is_allocator(func)));
             hooks
         };
         self.default_hooks.get_or_init(find).get(&member).copied()

@@ -46,9 +46,9 @@ impl Names<'_> {
         named.map(|(info, value)| (info.text.clone(), value)).collect()
     }
 
-    /// A variable of the user's frame that points to `id`.
-    pub fn pointer_to(&self, graph: &Graph, frames: &[Frame], id: ObjId) -> Option<String> {
-        let variables = self.variables(graph, frames, (!frames.is_empty()).then(|| self.program.users_frame(frames))?);
+    /// A variable of the frame at `depth` that points to `id`.
+    pub fn pointer_to(&self, graph: &Graph, frames: &[Frame], depth: usize, id: ObjId) -> Option<String> {
+        let variables = self.variables(graph, frames, (depth < frames.len()).then_some(depth)?);
         variables.into_iter().find(|(_, value)| value.target() == Some(id)).map(|(name, _)| name)
     }
 

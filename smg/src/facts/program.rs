@@ -1,14 +1,19 @@
 //! A module with what is worked out about it once.
 
+use super::callers::Callers;
+use super::handling::Handling;
 use super::tallies::Tallies;
+use super::targets::Targets;
 use super::{FlowInfo, Frame, LinkTable, World, naming, pointed_record};
 use crate::graph::{Graph, Statics};
-use crate::ir::{Block, FileRole, FuncId, Function, GlobalId, MemberId, Module, Op, Param, SpanId};
+use crate::ir::{Block, FileRole, FuncId, Function, GlobalId, MemberId, Module, Op, Origins, Param, SpanId};
 use crate::options::Options;
 use rustc_hash::FxHashMap;
 use std::any::Any;
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 /// All that is known here of the model of a library function.
 pub trait Modelled: Any {
@@ -20,6 +25,8 @@ pub trait Modelled: Any {
 
     /// Whether it allocates or frees.
     fn manages_memory(&self) -> bool;
+
+    fn handling(&self, program: &Program, function: &Function) -> Handling;
 }
 
 pub type FindModel = fn(&Program, &Function) -> Option<Box<dyn Modelled>>;
@@ -42,8 +49,47 @@ pub struct SharedGlobals {
     pub by_entry_points: Vec<GlobalId>,
 }
 
+/// What one file of a linked module defines or is the first to declare.
+#[derive(Clone, Default)]
+pub(super) struct PartInfo {
+    pub functions: Vec<FuncId>,
+    pub globals: Vec<GlobalId>,
+}
+
+/// The facts that all threads share.
+#[derive(Default)]
+pub struct Whole {
+    pub(super) origins: Origins,
+    pub(super) parts: Vec<PartInfo>,
+    pub(super) targets: OnceLock<Targets>,
+    pub(super) handlings: OnceLock<Vec<Handling>>,
+    pub(super) callers: OnceLock<Vec<Callers>>,
+    tallies: OnceLock<Tallies>,
+}
+
+impl Whole {
+    /// For a module that was linked from so many parts.
+    pub(crate) fn new(origins: Origins, count: usize) -> Arc<Whole> {
+        let mut parts = vec![PartInfo::default(); count];
+        origins.functions.iter().zip(0..).for_each(|(&part, index)| parts[part].functions.push(FuncId(index)));
+        origins.globals.iter().zip(0..).for_each(|(&part, index)| parts[part].globals.push(GlobalId(index)));
+        Arc::new(Whole { origins, parts, ..Whole::default() })
+    }
+}
+
+/// The globals of a harness: those of one part as they start, and the others as they may be.
+struct HarnessStatics {
+    home: usize,
+    statics: Rc<Statics>,
+}
+
 pub struct Program<'a> {
     pub module: &'a Module,
+    pub whole: Arc<Whole>,
+    pub(super) home: Cell<usize>,
+    /// The functions whose code has been run, or named in a trace, since this was last taken.
+    pub entered: RefCell<BTreeSet<FuncId>>,
+    harness_statics: RefCell<Option<HarnessStatics>>,
     pub options: &'a Options,
     pub links: LinkTable,
     flows: Vec<OnceCell<FlowInfo>>,
@@ -61,16 +107,25 @@ pub struct Program<'a> {
     pub is_mutable: Vec<bool>,
     /// For a function-pointer member, the allocator function that its initialisers name.
     pub(super) default_hooks: OnceCell<FxHashMap<MemberId, FuncId>>,
-    tallies: OnceCell<Tallies>,
-    shared_globals: OnceCell<SharedGlobals>,
+    /// For each part.
+    shared_globals: Vec<OnceCell<SharedGlobals>>,
     pub(super) globals_used: Vec<OnceCell<Option<Vec<GlobalId>>>>,
 }
 
 impl<'a> Program<'a> {
     pub fn with_models(module: &'a Module, options: &'a Options, find_model: FindModel) -> Program<'a> {
+        Program::of_parts(module, Whole::new(Origins::single(module), 1), options, find_model)
+    }
+
+    pub fn of_parts(module: &'a Module, whole: Arc<Whole>, options: &'a Options, find_model: FindModel) -> Program<'a> {
         let count = module.functions.len();
         let mut program = Program {
             module,
+            shared_globals: std::iter::repeat_with(OnceCell::new).take(whole.parts.len()).collect(),
+            whole,
+            home: Cell::new(0),
+            entered: RefCell::default(),
+            harness_statics: RefCell::default(),
             options,
             links: LinkTable::new(module),
             flows: std::iter::repeat_with(OnceCell::new).take(count).collect(),
@@ -91,8 +146,6 @@ impl<'a> Program<'a> {
                 .map(|global| !global.is_constant && (global.is_public || global.init.is_none()))
                 .collect(),
             default_hooks: OnceCell::new(),
-            tallies: OnceCell::new(),
-            shared_globals: OnceCell::new(),
             globals_used: std::iter::repeat_with(OnceCell::new).take(count).collect(),
         };
         program.scan();
@@ -127,19 +180,29 @@ impl<'a> Program<'a> {
                     && !naming::is_named(function, naming::REUSE)
                     && function.returns.is_empty()
         };
-        (0..self.module.functions.len()).map(FuncId::new).filter(is_defined).any(|id| sets_up(self.function(id)))
+        self.whole.parts[self.home.get()]
+            .functions
+            .iter()
+            .copied()
+            .filter(is_defined)
+            .any(|id| sets_up(self.function(id)))
     }
 
     pub fn tallies(&self) -> &Tallies {
-        self.tallies.get_or_init(|| Tallies::new(self.module))
+        self.whole.tallies.get_or_init(|| Tallies::new(self.module))
     }
 
     pub fn shared_globals(&self) -> &SharedGlobals {
-        self.shared_globals.get_or_init(|| self.find_shared_globals())
+        self.shared_globals[self.home.get()].get_or_init(|| self.find_shared_globals())
     }
 
     pub fn flow(&self, id: FuncId) -> &FlowInfo {
         self.flows[id.index()].get_or_init(|| FlowInfo::new(self.function(id)))
+    }
+
+    /// Its size, as coarsely as a search goes by when it decides whether to run it.
+    pub fn size_class(&self, id: FuncId) -> u32 {
+        self.function(id).ops().count().next_power_of_two().ilog2()
     }
 
     pub fn is_loop_head(&self, frame: Frame) -> bool {
@@ -181,8 +244,23 @@ impl<'a> Program<'a> {
     }
 
     pub fn initial_graph(&self, world: World) -> Graph {
+        if world.has_earlier_calls() && self.whole.parts.len() > 1 {
+            return Graph::new(self.harness_statics());
+        }
+        Graph::new(self.statics_of(world).clone())
+    }
+
+    fn statics_of(&self, world: World) -> &Rc<Statics> {
         let is_supplied = world.supplies_globals();
         let build = || Rc::new(Statics::new(self.module, |id: GlobalId| is_supplied && self.is_mutable[id.index()]));
-        Graph::new(self.statics[usize::from(is_supplied)].get_or_init(build).clone())
+        self.statics[usize::from(is_supplied)].get_or_init(build)
+    }
+
+    fn harness_statics(&self) -> Rc<Statics> {
+        let (home, mut kept) = (self.home.get(), self.harness_statics.borrow_mut());
+        kept.take_if(|kept| kept.home != home);
+        let own = &self.whole.parts[home].globals;
+        let build = || Rc::new(self.statics_of(World::Function).with_some_of(self.statics_of(World::Module), own));
+        kept.get_or_insert_with(|| HarnessStatics { home, statics: build() }).statics.clone()
     }
 }

@@ -1,9 +1,10 @@
 //! What forgotten fields may hold.
 
 use crate::ir::MemberId;
+use serde::{Deserialize, Serialize};
 
 /// What a forgotten field of supplied memory may hold, beyond what the precondition promises.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Danger {
     /// A NULL that the caller supplied and the code tested for.
     TestedNull,
@@ -25,7 +26,7 @@ pub enum Danger {
 }
 
 /// A danger in the fields accessed as `member`, or in any field if that is absent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Hazard {
     pub danger: Danger,
     pub member: Option<MemberId>,

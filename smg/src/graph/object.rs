@@ -3,6 +3,7 @@
 use super::{Moment, Note, ObjId, Ptr, Val};
 use crate::ir::{MemberId, RecordId, TypeId};
 use crate::num::Term;
+use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
 /// An allocator family, by its index in the program's table.
@@ -26,7 +27,7 @@ pub enum Storage {
 }
 
 /// What bytes hold where no piece says more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Fill {
     Uninit,
     Zero,
@@ -84,13 +85,13 @@ pub struct Tag {
 }
 
 /// How the nodes of a segment are chained.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Links {
     pub next: Link,
     pub prev: Option<Link>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Link {
     /// The offset of the pointer in its node.
     pub field: i64,
@@ -112,7 +113,7 @@ pub struct Summary {
 }
 
 /// Whether a pointer to an outside object can be NULL instead, from least to most doubtful.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Nullness {
     #[default]
     Never,
@@ -127,7 +128,7 @@ pub enum Nullness {
 }
 
 /// An access path from a parameter or global, by its index in the precondition being inferred.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PathId(pub u32);
 
 impl PathId {
@@ -137,7 +138,7 @@ impl PathId {
 }
 
 /// What is known of an object's relation to code and memory that the state does not show.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Exposure {
     /// Such code or memory may hold its address, so losing it is no leak and unknown calls may change it.
     pub is_escaped: bool,
@@ -159,7 +160,7 @@ pub struct Exposure {
 }
 
 /// A struct or union that lies in an object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RecordAt {
     pub record: RecordId,
     pub offset: i64,
@@ -177,6 +178,39 @@ pub struct LeftLinked {
     pub returned: Moment,
     /// That link has been followed since.
     pub is_followed: bool,
+}
+
+/// What may be stored, from least to most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Writes {
+    #[default]
+    Nothing,
+    Numbers,
+    Pointers,
+}
+
+/// What has happened to supplied memory that its fields do not show, and that its supplier must hear of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Marks {
+    /// Something that the state does not show holds its address.
+    pub is_kept: bool,
+    /// The same of the pointers in it.
+    pub is_copied: bool,
+    /// Unknown code has had it.
+    pub is_exposed: bool,
+    /// What has been stored in it at places that are not known, and in what it leads to.
+    pub overwritten: Writes,
+    pub beyond: Writes,
+}
+
+impl Marks {
+    pub fn add(&mut self, other: Marks) {
+        self.is_kept |= other.is_kept;
+        self.is_copied |= other.is_copied;
+        self.is_exposed |= other.is_exposed;
+        self.overwritten = self.overwritten.max(other.overwritten);
+        self.beyond = self.beyond.max(other.beyond);
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -208,6 +242,16 @@ pub struct History {
     /// The offset that was given to the deallocator.
     pub freed_at: Option<Term>,
     pub left_linked: Option<LeftLinked>,
+    pub marks: Marks,
+    /// How many of `entry` were read before it was first overwritten in a way that is not known.
+    pub entry_end: Option<usize>,
+}
+
+impl History {
+    pub fn note_overwritten(&mut self, writes: Writes) {
+        self.marks.overwritten = self.marks.overwritten.max(writes);
+        self.entry_end.get_or_insert(self.entry.len());
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -25,6 +25,13 @@ impl Statics {
         }
     }
 
+    /// These, but for the globals `chosen`, which are as in `other`.
+    pub fn with_some_of(&self, other: &Statics, chosen: &[GlobalId]) -> Statics {
+        let mut globals = self.globals.clone();
+        chosen.iter().for_each(|id| globals[id.index()] = other.globals[id.index()].clone());
+        Statics { globals, code: self.code.clone(), ..*self }
+    }
+
     pub(super) fn initial(&self, id: ObjId) -> &Rc<Object> {
         id.as_global().map_or(&self.code, |global| &self.globals[global.index()])
     }

@@ -3,6 +3,7 @@
 use super::ObjId;
 use crate::ir::MemberId;
 use crate::num::{Range, Term};
+use serde::{Deserialize, Serialize};
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
@@ -54,7 +55,7 @@ pub enum Val {
 }
 
 /// How a term stands for a machine integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum View {
     /// It is the signed value. Constants are always kept so.
     Signed,
@@ -79,7 +80,7 @@ pub struct Num {
 }
 
 /// Which node of a summary a pointer means. A pointer to a region says `First`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum End {
     First,
     Last,

@@ -7,6 +7,7 @@ mod code;
 mod edit;
 mod id;
 mod index;
+mod labels;
 mod link;
 mod module;
 mod parse;
@@ -20,7 +21,10 @@ mod verify;
 pub use code::*;
 pub use edit::wrap;
 pub use id::*;
+#[doc(hidden)]
+pub use labels::Labels;
 pub use link::link;
+pub(crate) use link::{Linked, Origins, link_parts};
 pub use module::*;
 pub use parse::{ParseError, parse};
 pub use types::*;

@@ -1,6 +1,6 @@
 //! A translation unit, or several linked together.
 
-use super::{Block, FileId, FuncId, GlobalId, Record, Reg, Scalar, SpanId, Type, TypeId};
+use super::{Block, FileId, FuncId, GlobalId, Op, Record, Reg, Scalar, SpanId, Type, TypeId};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -95,6 +95,13 @@ pub struct Function {
     pub blocks: Vec<Block>,
     /// The function's name in its definition.
     pub span: SpanId,
+}
+
+impl Function {
+    /// All its instructions, block by block.
+    pub fn ops(&self) -> impl Iterator<Item = &Op> {
+        self.blocks.iter().flat_map(|block| &block.instrs).map(|instr| &instr.op)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

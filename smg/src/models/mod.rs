@@ -2,15 +2,17 @@
 
 mod bounds;
 mod declared;
+mod handling;
 mod model;
 mod primitives;
 mod run;
 mod tables;
 
 use crate::exec::{Flow, Machine, Outcome, Stop};
-use crate::facts::{Modelled, Program};
+use crate::facts::{Modelled, Program, Whole};
 use crate::ir::{FuncId, Function, Module, Operand};
 use crate::options::Options;
+use std::sync::Arc;
 
 /// The model of a function: from the configuration, else from a table, else from its attributes.
 fn find(program: &Program, function: &Function) -> Option<Box<dyn Modelled>> {
@@ -32,6 +34,11 @@ impl<'a> Program<'a> {
     /// A program whose library functions have these models.
     pub fn new(module: &'a Module, options: &'a Options) -> Program<'a> {
         Program::with_models(module, options, find)
+    }
+
+    /// The same for a linked module, or for one more thread.
+    pub fn sharing(module: &'a Module, whole: Arc<Whole>, options: &'a Options) -> Program<'a> {
+        Program::of_parts(module, whole, options, find)
     }
 }
 

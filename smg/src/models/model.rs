@@ -1,8 +1,9 @@
 //! What a library function does.
 
 use super::primitives::{Effect, Returns};
-use crate::facts::Modelled;
+use crate::facts::{Handling, Modelled, Program};
 use crate::graph::Family;
+use crate::ir::Function;
 
 /// The size of a `wchar_t`.
 pub const WIDE: i128 = 4;
@@ -34,6 +35,10 @@ impl Modelled for Model {
     fn stores_input(&self) -> bool {
         matches!(self.result, Returns::Received(_) | Returns::Scanned { text: None, .. })
             || self.effects.iter().any(|effect| matches!(effect, Effect::Input(..) | Effect::StoreLine(..)))
+    }
+
+    fn handling(&self, program: &Program, function: &Function) -> Handling {
+        super::handling::of(&self.effects, self.result, program, function)
     }
 
     fn manages_memory(&self) -> bool {

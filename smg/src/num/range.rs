@@ -1,10 +1,12 @@
 //! Intervals of integers.
 
+use serde::{Deserialize, Serialize};
+
 /// Stands for no bound. Every real bound is far smaller.
 pub const INFINITY: i128 = 1 << 120;
 
 /// The integers from `lo` to `hi`, inclusive.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Range {
     pub lo: i128,
     pub hi: i128,

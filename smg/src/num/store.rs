@@ -7,13 +7,14 @@ use super::chunked::Chunked;
 use super::simplex::{self, Simplex};
 use super::smt::Definition;
 use super::{INFINITY, Range, Sym, Term};
+use serde::{Deserialize, Serialize};
 
 /// The constraints have no solution. Only a store can say so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible(());
 
 /// Who decides the value of a symbol. What is computed from several has the last of their sources.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Source {
     Program,
     /// The caller of open code, or unknown code, as an argument or result.

@@ -6,6 +6,7 @@ use super::meet::CROWD;
 use super::normalise::Depth;
 use super::suspend::{Suspended, pin_numbers};
 use super::table::{Entry, Joining, identity};
+use crate::contract::Weight;
 use crate::exec::{Arrival, Reason, State, hold_values, take_values};
 use crate::graph::{Graph, Val};
 use crate::ir::FuncId;
@@ -57,15 +58,21 @@ impl Fixpoint<'_> {
         if state.frames.len() >= MAX_FRAMES {
             return arrivals.push(Arrival::GaveUp(Reason::Budget));
         }
-        if let Some(contract) = self.contracts.filter(|_| !state.frames.is_empty()).and_then(|all| all.get(func)) {
-            self.runner.budget.spend(4);
-            let is_variadic = self.runner.program.function(func).is_variadic;
-            if !is_variadic && let Some(reached) = self.runner.with(&mut state, |machine| contract.fit(machine, &args))
-            {
-                self.runner.budget.spend(4 * reached.len());
-                return self.runner.split(state, arrivals, |machine| contract.apply(machine, func, &reached));
+        let is_from_outside = state.frames.is_empty();
+        if let Some(contract) = self.contracts.filter(|_| !is_from_outside).and_then(|all| all.get(func)) {
+            let is_foreign = self.runner.program.is_foreign(func);
+            if self.applies_contracts || is_foreign && contract.weight == Weight::Heavy {
+                let Some(unfit) = contract.call_in_proof(&mut self.runner, state, func, &args, arrivals) else {
+                    return;
+                };
+                state = unfit;
             }
-            if contract.is_hopeless() {
+            // Another file's function that is not proved is taken on trust, as it is when that file is not seen.
+            if !contract.is_proved && is_foreign && contract.weight > Weight::Light {
+                return self.runner.skip_call(state, func, arrivals);
+            }
+            // Running it would only spend the budget, with no proof to come of it.
+            if !contract.is_proved && self.applies_contracts && contract.weight == Weight::Heavy {
                 self.skipped.get_or_insert(func);
                 return self.runner.skip_call(state, func, arrivals);
             }

@@ -50,8 +50,9 @@ pub struct Fixpoint<'f> {
     pub tables: BTreeMap<LoopHead, Table>,
     /// A callee that is not proved was passed over as unknown code, so this is no proof either.
     pub skipped: Option<FuncId>,
-    /// The contracts to apply where they fit.
     pub contracts: Option<&'f dyn Contracts>,
+    /// They are applied wherever they fit. Otherwise only the costly functions of other files are not run.
+    pub applies_contracts: bool,
     pub client: &'f dyn Client,
     steps_after_alarm: u64,
     pending: BTreeMap<Turn, Vec<State>>,
@@ -77,6 +78,7 @@ impl<'f> Fixpoint<'f> {
             tables: BTreeMap::new(),
             skipped: None,
             contracts: None,
+            applies_contracts: true,
             client,
             steps_after_alarm: allowance.after_alarm,
             pending: BTreeMap::new(),
@@ -152,7 +154,7 @@ impl<'f> Fixpoint<'f> {
 
     fn raise(&mut self, frames: &[Frame], fault: &Fault, span: SpanId) {
         let program = self.runner.program;
-        let depth = program.users_frame(frames);
+        let depth = program.home_frame(frames);
         let func = frames.get(depth).map_or(self.client.function(), |frame| frame.func);
         let span = if depth + 1 < frames.len() { program.span(frames[depth]) } else { span };
         let is_excluded = fault.is_excludable() && self.runner.tuning.world.is_open();

@@ -1,8 +1,10 @@
 //! Everything that a proof can take for granted. `docs/proofs.md` lists the same, and a test compares the two.
 
+use serde::{Deserialize, Serialize};
+
 macro_rules! assumptions {
     ($($name:ident => $text:literal,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         pub enum Assumption {
             $($name,)*
         }
@@ -46,6 +48,7 @@ assumptions! {
     AllocatorHooks => "Allocator hooks behave like the functions that they are initialised with.",
 
     // Code that is not seen.
+    UnprovedFunction => "'NAME', which is not proved, is safe to call and leaves only valid pointers.",
     UnknownFunction => "'NAME', which has no body here, is safe to call, frees nothing that is used later, and leaves \
                         only valid pointers.",
     SuppliedFunction => "A function called through a supplied pointer is safe to call, frees nothing that is used \

@@ -105,6 +105,14 @@ pub struct Finding {
     pub replay: Option<Replay>,
 }
 
+impl Finding {
+    /// Where the value at fault went bad, or the block at fault was made.
+    pub(crate) fn cause(&self) -> Option<&Place> {
+        let is_cause = |step: &&Step| matches!(step.role, Role::Allocation | Role::Release | Role::Cause);
+        self.trace.iter().rfind(is_cause).map(|step| &step.place)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {
     pub place: Place,

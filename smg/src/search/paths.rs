@@ -4,6 +4,7 @@
 
 use super::outline::{hash_of, outline};
 use super::witness::Witness;
+use crate::contract::{Applied, Contracts};
 use crate::exec::{Action, Arrival, Budget, Client, Fault, Runner, State, Tuning};
 use crate::facts::{Program, World};
 use crate::graph::Val;
@@ -29,6 +30,9 @@ pub struct Search<'s> {
     pub runner: Runner<'s>,
     client: &'s dyn Client,
     is_reportable: Judge,
+    pub contracts: Option<&'s dyn Contracts>,
+    /// It is after the function's own cases, so it runs as few callees as it can.
+    prefers_contracts: bool,
     /// By cost plus how familiar the state is, then latest first.
     queue: BTreeMap<(u32, Reverse<u64>), Path>,
     queued: u64,
@@ -41,6 +45,8 @@ pub struct Search<'s> {
     is_complete: bool,
     /// A path was dropped because its state had been seen, perhaps on that same path.
     pub has_met_itself: bool,
+    /// A path has met a limit of the analysis.
+    pub has_given_up: bool,
     finds_repetition: bool,
 }
 
@@ -48,9 +54,13 @@ const MAX_FRAMES: usize = 40;
 const MAX_QUEUE: usize = 50_000;
 const MAX_FAILURES: u32 = 24;
 
-/// In open code, a callee larger than this is treated as unknown code once this many calls are open.
-const LARGE_FUNCTION: usize = 150;
+/// In open code, a callee larger than this is not run, nor is any once this many calls are open.
+const LARGE_FUNCTION: usize = 256;
 const MAX_OPEN_FRAMES: usize = 12;
+
+fn is_deep(state: &State, func: FuncId) -> bool {
+    state.frames.len() >= MAX_OPEN_FRAMES || state.frames.iter().filter(|frame| frame.func == func).count() >= 3
+}
 
 impl<'s> Search<'s> {
     pub fn new(program: &'s Program<'s>, client: &'s dyn Client, is_reportable: Judge) -> Search<'s> {
@@ -59,6 +69,8 @@ impl<'s> Search<'s> {
             runner: Runner::new(program, tuning, 0, models::run),
             client,
             is_reportable,
+            contracts: None,
+            prefers_contracts: false,
             queue: BTreeMap::new(),
             queued: 0,
             seen: FxHashSet::default(),
@@ -67,6 +79,7 @@ impl<'s> Search<'s> {
             failures: FxHashMap::default(),
             is_complete: true,
             has_met_itself: false,
+            has_given_up: false,
             finds_repetition: false,
         };
         search.queue.insert((0, Reverse(0)), Path { state: State::new(program.initial_graph(tuning.world)), cost: 0 });
@@ -82,6 +95,12 @@ impl<'s> Search<'s> {
     /// A search that also tries the ways in which supplied links can alias.
     pub fn splitting_aliases(mut self) -> Search<'s> {
         self.runner.tuning.splits_aliases = true;
+        self
+    }
+
+    /// A search that applies the contracts of its own file's functions too, and not only of the costly ones.
+    pub fn preferring(mut self, contracts: &'s dyn Contracts) -> Search<'s> {
+        (self.contracts, self.prefers_contracts) = (Some(contracts), true);
         self
     }
 
@@ -154,22 +173,53 @@ impl<'s> Search<'s> {
                 }
                 Arrival::Exit(_) | Arrival::Abort(_) => {}
                 Arrival::Fault(state, fault, span) => self.confirm(state, *fault, span),
-                Arrival::GaveUp(_) => self.is_complete = false,
+                Arrival::GaveUp(_) => (self.is_complete, self.has_given_up) = (false, true),
             }
         }
     }
 
-    fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
+    /// Whether running `func` from `state` would take more than a search can spare.
+    fn is_costly(&self, state: &State, func: FuncId) -> bool {
         let program = self.runner.program;
-        let repeats = state.frames.iter().filter(|frame| frame.func == func).count();
-        if self.runner.tuning.world.supplies_globals() && !state.frames.is_empty() {
-            let users = state.frames.iter().filter(|frame| program.is_users(frame.func)).count();
-            let is_costly = program.flow(func).size > LARGE_FUNCTION / users.max(1) && users > 1
-                || program.flow(func).size > 4 * LARGE_FUNCTION;
-            if is_costly || repeats >= 3 || state.frames.len() >= MAX_OPEN_FRAMES {
-                return self.runner.skip_call(state, func, arrivals);
-            }
+        let users = state.frames.iter().filter(|frame| program.is_users(frame.func)).count();
+        let size = 1 << program.size_class(func);
+        let is_large = size > LARGE_FUNCTION / users.max(1) && users > 1 || size > 2 * LARGE_FUNCTION;
+        let is_bounded = self.runner.tuning.world.supplies_globals() || program.is_foreign(func);
+        is_bounded && (is_large || is_deep(state, func))
+    }
+
+    /// Goes on after a call without running the callee, if that is the better way. Otherwise gives the state back.
+    fn call_by_contract(
+        &mut self,
+        state: State,
+        func: FuncId,
+        args: &[Val],
+        arrivals: &mut Vec<Arrival>,
+    ) -> Option<State> {
+        let is_costly = self.is_costly(&state, func);
+        let is_preferred = is_costly || self.prefers_contracts || self.runner.program.is_foreign(func);
+        let paths = self.contracts.filter(|_| is_preferred).and_then(|all| all.get(func)).map(|it| &it.paths);
+        let applied = match paths {
+            Some(paths) if paths.are_trivial && !is_deep(&state, func) => return Some(state),
+            Some(paths) => paths.apply(&mut self.runner, &state, func, args, arrivals),
+            None => Applied::Not,
+        };
+        let has_no_cases = paths.is_some_and(|paths| paths.groups.is_empty());
+        match applied {
+            Applied::Wholly => {}
+            Applied::Faulty if !is_deep(&state, func) => return Some(state),
+            Applied::Not if !is_costly && !has_no_cases => return Some(state),
+            _ => self.runner.skip_call(state, func, arrivals),
         }
+        None
+    }
+
+    fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
+        if !state.frames.is_empty() {
+            let Some(to_run) = self.call_by_contract(state, func, &args, arrivals) else { return };
+            state = to_run;
+        }
+        let repeats = state.frames.iter().filter(|frame| frame.func == func).count();
         if state.frames.len() >= MAX_FRAMES && std::mem::take(&mut state.trail.has_split)
             || state.frames.len() >= 25 * MAX_FRAMES
         {
@@ -238,6 +288,7 @@ impl<'s> Search<'s> {
         }
         let is_memory = witness.fault.kind.is_memory();
         let is_reportable = !witness.state.graph.is_inexact
+            && !witness.is_out_of_scope(self.runner.program)
             && (self.is_reportable)(self.runner.program, self.runner.tuning.world, &witness);
         let failures = self.failures.entry(witness.span).or_default();
         if !is_reportable || *failures >= MAX_FAILURES {

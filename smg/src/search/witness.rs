@@ -1,14 +1,17 @@
 //! A fault with the path that reaches it.
 
+use super::blame::{self, Blamed};
 use crate::exec::{Action, Event, EventKind, Fault, State};
 use crate::facts::{Frame, Program};
-use crate::ir::{FileId, FuncId, RecordId, SpanId};
+use crate::ir::{FileId, FuncId, Labels, RecordId, SpanId};
 use crate::num::Model;
 use crate::report::Kind;
+use serde::{Deserialize, Serialize};
 
 type Line = (FileId, u32);
 
 /// What tells one bug from another.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Signature {
     pub kind: Kind,
     pub func: FuncId,
@@ -23,6 +26,12 @@ pub struct Signature {
 }
 
 impl Signature {
+    /// Changes each id that it holds.
+    pub fn relabel(&mut self, labels: &mut dyn Labels) {
+        labels.function(&mut self.func);
+        self.cause_line.iter_mut().chain([&mut self.line]).for_each(|(file, _)| labels.file(file));
+        self.relinked.iter_mut().flatten().for_each(|record| labels.record(record));
+    }
     /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
     pub fn is_same_bug(&self, other: &Signature) -> bool {
         let is_same_cause = self.cause_line.is_some()
@@ -45,6 +54,9 @@ pub struct Witness {
     /// Where to report it, in the user's code.
     pub span: SpanId,
     pub func: FuncId,
+    /// The innermost place in the user's code, which is another if a caller is to blame.
+    pub access: SpanId,
+    pub blamed: Blamed,
     /// The line of what caused it, where several faults can share one cause.
     cause_line: Option<Line>,
     line: Line,
@@ -53,15 +65,14 @@ pub struct Witness {
     pub model: Option<Model>,
 }
 
-/// The function and place in the user's code of something that happened at `span` under `frames`.
-pub fn users_place(program: &Program, frames: &[Frame], span: SpanId) -> Option<(FuncId, SpanId)> {
-    let depth = program.users_frame(frames);
+/// The function and place in the frame at `depth` of something that happened at `span` under `frames`.
+fn place_at(program: &Program, frames: &[Frame], depth: usize, span: SpanId) -> Option<(FuncId, SpanId)> {
     let frame = frames.get(depth)?;
     Some((frame.func, if depth + 1 < frames.len() { program.span(*frame) } else { span }))
 }
 
 pub fn event_place(program: &Program, event: &Event) -> Option<(FuncId, SpanId)> {
-    users_place(program, &event.frames, event.span)
+    place_at(program, &event.frames, program.users_frame(&event.frames), event.span)
 }
 
 /// Whether the fault may depend on how supplied nodes are linked. A use straight after a free does not.
@@ -79,15 +90,37 @@ fn assumes_shape(program: &Program, state: &State, fault: &Fault) -> bool {
 
 impl Witness {
     pub fn new(program: &Program, state: State, fault: Fault, span: SpanId) -> Witness {
-        let cause = state.trail.event(fault.cause).and_then(|event| event_place(program, event));
-        let own = users_place(program, &state.frames, span).unwrap_or_default();
-        let (func, span) = cause.filter(|_| fault.kind == Kind::ListCorruption).unwrap_or(own);
+        let (blamed, event) = (blame::blamed(program, &state, &fault), state.trail.event(fault.cause));
+        let cause = event.and_then(|it| place_at(program, &it.frames, program.site_frame(&it.frames), it.span));
+        let at = |depth: usize| place_at(program, &state.frames, depth, span).unwrap_or_default();
+        let is_at_cause = fault.kind == Kind::ListCorruption;
+        let innermost = event.and_then(|it| event_place(program, it)).filter(|_| is_at_cause);
+        let (_, access) = innermost.unwrap_or(at(program.users_frame(&state.frames)));
+        let (func, span) = cause.filter(|_| is_at_cause).unwrap_or(at(blamed.depth));
         let line_of = |span: SpanId| {
             program.module.spans.get(span.index()).map_or(Default::default(), |span| (span.file, span.line))
         };
         let cause_line = cause.map(|(_, span)| line_of(span));
         let assumes_shape = assumes_shape(program, &state, &fault);
-        Witness { state, fault, span, func, cause_line, assumes_shape, line: line_of(span), model: None }
+        Witness {
+            state,
+            fault,
+            span,
+            func,
+            access,
+            blamed,
+            cause_line,
+            assumes_shape,
+            line: line_of(span),
+            model: None,
+        }
+    }
+
+    /// Whether it is another file's to report, or rests on a guess at where a call goes that its code may not suit.
+    pub fn is_out_of_scope(&self, program: &Program) -> bool {
+        let is_stale = matches!(self.fault.kind, Kind::UseAfterFree | Kind::DoubleFree);
+        blame::is_another_files(program, &self.state, &self.fault)
+            || !is_stale && blame::is_in_guessed_call(&self.state)
     }
 
     pub fn signature(&self) -> Signature {

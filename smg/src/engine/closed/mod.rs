@@ -6,7 +6,6 @@ mod plan;
 use super::budgets::{CLOSED_PROOFS, CLOSED_SEARCH, STARTUP_PROOFS, STARTUP_SEARCH};
 use super::collector::{Collector, Proof};
 use super::digest::{self, Digest};
-use super::outcome::Outcome;
 use super::{halting, portfolio};
 use crate::contract::Contracts;
 use crate::exec::Reason;
@@ -18,11 +17,12 @@ use client::ClosedProgram;
 use plan::ClosedPlan;
 
 /// Runs `main` from the globals' initial values, in a file that is only a part of its program.
-pub fn analyse_startup(program: &Program, main: FuncId, contracts: &dyn Contracts) -> (Outcome, Digest) {
+pub fn analyse_startup(program: &Program, main: FuncId, contracts: &dyn Contracts) -> Digest {
     let client = ClosedProgram::new(program, main, World::Startup);
     let (proofs, search) = (&STARTUP_PROOFS, STARTUP_SEARCH);
     let plan = ClosedPlan { client: &client, proofs, search, contracts: Some(contracts), options: program.options };
-    digest::guarded(program, World::Startup, || portfolio::run(program, &plan))
+    let (_, digest) = digest::guarded(program, World::Startup, || portfolio::run(program, &plan));
+    digest
 }
 
 pub fn analyse(collector: &mut Collector, entry: FuncId) -> Proof {

@@ -28,7 +28,7 @@ impl Plan for ClosedPlan<'_> {
         self.proofs.to_vec()
     }
 
-    fn contracts(&self, _: Strategy) -> Option<&dyn Contracts> {
+    fn contracts(&self) -> Option<&dyn Contracts> {
         self.contracts
     }
 

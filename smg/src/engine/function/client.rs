@@ -2,8 +2,8 @@
 
 use crate::contract::Effects;
 use crate::exec::{Action, Arrival, Client, Fault, Machine, Origin, Runner, State, held_value, hold_values, pin};
-use crate::facts::World;
-use crate::graph::{Danger, Hazard, ObjId, Piece, Storage, Val};
+use crate::facts::{Passed, World};
+use crate::graph::{Danger, Hazard, Nullness, ObjId, Piece, Storage, Val};
 use crate::ir::{FuncId, Scalar};
 use crate::report::Kind;
 use std::cell::RefCell;
@@ -23,6 +23,24 @@ impl AnyCaller {
     /// One that holds on to its arguments, so that the outcomes say what became of them.
     pub fn keeping_outcomes(func: FuncId) -> AnyCaller {
         AnyCaller { outcomes: Some(RefCell::default()), ..AnyCaller::new(func) }
+    }
+
+    fn call(&self, runner: &mut Runner, mut state: State, passed: &[Passed]) -> Arrival {
+        let (function, mut args) = (runner.program.function(self.func), Vec::new());
+        for (param, index) in function.params.iter().zip(0..) {
+            let value = runner.with(&mut state, |machine| match passed.get(index as usize) {
+                Some(&Passed::Number(value)) => Val::int(value.into(), machine.bits(function.regs[param.reg].scalar)),
+                _ => machine.arbitrary(self.func, param.reg, Origin::Param(index)),
+            });
+            if let Some(id) = value.target().filter(|_| passed.get(index as usize) == Some(&Passed::Address)) {
+                state.graph[id].exposure.nullness = Nullness::Never;
+            }
+            if self.outcomes.is_some() {
+                state.graph.set_root(pin(index), value.clone());
+            }
+            args.push(value);
+        }
+        runner.call_from_outside(state, self.func, args, |_| None)
     }
 
     pub fn take_outcomes(&self) -> Vec<State> {
@@ -87,22 +105,29 @@ impl Client for AnyCaller {
         self.func
     }
 
-    fn next_calls(&self, runner: &mut Runner, mut state: State, arrivals: &mut Vec<Arrival>) {
-        let mut args = Vec::new();
-        for (param, index) in runner.program.function(self.func).params.iter().zip(0..) {
-            let value =
-                runner.with(&mut state, |machine| machine.arbitrary(self.func, param.reg, Origin::Param(index)));
-            if self.outcomes.is_some() {
-                state.graph.set_root(pin(index), value.clone());
-            }
-            args.push(value);
+    fn next_calls(&self, runner: &mut Runner, state: State, arrivals: &mut Vec<Arrival>) {
+        // A contract is for any caller, but a warning must not invent one where all are seen.
+        let ways = if runner.tuning.keeps_history() && self.outcomes.is_none() {
+            runner.program.ways_to_call(self.func)
+        } else {
+            &[]
+        };
+        if ways.is_empty() {
+            return arrivals.push(self.call(runner, state, &[]));
         }
-        arrivals.push(runner.call_from_outside(state, self.func, args, |_| None));
+        arrivals.extend(ways.iter().map(|way| self.call(runner, state.clone(), way)));
     }
 
     fn returned(&self, runner: &mut Runner, mut state: State, values: Vec<Val>, arrivals: &mut Vec<Arrival>) {
+        let returned: Vec<ObjId> = values.iter().filter_map(Val::target).collect();
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| {
+            for id in returned {
+                machine
+                    .path_of(id)
+                    .into_iter()
+                    .for_each(|path| machine.seen.footprint.usage_mut(path).is_passed_on = true);
+            }
             machine.find_leaks();
             machine.audit_double_links();
             audit_dangling_links(machine);

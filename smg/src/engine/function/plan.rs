@@ -16,6 +16,8 @@ pub struct FunctionPlan<'p> {
     pub client: AnyCaller,
     pub contracts: &'p dyn Contracts,
     pub instructions: usize,
+    /// Otherwise only its contract is wanted.
+    pub looks_for_faults: bool,
     pub options: &'p Options,
 }
 
@@ -28,10 +30,13 @@ impl Plan for FunctionPlan<'_> {
         FUNCTION_PROOFS.map(|attempt| Attempt { steps: attempt.steps.for_size(self.instructions), ..attempt }).to_vec()
     }
 
-    fn contracts(&self, strategy: Strategy) -> Option<&dyn Contracts> {
+    fn contracts(&self) -> Option<&dyn Contracts> {
+        Some(self.contracts)
+    }
+
+    fn applies_contracts(&self, strategy: Strategy) -> bool {
         // An alarm about shapes may come from what a contract forgets, so the careful proof runs the callees.
-        let is_about_shapes = strategy.keeps_flags && !strategy.is_relational;
-        (!is_about_shapes).then_some(self.contracts)
+        !strategy.keeps_flags || strategy.is_relational
     }
 
     fn review(&self, progress: &mut Progress) {
@@ -47,14 +52,19 @@ impl Plan for FunctionPlan<'_> {
 
     fn search(&self, progress: &Progress, occasion: Occasion) -> Option<SearchTurn> {
         let (outcome, is_complete) = (&progress.outcome, progress.is_last_complete());
-        let is_due = occasion == Occasion::ProofEnded && progress.is_after_first_proof();
-        if !is_due || is_complete && outcome.alarms.is_empty() {
+        let trusts_owners = outcome.footprint.skips_owners;
+        let is_in_doubt =
+            !is_complete || !outcome.alarms.is_empty() || trusts_owners || !progress.is_after_first_proof();
+        // A search can withdraw a proof, and a contract must not depend on why it was asked for.
+        let is_due = if self.looks_for_faults { progress.is_after_first_proof() } else { outcome.is_proved };
+        if occasion != Occasion::ProofEnded || !is_due || !is_in_doubt {
             return None;
         }
-        let is_promising = outcome.has_blocking_alarm() || !is_complete && outcome.footprint.manages_memory();
+        let is_promising =
+            outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && outcome.footprint.manages_memory();
         let steps = FUNCTION_SEARCH.for_size(self.instructions).scaled(self.options);
         let steps = if is_promising { steps } else { steps / UNPROMISING_SHARE };
-        Some(SearchTurn { steps, has_all_alarms: is_complete, can_prove: false })
+        Some(SearchTurn { steps, has_all_alarms: is_complete && !trusts_owners, can_prove: false })
     }
 
     fn can_help(&self, strategy: Strategy, progress: &Progress) -> bool {

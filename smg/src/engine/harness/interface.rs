@@ -8,6 +8,7 @@ use crate::facts::Program;
 use crate::ir::{FuncId, GlobalId, RecordId, Scalar};
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::Hash;
 
 const MAX_OPEN_ENTRIES: usize = 3;
 const MAX_JUDGING_ENTRIES: usize = 10;
@@ -160,6 +161,19 @@ impl Harness {
                 .entries
                 .iter()
                 .any(|entry| program.globals_of(entry.func).is_none_or(|used| used.iter().any(is_changed)))
+    }
+
+    /// All that its analysis depends on beside the code, with each function under the name that `name` gives it.
+    pub fn outline(&self, name: impl Fn(FuncId) -> u64) -> impl Hash {
+        let entry = |entry: &EntryPoint| {
+            (
+                name(entry.func),
+                entry.params.iter().map(std::mem::discriminant).collect::<Vec<_>>(),
+                entry.returns.is_some(),
+            )
+        };
+        let entries: Vec<_> = self.entries.iter().map(entry).collect();
+        (entries, self.handle_types.len(), self.unlinked_by_callers.len(), self.has_excluded.get())
     }
 
     pub fn calls(&self, func: FuncId) -> bool {

@@ -1,6 +1,7 @@
 //! A cheap proof and a search, and then more proofs if one would prove the whole file.
 
 use super::interface::{EntryPoint, Harness};
+use crate::contract::Contracts;
 use crate::engine::budgets::{self, Attempt};
 use crate::engine::outcome::Outcome;
 use crate::engine::portfolio::{self, Occasion, Plan, Progress, SearchTurn};
@@ -11,7 +12,7 @@ use crate::prove::Strategy;
 use crate::report::{Assumption, Kind};
 
 /// What depends on the harness, and so how many steps it is worth.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Stakes {
     /// A proof here would prove the whole file.
     pub is_decisive: bool,
@@ -21,12 +22,13 @@ pub struct Stakes {
 
 struct HarnessPlan<'p> {
     harness: &'p Harness,
+    contracts: &'p dyn Contracts,
     stakes: Stakes,
     options: &'p Options,
 }
 
-pub fn analyse(program: &Program, harness: &Harness, stakes: Stakes) -> Outcome {
-    let mut outcome = portfolio::run(program, &HarnessPlan { harness, stakes, options: program.options });
+pub fn analyse(program: &Program, harness: &Harness, stakes: Stakes, contracts: &dyn Contracts) -> Outcome {
+    let mut outcome = portfolio::run(program, &HarnessPlan { harness, contracts, stakes, options: program.options });
     // One handle stands for all only if handles cannot affect each other.
     if harness.has_excluded.get() || harness.entries.iter().any(EntryPoint::relates_handles) {
         outcome.withdraw(Reason::Protocol);
@@ -40,6 +42,15 @@ pub fn analyse(program: &Program, harness: &Harness, stakes: Stakes) -> Outcome 
 impl Plan for HarnessPlan<'_> {
     fn client(&self) -> &dyn Client {
         self.harness
+    }
+
+    fn contracts(&self) -> Option<&dyn Contracts> {
+        Some(self.contracts)
+    }
+
+    /// The invariants that it is after lie in what contracts forget.
+    fn applies_contracts(&self, _: Strategy) -> bool {
+        false
     }
 
     fn attempts(&self) -> Vec<Attempt> {

@@ -6,6 +6,7 @@ mod symbols;
 
 use super::*;
 use numbering::Numbering;
+pub use symbols::Origins;
 
 /// Joins the modules of each target into one, in the order of each target's first module.
 ///
@@ -21,10 +22,24 @@ pub fn link(modules: Vec<Module>) -> Vec<Module> {
             None => groups.push(vec![module]),
         }
     }
-    groups.into_iter().map(|mut group| if group.len() == 1 { group.remove(0) } else { join(group) }).collect()
+    groups.into_iter().map(|group| link_parts(group).module).collect()
 }
 
-fn join(mut modules: Vec<Module>) -> Module {
+pub struct Linked {
+    pub module: Module,
+    pub origins: Origins,
+}
+
+/// Like [`link`], for one or more modules of one target.
+pub fn link_parts(mut modules: Vec<Module>) -> Linked {
+    if modules.len() > 1 {
+        return join(modules);
+    }
+    let module = modules.pop().unwrap_or_default();
+    Linked { origins: Origins::single(&module), module }
+}
+
+fn join(mut modules: Vec<Module>) -> Linked {
     let mut linked =
         Module { pointer_bytes: modules[0].pointer_bytes, big_endian: modules[0].big_endian, ..Module::default() };
     let (mut paths, mut spans, mut types) = (Numbering::new(), Numbering::new(), Numbering::new());
@@ -66,8 +81,8 @@ fn join(mut modules: Vec<Module>) -> Module {
     linked.spans = spans.into_values();
     linked.types = types.into_values();
     linked.records = records.into_iter().flatten().collect();
-    symbols::resolve(modules, &mut linked);
-    linked
+    let origins = symbols::resolve(modules, &mut linked);
+    Linked { module: linked, origins }
 }
 
 /// From one module's tables to the linked module's.

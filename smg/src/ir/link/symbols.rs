@@ -4,6 +4,20 @@ use crate::ir::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
+/// The index of the module that each function and global of a linked module comes from.
+#[derive(Clone, Debug, Default)]
+pub struct Origins {
+    pub functions: Vec<usize>,
+    pub globals: Vec<usize>,
+}
+
+impl Origins {
+    /// Those of a module that was not linked.
+    pub fn single(module: &Module) -> Origins {
+        Origins { functions: vec![0; module.functions.len()], globals: vec![0; module.globals.len()] }
+    }
+}
+
 /// How strong a symbol's claim to its name is.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Claim {
@@ -75,7 +89,7 @@ struct Resolver {
 }
 
 /// Moves the symbols into `linked`. Their spans and types must be the linked module's already.
-pub fn resolve(mut modules: Vec<Module>, linked: &mut Module) {
+pub fn resolve(mut modules: Vec<Module>, linked: &mut Module) -> Origins {
     let mut resolver = Resolver { functions: place_functions(&modules), globals: place_globals(&modules) };
     let is_in_header = |function: &Function| {
         let span = linked.spans[function.span];
@@ -104,6 +118,8 @@ pub fn resolve(mut modules: Vec<Module>, linked: &mut Module) {
         }
         linked.globals.push(Global { init, ..original.clone() });
     }
+    let modules_of = |placement: &Placement| placement.kept.iter().map(|&(module, _)| module).collect();
+    Origins { functions: modules_of(&resolver.functions), globals: modules_of(&resolver.globals) }
 }
 
 fn place_functions(modules: &[Module]) -> Placement {
