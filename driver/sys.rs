@@ -126,6 +126,12 @@ pub fn exit_like(status: ExitStatus) -> ExitCode {
     }
 }
 
+/// The user who owns the files that this process makes.
+pub fn user() -> u32 {
+    // SAFETY: the call takes nothing and cannot fail.
+    unsafe { libc::geteuid() }
+}
+
 /// Makes allocation fail once the process has `bytes` of writable memory. Never raises a limit.
 pub fn cap_memory(bytes: u64) {
     let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
@@ -140,7 +146,7 @@ pub fn cap_memory(bytes: u64) {
 
 /// Ends this process with a message and exit status 3 after `limit`, whatever it is doing then. `None` cancels that.
 pub fn kill_after(limit: Option<Duration>) {
-    let seconds = limit.map_or(0, |limit| limit.as_secs().clamp(1, i32::MAX as u64) as u32);
+    let seconds = limit.map_or(0, |limit| limit.as_secs_f64().round().clamp(1.0, i32::MAX.into()) as u32);
     // SAFETY: the handler is async-signal-safe.
     unsafe {
         libc::signal(libc::SIGALRM, crashed as extern "C" fn(c_int) as libc::sighandler_t);
@@ -170,6 +176,8 @@ pub fn report_crashes() {
     for signal in [libc::SIGABRT, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGSEGV] {
         set_handler(signal, crashed);
     }
+    // SAFETY: ignoring needs no handler. A write beyond `ulimit -f` then fails, as on a full disk.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 /// Takes or releases a record lock on stderr. Returns false if another process holds it.

@@ -12,8 +12,9 @@ pub const GENERATED: [(&str, Generator); 5] =
 
 const SUMMARY: &str = "find memory bugs in C, or prove that there are none";
 
-const USAGE: [&str; 3] = [
+const USAGE: [&str; 4] = [
     "smgcheck [OPTIONS] FILE... [-- COMPILER FLAGS]",
+    "smgcheck [OPTIONS] OBJECT|LIBRARY...",
     "smgcheck [OPTIONS] -p DIR [FILE...]",
     "smgcheck [OPTIONS] --merge=DIR",
 ];
@@ -21,14 +22,15 @@ const USAGE: [&str; 3] = [
 const WARNINGS: [(&str, &str); 4] = [
     ("-Wsmg-KIND, -Wno-smg-KIND", "Turn one warning on or off"),
     ("-Wsmg, -Wno-smg", "Turn all warnings on or off"),
-    ("-Werror=smg[-KIND]", "Make findings errors: the compile fails and leaves no object"),
+    ("-Werror=smg[-KIND]", "Make findings errors: the compile or link fails and leaves no output"),
     ("-Wno-error=smg[-KIND]", "Make them warnings again"),
 ];
 
 const EXIT_STATUS: &str =
     "0 nothing reported, 1 findings, 2 bad usage or a file that does not compile, 3 internal error";
 
-const ENVIRONMENT: [(&str, &str); 3] = [
+const ENVIRONMENT: [(&str, &str); 4] = [
+    ("XDG_CACHE_HOME", "The store, where compiles leave their code for links, is smgcc in it. By default ~/.cache"),
     ("SMGCC_CC", "The real compiler, perhaps several words. By default the first cc on PATH that is not smgcc"),
     ("SMGCC_FLAGS", "Options of smgcc, read after smgcc.toml and before the command line"),
     ("NO_COLOR", "If set and not empty, findings have no colour unless an option asks for it"),
