@@ -311,7 +311,7 @@ mod tests {
     }
 
     #[test]
-    fn a_panic_that_the_analysis_survives_fails_smgcheck_but_not_the_build() {
+    fn a_panic_in_the_analysis_fails_smgcheck_but_not_the_build() {
         workers::capture_panics();
         let cache = tempfile::tempdir().unwrap();
         let settings = Settings { cache_dir: Some(cache.path().into()), jobs: Some(2), ..Settings::default() };
@@ -324,7 +324,9 @@ mod tests {
             let layers = Layers::new(&settings, &[], &invocation, mode).unwrap();
             let results = analyse(&inputs, &settings, &layers, FrontEnd::Plain(malformed)).unwrap();
             let units = &results.units;
-            assert!(units.iter().all(|unit| matches!(unit.failure, Some(Failure::Survived(_)))), "{units:?}");
+            let has_panicked =
+                |unit: &report::Unit| matches!(unit.failure, Some(Failure::Survived(_) | Failure::Panic(_)));
+            assert!(units.len() == 2 && units.iter().all(has_panicked), "{units:?}");
             assert_eq!(conclude(Output::default(), &results, &settings, mode).unwrap(), outcome);
         }
     }
