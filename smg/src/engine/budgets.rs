@@ -65,6 +65,9 @@ pub const DECISIVE_HARNESS_PROOFS: [Attempt; 5] = [
     attempt(Strategy::COUNTED, steps(500_000)),
 ];
 pub const HARNESS_SEARCH: Steps = steps(50_000);
+/// For one that calls much code of other files. Its own file's sequences have been searched without those.
+pub const LINKED_HARNESS_PROOFS: [Attempt; 1] = [attempt(Strategy::CHEAP, steps(0))];
+pub const LINKED_HARNESS_SEARCH: Steps = steps(6_000);
 /// When single functions have findings that wait for it.
 pub const HARNESS_SEARCH_FOR_SUSPECTS: Steps = steps(250_000);
 

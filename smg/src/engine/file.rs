@@ -187,8 +187,11 @@ fn analyse_sequences(
     trusting: &mut Vec<FuncId>,
 ) -> Option<Reason> {
     let program = collector.program;
-    let stakes =
-        Stakes { is_decisive: is_decided_by(collector, harness, trusting), has_suspects: !suspects.is_empty() };
+    let stakes = Stakes {
+        is_decisive: is_decided_by(collector, harness, trusting),
+        has_suspects: !suspects.is_empty(),
+        is_widely_linked: harness.is_widely_linked(program),
+    };
     let question = (harness.outline(|func| notebook.name_code(program, func)), stakes);
     let Recorded { mut digest, .. } = notebook.consult(program, None, question, schedule, |contracts| {
         let (_, digest) =

@@ -26,6 +26,11 @@ pub trait Plan {
         true
     }
 
+    /// Whether the search applies them to all callees but the trivial ones.
+    fn searches_by_contracts(&self) -> bool {
+        false
+    }
+
     /// The steps after which a proof lets the next have a turn. By default each runs to its end.
     fn first_turn(&self) -> u64 {
         u64::MAX
@@ -121,7 +126,7 @@ pub fn run(program: &Program, plan: &dyn Plan) -> Outcome {
         search: Search::new(program, plan.client(), evidence::is_reportable),
         progress: Progress::default(),
     };
-    portfolio.search.contracts = plan.contracts();
+    (portfolio.search.contracts, portfolio.search.prefers_contracts) = (plan.contracts(), plan.searches_by_contracts());
     let mut turn = plan.first_turn().max(1);
     while !portfolio.proofs.is_empty() && !portfolio.is_settled() {
         portfolio.take_turn(turn);
@@ -188,5 +193,6 @@ fn explains(alarms: &BTreeSet<Alarm>, witnesses: &[Witness]) -> bool {
     };
     // An uninitialised pointer hides whatever a valid one would lead to.
     let may_hide_more = witnesses.iter().any(|witness| witness.fault.detail.is_some());
-    alarms.iter().all(is_confirmed) && !may_hide_more
+    let may_be_plainer = witnesses.iter().any(|witness| witness.assumes_shape);
+    alarms.iter().all(is_confirmed) && !may_hide_more && !may_be_plainer
 }

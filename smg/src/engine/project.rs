@@ -71,6 +71,9 @@ pub fn combine(alone: Analysis, mut linked: Analysis) -> Analysis {
             *report = combine_function(own_reports.remove(at), std::mem::take(report));
         }
     }
+    // A weak definition that has lost at the link is known only alone.
+    linked.functions.append(&mut own_reports);
+    linked.functions.sort_by(|a, b| a.place.cmp(&b.place));
     let is_definite = |finding: &Finding| finding.certainty == Certainty::Definite;
     let mut findings: Vec<Finding> = alone.findings.into_iter().filter(is_definite).collect();
     let is_proved = |name: &str| linked.functions.iter().any(|it| it.name == name && it.status == Status::Proved);

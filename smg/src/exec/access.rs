@@ -3,7 +3,9 @@
 use super::machine::{Machine, Outcome};
 use super::{Action, Blame, EventKind, Fault, PathStep, Stop};
 use crate::facts::pointed_record;
-use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, RecordAt, Storage, Tag, Val, View};
+use crate::graph::{
+    Content, Fill, Note, Nullness, Num, ObjId, Piece, Ptr, Read, RecordAt, Storage, Tag, Val, View, Writes,
+};
 use crate::ir::{Address, MemberId, Operand, Reg, Scalar, Type};
 use crate::num::{Condition, Source, Term};
 use crate::report::{Assumption, Kind};
@@ -412,6 +414,9 @@ impl Machine<'_> {
         }
         if self.is_loose(ptr) {
             self.clobber_elements(ptr, piece.tag.member.get());
+            if piece.tag.is_pointer.get() {
+                self.annotate(ptr.obj, |history| history.marks.indexed = Writes::Pointers);
+            }
             self.state.graph[ptr.obj].loose.push(piece);
         } else if piece.target().is_none() && self.is_rough(ptr, &piece.end) && !self.is_final_byte(ptr, &piece) {
             if !(fill == Fill::Zero && piece.content.is_zero() && self.graph()[ptr.obj].pieces.is_empty()) {

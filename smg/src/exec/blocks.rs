@@ -118,7 +118,7 @@ impl Machine<'_> {
                     .collect();
                 held.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
             }
-            return Ok(vec![Piece::new(to.clone(), self.graph().normal(&(to + len)), Content::Blank(fill))]);
+            return Ok(self.blurred_copy(from, len, to, fill));
         }
         self.supply_pointers_within(from, &end)?;
         let mut pieces = self.state.graph.slice(self.forks, from.obj, &from.off, &end)?;
@@ -135,6 +135,21 @@ impl Machine<'_> {
                 (self.graph().normal(&(&piece.start + &shift)), self.graph().normal(&(&piece.end + &shift)));
         }
         Ok(pieces)
+    }
+
+    /// `len` bytes of `fill` at `to`. They end in a terminator if those at `from` are known to.
+    fn blurred_copy(&self, from: &Ptr, len: &Term, to: &Term, fill: Fill) -> Vec<Piece> {
+        let graph = self.graph();
+        let (last, end) = (graph.normal(&(&(&from.off + len) - 1)), graph.normal(&(to + len)));
+        let is_terminator = |cell: &Piece| cell.content.is_zero() && graph.normal(&cell.start) == last;
+        let is_terminated = self.is_precise() && !len.is_int() && graph[from.obj].loose.iter().any(is_terminator);
+        if !is_terminated || !graph.store().proves(&Condition::less(&Term::ZERO, len)) {
+            return vec![Piece::new(to.clone(), end, Content::Blank(fill))];
+        }
+        vec![
+            Piece::new(to.clone(), &end - 1, Content::Blank(fill)),
+            Piece::new(&end - 1, end, Content::Blank(Fill::Zero)),
+        ]
     }
 
     /// Ends the path where two ranges of `len` bytes overlap. With `may_coincide`, equal ranges are allowed.

@@ -46,6 +46,11 @@ impl Budget {
         self.limit = self.limit.min(self.used() + steps);
     }
 
+    /// Allows `steps` more from now.
+    pub fn allow(&mut self, steps: u64) {
+        self.limit = self.used() + steps;
+    }
+
     pub fn extend(&mut self, steps: u64) {
         self.resume();
         self.limit = self.steps + steps;

@@ -5,7 +5,7 @@ use super::machine::{Flow, Machine, Outcome};
 use crate::abstraction::forget_field;
 use crate::facts::{ArgumentHandling, Handling, Treatment, Written};
 use crate::graph::{Content, Danger, Fill, Hazard, ObjId, ObjSet, Piece, Ptr, Storage, Val, Writes};
-use crate::ir::{FuncId, Operand, Reg};
+use crate::ir::{FuncId, Operand, Reg, Type};
 use crate::num::Term;
 
 impl Machine<'_> {
@@ -31,6 +31,21 @@ impl Machine<'_> {
         let result = self.give_any_results(Some(func), results, &values);
         self.record(|| EventKind::Input { func: Some(func), args: values, result });
         Ok(Flow::Next)
+    }
+
+    /// Notes the blocks that the current call gives to `func` for good, as far as its caller knows.
+    pub fn note_offered(&mut self, func: FuncId, args: &[Val]) {
+        if self.program.op(self.state.frame()).is_some_and(|call| !call.results().is_empty()) {
+            return;
+        }
+        let (handling, moment) = (self.program.handling(func), self.state.trail.now() + 1);
+        for (index, id) in args.iter().enumerate().filter_map(|(index, arg)| Some((index, arg.target()?))) {
+            let ArgumentHandling { own, beyond, .. } = handling.arg(index);
+            let mut offered = if beyond.is_freed { self.beyond(id) } else { Vec::new() };
+            offered.extend((own.is_kept || own.is_freed).then_some(id));
+            offered.retain(|&id| self.graph()[id].is_heap());
+            offered.into_iter().for_each(|id| self.annotate(id, |history| history.offered_at = moment));
+        }
     }
 
     fn beyond(&self, id: ObjId) -> Vec<ObjId> {
@@ -59,6 +74,8 @@ impl Machine<'_> {
 
     fn handle_argument(&mut self, ptr: &Ptr, handling: &ArgumentHandling, has_result: bool) -> Outcome<()> {
         let is_taken = |it: Treatment| it.is_kept || it.is_freed || it.is_returned && has_result;
+        // A global that is passed belongs to the footprint, even if it is only read.
+        self.path_of(ptr.obj);
         self.blur_beyond(ptr.obj, handling.beyond.writes)?;
         if is_taken(handling.beyond) {
             self.let_go_of_contents(ptr.obj);
@@ -128,7 +145,14 @@ impl Machine<'_> {
         let is_hit = |piece: &Piece| {
             let overlaps = piece.span().is_none_or(|(start, end)| start < span.end.into() && end > span.start.into());
             let is_pointer = piece.tag.is_pointer.get() || piece.target().is_some();
-            let is_spared = span.writes == Writes::Numbers && is_pointer && piece.span().is_some();
+            // A string or an index stays in its array, which a warning may rely on.
+            let is_array =
+                |member| matches!(self.program.module.types[self.program.member(member).ty], Type::Array { .. });
+            let is_beside = span.is_open()
+                && span.writes == Writes::Numbers
+                && !self.heeds_doubts()
+                && piece.tag.member.is_some_and(|it| !is_array(it));
+            let is_spared = (span.writes == Writes::Numbers && is_pointer || is_beside) && piece.span().is_some();
             overlaps && !is_spared && !self.survives_unknown_code(object, piece)
         };
         let (mut lost, mut kept): (Vec<Piece>, Vec<Piece>) = object.pieces.iter().cloned().partition(is_hit);
@@ -140,9 +164,12 @@ impl Machine<'_> {
             kept.sort_by_key(|piece| piece.start.constant());
         }
         lost.extend(self.graph()[id].loose.iter().cloned());
-        // A flag that is lost may have said whether to free what lies beside it.
+        // A flag or a count that is lost may have said whether to free the object, or what it holds.
         if !self.heeds_doubts() && lost.iter().any(|piece| piece.content.value().and_then(Val::as_int).is_some()) {
             self.let_go_of_contents(id);
+            if lost.iter().any(|piece| piece.content.value().and_then(Val::as_int) == Some(1)) {
+                self.let_go(id);
+            }
         }
         lost.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
         self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);

@@ -7,6 +7,8 @@ use crate::graph::{Content, Family, Fill, Moment, Note, Nullness, Num, ObjId, Ob
 use crate::ir::Operand;
 use crate::num::{Condition, Term};
 use crate::report::Kind;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 /// The family of blocks whose deallocator is not known.
 pub(crate) const ANY_FAMILY: Family = Family(1);
@@ -34,8 +36,13 @@ impl Machine<'_> {
         let mut object = Object::new(Storage::Heap(family), size.map(|size| self.graph().normal(&size)), fill);
         object.align = 2 * self.graph().pointer_bytes();
         object.exposure.is_escaped = self.program.is_arena(family);
-        object.history.born = self.record(|| EventKind::Allocated);
+        (object.history.born, object.history.site) = (self.record(|| EventKind::Allocated), self.site());
         Ok(self.state.graph.add(object))
+    }
+
+    /// Tells the blocks that are made here from those made elsewhere.
+    pub(crate) fn site(&self) -> u64 {
+        FxBuildHasher.hash_one(&self.state.frames)
     }
 
     pub(super) fn kill(&mut self, id: ObjId, moment: Moment) {
@@ -56,6 +63,17 @@ impl Machine<'_> {
             .is_some_and(|window| window.start == ptr.off && self.program.member(window.member).offset > 0)
     }
 
+    /// Whether a function like `realloc` frees its block because the search has just chosen a size of 0.
+    /// No caller is seen to ask for that, and its NULL would pass for a failure.
+    fn is_resize_to_nothing(&self) -> bool {
+        let (func, graph) = (self.state.frame().func, self.graph());
+        let is_zero_size =
+            |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if graph.normal(term).is_zero());
+        let mut latest =
+            self.state.trail.events().take(2).filter(|event| event.frames.len() == self.state.frames.len());
+        latest.any(is_zero_size) && self.program.handling(func).allocates && self.program.is_allocator_wrapper(func)
+    }
+
     /// The block that `operand` gives to a deallocator of `family`; `None` for NULL.
     pub(crate) fn block_to_free(&mut self, operand: Operand, family: Family) -> Outcome<Option<ObjId>> {
         let ptr = match self.concrete(operand)? {
@@ -66,6 +84,9 @@ impl Machine<'_> {
             Val::Num(num) => return Err(self.wild_pointer(&num, Action::Free, operand)),
             Val::Uninit => return Ok(None),
         };
+        if self.is_resize_to_nothing() {
+            self.leave_out_path()?;
+        }
         let object = self.graph()[ptr.obj].clone();
         let fault = |kind: Kind| Fault::new(kind, Action::Free, Some(operand)).on(ptr.obj, &object);
         let doubt = object.exposure.is_suspect.then(|| fault(Kind::DoubleFree));
@@ -100,6 +121,7 @@ impl Machine<'_> {
             }
         }
         if object.is_outside() {
+            self.leave_out_if_never_held(ptr.obj)?;
             let release =
                 Release { family: self.program.family_name(family), offset: ptr.off.as_int().map(|at| at as i64) };
             self.seen.footprint.usage_mut(object.history.path).releases.insert(release);
@@ -165,13 +187,25 @@ impl Machine<'_> {
             .filter(is_changed)
             .filter_map(|entry| Some(&entry.content.value()?.as_num()?.term))
             .collect();
+        let store = self.graph().store();
         let tests_count = |term: &Term| counts.iter().any(|count| count.syms().any(|sym| term.coefficient(sym) != 0));
-        !counts.is_empty()
-            && self
-                .state
-                .trail
-                .events()
-                .any(|event| matches!(&event.kind, EventKind::InputSplit(term) if tests_count(term)))
+        // A callee's contract tests it without an event.
+        let is_narrowed = |count: &&Term| store.range(count) != store.declared_range(count);
+        let is_test = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if tests_count(term));
+        counts.iter().any(is_narrowed) || !counts.is_empty() && self.state.trail.events().any(is_test)
+    }
+
+    /// Ends a search's path on which a supplied object is freed because a count in it was not positive even on entry.
+    /// The caller has a reference, or could not have passed it.
+    pub(crate) fn leave_out_if_never_held(&mut self, id: ObjId) -> Outcome<()> {
+        let (object, store) = (&self.graph()[id], self.graph().store());
+        let is_stepped = |entry: &&Piece| {
+            let is_computed =
+                |piece: &Piece| piece.content.value().and_then(Val::as_num).is_some_and(|it| it.is_computed.get());
+            object.pieces.iter().any(|piece| piece.start == entry.start && piece.tag.is_written && is_computed(piece))
+        };
+        let mut counts = object.history.entry.iter().filter(is_stepped).filter_map(|it| it.content.value()?.as_num());
+        if counts.any(|count| store.range(&count.term).hi <= 0) { self.leave_out_path() } else { Ok(()) }
     }
 
     /// After a failed resize: a supplied block that a field holds is that field's, and is lost if it is overwritten.

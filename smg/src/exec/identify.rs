@@ -201,6 +201,7 @@ impl Machine<'_> {
         if !are_supplied || !self.leave_out() {
             return false;
         }
+        self.annotate(other.obj, |history| history.is_merged = true);
         let range = Range::signed(self.graph().pointer_bits() - 2);
         let distance = self.state.graph.store_mut().fresh_with(range, 0, true);
         self.identify(ptr, &other.moved(&distance)).is_ok()

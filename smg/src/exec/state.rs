@@ -1,7 +1,7 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
 use crate::facts::Frame;
-use crate::graph::{Graph, Moment, RootKey, Val};
+use crate::graph::{Graph, History, Moment, RootKey, Val};
 use crate::ir::{FuncId, Operand, Reg, SpanId};
 use crate::num::Term;
 use smallvec::SmallVec;
@@ -120,6 +120,8 @@ pub struct Trail {
     pub pending_dead_end: Moment,
     /// The `return` or `goto` that is being carried out, while its scopes end.
     pub leaving_at: Option<SpanId>,
+    /// The last jump that a statement has made, as opposed to the end of a block.
+    pub last_jump: Option<SpanId>,
     /// The last `return` that was taken.
     pub returned_at: Option<SpanId>,
     /// A pointer has been dropped since the last look for leaks.
@@ -152,6 +154,15 @@ impl Trail {
     /// The events, latest first.
     pub fn events(&self) -> impl Iterator<Item = &Event> {
         std::iter::successors(self.last.as_deref(), |event| event.previous.as_deref())
+    }
+
+    /// Whether a block was offered to a callee which, as no allocation has failed, chose by its own data not to take it.
+    /// A caller that does not look at the result knows more of that data.
+    pub fn was_declined(&self, block: &History) -> bool {
+        let since = || self.events().take_while(|event| block.offered_at > 0 && event.moment >= block.offered_at);
+        let has_choice = self.last_pointer_split >= block.offered_at
+            || since().any(|it| matches!(it.kind, EventKind::InputSplit(_)));
+        block.offered_at > 0 && has_choice && !since().any(|event| matches!(event.kind, EventKind::AllocationFailed))
     }
 
     pub fn event(&self, moment: Moment) -> Option<&Event> {

@@ -91,6 +91,9 @@ impl Machine<'_> {
             Terminator::Jump(target) => {
                 let span = self.program.span(self.state.frame());
                 self.state.trail.leaving_at.get_or_insert(span);
+                if self.keeps_history() && self.program.is_statement(span) {
+                    self.state.trail.last_jump = Some(span);
+                }
                 Flow::Jump(*target)
             }
             Terminator::Branch { condition, then, otherwise } => {

@@ -252,7 +252,7 @@ impl Machine<'_> {
     /// Forgets the array cells of supplied memory that a write at `ptr`, of unknown place or length, may hit.
     /// An index is assumed to stay in its array, so named members are spared, but for the one that is `written`.
     pub(super) fn clobber_elements(&mut self, ptr: &Ptr, written: Option<MemberId>) {
-        self.annotate(ptr.obj, |history| history.marks.overwritten = history.marks.overwritten.max(Writes::Numbers));
+        self.annotate(ptr.obj, |history| history.marks.indexed = history.marks.indexed.max(Writes::Numbers));
         let lowest = self.graph().store().rough_range(&ptr.off).lo;
         let is_cell = |piece: &Piece| {
             let is_array = |member: MemberId| {

@@ -203,7 +203,9 @@ impl<'t> Tracer<'t> {
                     && matches!(event.kind, EventKind::Call { .. })
             };
             if let Some(call) = self.events.iter().rfind(is_this_call)
-                && self.chosen.iter().all(|step| step.moment != call.moment)
+                && self.chosen.iter().all(|step| {
+                    step.role != Role::Call || step.moment.abs_diff(call.moment) > 1 || step.span != call.span
+                })
             {
                 let message = format!("calls '{}'", program.function(frames[depth + 1].func).name);
                 self.chosen.push(Chosen { moment: call.moment, span: call.span, role: Role::Call, message });

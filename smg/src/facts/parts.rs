@@ -40,6 +40,23 @@ impl Program<'_> {
         self.part_of(func) != self.home() && self.is_users(func)
     }
 
+    /// Whether a call of it may lead into another file than its own.
+    pub fn leaves_its_file(&self, func: FuncId) -> bool {
+        self.whole.leaving.get_or_init(|| self.find_leaving())[func.index()]
+    }
+
+    fn find_leaving(&self) -> Vec<bool> {
+        let mut leaves = vec![false; self.module.functions.len()];
+        for cycle in &self.bottom_up {
+            let is_exit = |caller: FuncId, callee: FuncId| {
+                leaves[callee.index()] || self.is_users(callee) && self.part_of(callee) != self.part_of(caller)
+            };
+            let has_exit = cycle.iter().any(|&func| self.callees[func.index()].iter().any(|&it| is_exit(func, it)));
+            cycle.iter().for_each(|func| leaves[func.index()] = has_exit);
+        }
+        leaves
+    }
+
     /// The innermost frame that is in the user's own code in this file.
     pub fn home_frame(&self, frames: &[Frame]) -> usize {
         let is_home = |func: FuncId| self.is_users(func) && !self.is_foreign(func);
@@ -56,7 +73,7 @@ impl Program<'_> {
     }
 
     /// Whether it makes or frees blocks of no particular type, and does little else.
-    fn is_allocator_wrapper(&self, func: FuncId) -> bool {
+    pub fn is_allocator_wrapper(&self, func: FuncId) -> bool {
         let (function, handling, types) = (self.function(func), self.handling(func), &self.module.types);
         let is_untyped = |ty: Option<TypeId>| match ty.map(|ty| &types[ty]) {
             Some(&Type::Pointer { to, .. }) => matches!(types[to], Type::Void | Type::Int { bits: 8, .. }),

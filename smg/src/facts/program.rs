@@ -64,6 +64,7 @@ pub struct Whole {
     pub(super) targets: OnceLock<Targets>,
     pub(super) handlings: OnceLock<Vec<Handling>>,
     pub(super) callers: OnceLock<Vec<Callers>>,
+    pub(super) leaving: OnceLock<Vec<bool>>,
     tallies: OnceLock<Tallies>,
 }
 
@@ -168,6 +169,11 @@ impl<'a> Program<'a> {
     pub fn span(&self, frame: Frame) -> SpanId {
         let block = self.block(frame);
         block.instrs.get(frame.index as usize).map_or(block.end_span, |instr| instr.span)
+    }
+
+    /// Whether `span` covers more than a closing brace.
+    pub fn is_statement(&self, span: SpanId) -> bool {
+        self.module.spans.get(span.index()).is_some_and(|it| it.end_line > it.line || it.end_column > it.column + 1)
     }
 
     /// Whether the file has a function that callers must run before the others.

@@ -29,6 +29,11 @@ impl World {
         self == World::Startup
     }
 
+    /// Whether there is one run of the code, from the start of the program.
+    pub fn starts_at_main(self) -> bool {
+        matches!(self, World::Closed | World::Startup)
+    }
+
     /// Whether earlier calls from outside have left state that is the code's own.
     pub fn has_earlier_calls(self) -> bool {
         self == World::Module

@@ -1,8 +1,8 @@
 //! The canonical form, in which equal states are equal as data.
 
-use super::{Graph, ObjId, Object, Val, View};
+use super::{Graph, ObjId, Object, Printer, Val, View};
 use crate::num::{Infeasible, Range, Store, Sym, Term};
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 /// New names for objects and symbols, in order of first appearance from the roots.
@@ -193,7 +193,7 @@ impl Graph {
     pub fn fingerprint(&self) -> u64 {
         let mut order = Order::of(self, self.anchors());
         let store = self.store();
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = Printer::default();
         for (key, value) in &self.roots {
             let mut value = value.clone();
             order.rename_value(store, &mut value);

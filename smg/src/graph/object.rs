@@ -198,7 +198,9 @@ pub struct Marks {
     pub is_copied: bool,
     /// Unknown code has had it.
     pub is_exposed: bool,
-    /// What has been stored in it at places that are not known, and in what it leads to.
+    /// What has been stored in one of its arrays, at an index that is not known.
+    pub indexed: Writes,
+    /// What has been stored in it at other places that are not known, and in what it leads to.
     pub overwritten: Writes,
     pub beyond: Writes,
 }
@@ -209,6 +211,7 @@ impl Marks {
         self.is_copied |= other.is_copied;
         self.is_exposed |= other.is_exposed;
         self.overwritten = self.overwritten.max(other.overwritten);
+        self.indexed = self.indexed.max(other.indexed);
         self.beyond = self.beyond.max(other.beyond);
     }
 }
@@ -216,6 +219,8 @@ impl Marks {
 #[derive(Clone, Debug, Default)]
 pub struct History {
     pub born: Moment,
+    /// A hash of the calls that were open when it was allocated.
+    pub site: u64,
     pub died: Moment,
     /// Bytes that were written may read as never written.
     pub is_blurred: bool,
@@ -223,6 +228,10 @@ pub struct History {
     pub has_trusted_index: bool,
     /// It has been an argument of unknown code that may change it.
     pub is_lent: bool,
+    /// When it was last given to a function of another file that may take it, with no look at the result.
+    pub offered_at: Moment,
+    /// It was guessed to be in one array with other supplied memory.
+    pub is_merged: bool,
     /// The variable that it is, if any.
     pub name: Option<Rc<str>>,
     pub ty: Option<TypeId>,

@@ -47,10 +47,55 @@ pub fn evaluate(op: BinaryOp, bits: u8, left: i128, right: i128) -> Option<i128>
 impl Store {
     /// Looks for integers that satisfy every constraint, preferring small ones.
     pub fn solve(&self) -> Solution {
-        let mut budget = MAX_BRANCHES;
-        match self.branch(&mut budget, true) {
-            Solution::Unknown => self.ask_solver(),
+        match self.branch(&mut { MAX_BRANCHES }, true) {
+            Solution::Unknown => self.solve_in_parts(),
             decided => decided,
+        }
+    }
+
+    /// Most of a long path's constraints have nothing to do with each other, and few of them need the solver.
+    fn solve_in_parts(&self) -> Solution {
+        let all = || (0..self.symbol_count() as u32).map(Sym);
+        let mut values: Vec<i128> = all().map(|sym| self.symbol(sym).range.smallest()).collect();
+        let mut rest = self.clone();
+        while let Some((part, syms)) = rest.take_connected() {
+            let solution = match part.branch(&mut { MAX_BRANCHES }, true) {
+                Solution::Unknown => part.ask_solver(),
+                decided => decided,
+            };
+            let Solution::Found(model) = solution else { return solution };
+            syms.into_iter().for_each(|sym| values[sym.index()] = model.value(&sym.into()));
+        }
+        let unsolved = Model(values);
+        Solution::Found(Model(all().map(|sym| unsolved.value(&self.normal(&sym.into()))).collect()))
+    }
+
+    /// Moves one constraint, and all that share symbols with it, to a store of their own.
+    fn take_connected(&mut self) -> Option<(Store, Vec<Sym>)> {
+        let mut part = self.clone();
+        let lists = [&mut part.relations, &mut part.nonzero, &mut part.background];
+        lists.into_iter().for_each(Vec::clear);
+        part.definitions.clear();
+        let (mut syms, mut is_first) = (Vec::new(), true);
+        loop {
+            let known = (syms.len(), is_first);
+            let names = part.clone();
+            let mut joins = |terms: &[&Term]| {
+                let own: Vec<Sym> =
+                    terms.iter().flat_map(|term| names.normal(term).syms().collect::<Vec<_>>()).collect();
+                let is_joined = std::mem::take(&mut is_first) || own.iter().any(|sym| syms.contains(sym));
+                own.into_iter()
+                    .filter(|_| is_joined)
+                    .for_each(|sym| syms.extend((!syms.contains(&sym)).then_some(sym)));
+                is_joined
+            };
+            part.definitions.extend(self.definitions.extract_if(.., |it| joins(&[&it.result, &it.left, &it.right])));
+            part.relations.extend(self.relations.extract_if(.., |term| joins(&[term])));
+            part.nonzero.extend(self.nonzero.extract_if(.., |term| joins(&[term])));
+            part.background.extend(self.background.extract_if(.., |term| joins(&[term])));
+            if (syms.len(), is_first) == known {
+                return (!is_first).then_some((part, syms));
+            }
         }
     }
 

@@ -2,15 +2,15 @@
 //!
 //! A fault is reported only with a path from here whose constraints have an integer solution.
 
-use super::outline::{hash_of, outline};
+use super::outline::{hash_of, outline, stakes};
 use super::witness::Witness;
 use crate::contract::{Applied, Contracts};
-use crate::exec::{Action, Arrival, Budget, Client, Fault, Runner, State, Tuning};
+use crate::exec::{Action, Arrival, Budget, Client, Fault, Reason, Runner, State, Tuning};
 use crate::facts::{Program, World};
-use crate::graph::Val;
-use crate::ir::{FuncId, SpanId};
+use crate::graph::{Val, Writes};
+use crate::ir::{FuncId, Scalar, SpanId};
 use crate::models;
-use crate::num::Solution;
+use crate::num::{Solution, smt};
 use crate::report::Kind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -31,11 +31,13 @@ pub struct Search<'s> {
     client: &'s dyn Client,
     is_reportable: Judge,
     pub contracts: Option<&'s dyn Contracts>,
-    /// It is after the function's own cases, so it runs as few callees as it can.
-    prefers_contracts: bool,
-    /// By cost plus how familiar the state is, then latest first.
+    /// It applies those of its own file's functions too, and not only of the costly ones.
+    pub prefers_contracts: bool,
+    /// By rank, which grows with the cost and with how familiar the state is, then latest first.
     queue: BTreeMap<(u32, Reverse<u64>), Path>,
     queued: u64,
+    /// That of the path being followed.
+    rank: u32,
     seen: FxHashSet<u64>,
     visits: FxHashMap<u64, u32>,
     pub witnesses: Vec<Witness>,
@@ -53,10 +55,37 @@ pub struct Search<'s> {
 const MAX_FRAMES: usize = 40;
 const MAX_QUEUE: usize = 50_000;
 const MAX_FAILURES: u32 = 24;
+const SOLVER_STEPS_PER_STEP: u64 = 32;
+
+/// A function of this size, without a loop, is run unless its cases say all that it can do.
+const SMALL_FUNCTION: usize = 64;
+/// Under more calls than this, a callee that has a contract is run only to show a fault.
+const MAX_CURIOUS_FRAMES: usize = 3;
+
+/// The reserve of a search by contracts, as a multiple of its budget, and how much of it is drawn at a time.
+const RESERVE: u64 = 4;
+const INSTALMENT: u64 = 200;
 
 /// In open code, a callee larger than this is not run, nor is any once this many calls are open.
 const LARGE_FUNCTION: usize = 256;
 const MAX_OPEN_FRAMES: usize = 12;
+
+/// Whether a call may give the caller a block, or free or keep one that it can see.
+fn may_move_blocks(program: &Program, state: &State, func: FuncId, args: &[Val]) -> bool {
+    let handling = program.handling(func);
+    let is_moved = |(index, arg): (usize, &Val)| {
+        let (Some(id), it) = (arg.target(), handling.arg(index)) else { return false };
+        let is_own = !state.graph[id].is_outside() && id.as_dynamic().is_some();
+        let holds_block = state.graph[id].targets().any(|held| state.graph[held].is_heap());
+        it.own.is_freed
+            || is_own
+                && (it.own.is_taken() && state.graph[id].is_heap()
+                    || it.own.writes == Writes::Pointers && handling.allocates)
+            || holds_block && it.beyond.is_taken()
+    };
+    handling.allocates && program.function(func).returns.first() == Some(&Scalar::Ptr)
+        || args.iter().enumerate().any(is_moved)
+}
 
 fn is_deep(state: &State, func: FuncId) -> bool {
     state.frames.len() >= MAX_OPEN_FRAMES || state.frames.iter().filter(|frame| frame.func == func).count() >= 3
@@ -73,6 +102,7 @@ impl<'s> Search<'s> {
             prefers_contracts: false,
             queue: BTreeMap::new(),
             queued: 0,
+            rank: 0,
             seen: FxHashSet::default(),
             visits: FxHashMap::default(),
             witnesses: Vec::new(),
@@ -98,7 +128,7 @@ impl<'s> Search<'s> {
         self
     }
 
-    /// A search that applies the contracts of its own file's functions too, and not only of the costly ones.
+    /// A search that runs as few callees as it can.
     pub fn preferring(mut self, contracts: &'s dyn Contracts) -> Search<'s> {
         (self.contracts, self.prefers_contracts) = (Some(contracts), true);
         self
@@ -140,7 +170,12 @@ impl<'s> Search<'s> {
     pub fn run(&mut self, steps: u64, patience: impl Fn(&[Witness]) -> Option<u64>) {
         self.runner.budget.extend(steps);
         let mut known = usize::MAX;
-        while self.runner.budget.check().is_ok() {
+        let mut reserve = if self.prefers_contracts && self.runner.program.may_manage_memory(self.client.function()) {
+            RESERVE * steps
+        } else {
+            0
+        };
+        while self.has_steps(&mut reserve) {
             if std::mem::replace(&mut known, self.witnesses.len()) != self.witnesses.len()
                 && let Some(steps) = patience(&self.witnesses)
             {
@@ -149,7 +184,8 @@ impl<'s> Search<'s> {
                     return;
                 }
             }
-            let Some((_, Path { state, cost })) = self.queue.pop_first() else { return };
+            let Some(((rank, _), Path { state, cost })) = self.queue.pop_first() else { return };
+            self.rank = rank;
             let mut arrivals = Vec::new();
             // One stretch always runs to its end, so that no path is lost between two runs.
             let budget = std::mem::replace(&mut self.runner.budget, Budget::unlimited(self.runner.program.options));
@@ -157,6 +193,22 @@ impl<'s> Search<'s> {
             self.arrive(arrivals, cost);
             let spent = std::mem::replace(&mut self.runner.budget, budget).steps();
             self.runner.budget.spend(spent as usize);
+        }
+    }
+
+    /// Whether to go on. Past the budget, a reserve is spent on the paths that still come to something new.
+    fn has_steps(&mut self, reserve: &mut u64) -> bool {
+        match self.runner.budget.check() {
+            Ok(()) => true,
+            Err(Reason::Budget)
+                if *reserve > 0 && self.queue.first_key_value().is_some_and(|(&(rank, _), _)| rank == 0) =>
+            {
+                let more = INSTALMENT.min(*reserve);
+                self.runner.budget.allow(more);
+                *reserve -= more;
+                true
+            }
+            Err(_) => false,
         }
     }
 
@@ -199,16 +251,31 @@ impl<'s> Search<'s> {
         let is_costly = self.is_costly(&state, func);
         let is_preferred = is_costly || self.prefers_contracts || self.runner.program.is_foreign(func);
         let paths = self.contracts.filter(|_| is_preferred).and_then(|all| all.get(func)).map(|it| &it.paths);
+        let flow = self.runner.program.flow(func);
+        let is_worth_running = !is_costly
+            && state.frames.len() <= MAX_CURIOUS_FRAMES
+            && may_move_blocks(self.runner.program, &state, func, args);
+        let is_small = flow.size <= SMALL_FUNCTION && !flow.has_loop() && is_worth_running;
+        let mut ends = Vec::new();
         let applied = match paths {
             Some(paths) if paths.are_trivial && !is_deep(&state, func) => return Some(state),
-            Some(paths) => paths.apply(&mut self.runner, &state, func, args, arrivals),
+            Some(paths) if is_small && !paths.is_complete => return Some(state),
+            Some(paths) => paths.apply(&mut self.runner, &state, func, args, &mut ends),
             None => Applied::Not,
         };
+        if is_small && applied == Applied::InPart {
+            return Some(state);
+        }
+        // One path that may do anything stands for all, where no block is at stake.
+        if applied != Applied::InPart || may_move_blocks(self.runner.program, &state, func, args) {
+            arrivals.append(&mut ends);
+        }
         let has_no_cases = paths.is_some_and(|paths| paths.groups.is_empty());
         match applied {
             Applied::Wholly => {}
             Applied::Faulty if !is_deep(&state, func) => return Some(state),
-            Applied::Not if !is_costly && !has_no_cases => return Some(state),
+            Applied::Not if paths.is_none() && !is_costly => return Some(state),
+            Applied::Not if is_worth_running && !has_no_cases => return Some(state),
             _ => self.runner.skip_call(state, func, arrivals),
         }
         None
@@ -216,6 +283,9 @@ impl<'s> Search<'s> {
 
     fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
         if !state.frames.is_empty() {
+            if self.prefers_contracts && self.runner.program.is_users(func) {
+                self.runner.with(&mut state, |machine| machine.note_offered(func, &args));
+            }
             let Some(to_run) = self.call_by_contract(state, func, &args, arrivals) else { return };
             state = to_run;
         }
@@ -228,12 +298,21 @@ impl<'s> Search<'s> {
         }
         cost += u32::from(repeats > 0 && std::mem::take(&mut state.trail.has_split));
         self.runner.with(&mut state, |machine| machine.enter(func, args));
-        self.push(state, cost, 0);
+        self.push(
+            state,
+            cost,
+            self.same_rank(cost) + repeats as u32 * u32::from(self.runner.tuning.world.supplies_globals()),
+        );
     }
 
-    fn push(&mut self, state: State, cost: u32, familiarity: u32) {
+    /// The rank of a path that goes on with no choice: it keeps its place.
+    fn same_rank(&self, cost: u32) -> u32 {
+        if self.runner.tuning.world.supplies_globals() { self.rank } else { cost }
+    }
+
+    fn push(&mut self, state: State, cost: u32, rank: u32) {
         self.queued += 1;
-        self.queue.insert((cost + familiarity, Reverse(self.queued)), Path { state, cost });
+        self.queue.insert((rank, Reverse(self.queued)), Path { state, cost });
         if self.queue.len() > MAX_QUEUE {
             self.queue.pop_last();
             self.is_complete = false;
@@ -242,6 +321,11 @@ impl<'s> Search<'s> {
 
     fn enqueue(&mut self, mut state: State, mut cost: u32) {
         let program = self.runner.program;
+        // No warning can come of it, and only in a program can following every path be a proof.
+        if state.graph.is_inexact && !self.runner.tuning.world.starts_at_main() {
+            (self.is_complete, self.has_given_up) = (false, true);
+            return;
+        }
         let top = state.frames.last().copied();
         let is_loop_head = top.is_none_or(|top| program.is_loop_head(top));
         if self.finds_repetition && is_loop_head && top.is_some() && self.has_repeated(&mut state) {
@@ -251,39 +335,54 @@ impl<'s> Search<'s> {
             // With no choice since the last look, this path cannot have met another; but it may never end.
             self.queued += 1;
             let is_due = is_loop_head && self.queued.is_multiple_of(64);
-            return self.push(state, cost + u32::from(is_due), 0);
+            return self.push(state, cost + u32::from(is_due), self.same_rank(cost) + u32::from(is_due));
         }
         if is_loop_head {
             state.trail.has_split = false;
             cost += 1;
         }
-        let (store, pieces) =
-            (state.graph.store(), state.graph.objects().map(|(_, object)| object.pieces.len()).sum::<usize>());
-        self.runner.budget.spend(
-            2 + state.graph.capacity()
-                + store.relations().len()
-                + (pieces + store.definitions().len() + store.symbol_count()) / 8,
-        );
         let place = hash_of(&state.frames);
-        let history = (
-            state.trail.last_pointer_split > 0,
-            state.trail.has_used_uninit,
-            state.trail.last_dead_end > 0 && top.is_some(),
-        );
+        let visits = self.visit(hash_of(&(place, outline(&state))));
+        let is_one_function = self.runner.tuning.world.supplies_globals();
+        self.runner.budget.spend(1 + state.graph.capacity() / 8);
         let keeps_all = self.runner.tuning.splits_aliases || self.finds_repetition && state.trail.rounds < 16;
-        if !keeps_all && !self.seen.insert(hash_of(&(place, history, state.graph.fingerprint()))) {
+        // In a function alone most states are the only ones of their outline, and comparing them is the larger cost.
+        if !keeps_all && (visits > 1 || !is_one_function) && self.has_seen(&state, place) {
             self.has_met_itself = true;
+            *self.visits.entry(hash_of(&(place, outline(&state)))).or_default() -= 1;
             return;
         }
-        let visits = self.visits.entry(hash_of(&(place, outline(&state)))).or_default();
+        let rank = match is_one_function.then(|| self.visit(hash_of(&(stakes(&state), place)))) {
+            Some(1) => 0,
+            Some(like) => 1 + cost / 2 + 2 * visits.ilog2() + like.ilog2(),
+            None => cost + 2 * visits.ilog2(),
+        };
+        self.push(state, cost, rank);
+    }
+
+    /// Counts a visit, and returns how many there have been.
+    fn visit(&mut self, key: u64) -> u32 {
+        let visits = self.visits.entry(key).or_default();
         *visits += 1;
-        let familiarity = 2 * visits.ilog2();
-        self.push(state, cost, familiarity);
+        *visits
+    }
+
+    fn has_seen(&mut self, state: &State, place: u64) -> bool {
+        let (graph, trail) = (&state.graph, &state.trail);
+        let pieces: usize = graph.objects().map(|(_, object)| object.pieces.len()).sum();
+        let store = graph.store();
+        let numbers = store.relations().len() + (store.definitions().len() + store.symbol_count()) / 8;
+        self.runner.budget.spend(1 + graph.capacity() * 7 / 8 + numbers + pieces / 8);
+        let history =
+            (trail.last_pointer_split > 0, trail.has_used_uninit, trail.last_dead_end > 0 && !state.frames.is_empty());
+        !self.seen.insert(hash_of(&(place, history, graph.fingerprint())))
     }
 
     fn confirm(&mut self, state: State, fault: Fault, span: SpanId) {
         let mut witness = Witness::new(self.runner.program, state, fault, span);
-        if self.witnesses.iter().any(|known| known.is_same_bug(&witness)) {
+        let is_one_function = self.runner.tuning.world.supplies_globals();
+        let twin = self.witnesses.iter().position(|known| known.is_same_bug(&witness));
+        if twin.is_some_and(|known| !is_one_function || !witness.is_plainer_than(&self.witnesses[known])) {
             return;
         }
         let is_memory = witness.fault.kind.is_memory();
@@ -295,10 +394,13 @@ impl<'s> Search<'s> {
             self.is_complete &= !is_memory;
             return;
         }
-        self.runner.budget.spend(20);
-        match witness.state.graph.store().solve() {
+        let before = smt::steps();
+        let solution = witness.state.graph.store().solve();
+        self.runner.budget.spend(20 + (smt::steps().saturating_sub(before) / SOLVER_STEPS_PER_STEP) as usize);
+        match solution {
             Solution::Found(model) => {
                 witness.model = Some(model);
+                twin.into_iter().for_each(|known| drop(self.witnesses.remove(known)));
                 self.witnesses.extend(
                     witness
                         .earlier_corruption(self.runner.program)

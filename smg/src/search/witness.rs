@@ -3,7 +3,7 @@
 use super::blame::{self, Blamed};
 use crate::exec::{Action, Event, EventKind, Fault, State};
 use crate::facts::{Frame, Program};
-use crate::ir::{FileId, FuncId, Labels, RecordId, SpanId};
+use crate::ir::{FileId, FuncId, Labels, Op, Operand, RecordId, SpanId, Terminator};
 use crate::num::Model;
 use crate::report::Kind;
 use serde::{Deserialize, Serialize};
@@ -18,9 +18,12 @@ pub struct Signature {
     /// Its path has chosen a shape for supplied memory, which the file's own state may never take.
     pub assumes_shape: bool,
     line: Line,
+    access_line: Line,
     cause_line: Option<Line>,
     /// It is the leak of a block from an earlier call, which many later calls could lose.
     is_older_leak: bool,
+    /// For a block that is lost as its variable goes out of scope, the line of the `return` or the jump.
+    exit: Option<u32>,
     /// For a node that is added twice, its type if known.
     relinked: Option<Option<RecordId>>,
 }
@@ -29,14 +32,22 @@ impl Signature {
     /// Changes each id that it holds.
     pub fn relabel(&mut self, labels: &mut dyn Labels) {
         labels.function(&mut self.func);
-        self.cause_line.iter_mut().chain([&mut self.line]).for_each(|(file, _)| labels.file(file));
+        self.cause_line
+            .iter_mut()
+            .chain([&mut self.line, &mut self.access_line])
+            .for_each(|(file, _)| labels.file(file));
         self.relinked.iter_mut().flatten().for_each(|record| labels.record(record));
     }
     /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
     pub fn is_same_bug(&self, other: &Signature) -> bool {
+        // Each exit that loses a block needs its own fix.
+        let are_at_two_exits = self.exit.zip(other.exit).is_some_and(|(one, other)| one != other);
         let is_same_cause = self.cause_line.is_some()
+            && !(are_at_two_exits && self.func == other.func && !self.is_older_leak)
             && self.cause_line == other.cause_line
-            && (self.func == other.func || self.is_older_leak && other.is_older_leak);
+            && (self.func == other.func
+                || self.access_line == other.access_line
+                || self.is_older_leak && other.is_older_leak);
         let is_stale = |bug: &Signature| matches!(bug.kind, Kind::UseAfterFree | Kind::DoubleFree);
         match self.kind == other.kind {
             true => {
@@ -60,7 +71,9 @@ pub struct Witness {
     /// The line of what caused it, where several faults can share one cause.
     cause_line: Option<Line>,
     line: Line,
-    assumes_shape: bool,
+    access_line: Line,
+    pub assumes_shape: bool,
+    exit: Option<u32>,
     /// Values that make the path run.
     pub model: Option<Model>,
 }
@@ -88,6 +101,19 @@ fn assumes_shape(program: &Program, state: &State, fault: &Fault) -> bool {
     (reads_links || state.trail.last_pointer_split > 0) && !is_immediate && fault.kind != Kind::Leak
 }
 
+/// The statement by which the innermost call is leaving a scope, if it is.
+fn exit_taken(program: &Program, state: &State) -> Option<SpanId> {
+    let frame = *state.frames.last()?;
+    let block = program.block(frame);
+    match (program.op(frame), &block.end) {
+        (Some(op), _) if !matches!(op, Op::EndLocal(_) | Op::Move { src: Operand::Uninit, .. }) => None,
+        (_, Terminator::Return(_) | Terminator::Jump(_)) if program.is_statement(block.end_span) => {
+            Some(block.end_span)
+        }
+        _ => state.trail.last_jump.or(Some(block.end_span)),
+    }
+}
+
 impl Witness {
     pub fn new(program: &Program, state: State, fault: Fault, span: SpanId) -> Witness {
         let (blamed, event) = (blame::blamed(program, &state, &fault), state.trail.event(fault.cause));
@@ -102,6 +128,8 @@ impl Witness {
         };
         let cause_line = cause.map(|(_, span)| line_of(span));
         let assumes_shape = assumes_shape(program, &state, &fault);
+        let is_own_leak = fault.kind == Kind::Leak && blamed.depth + 1 == state.frames.len();
+        let exit = exit_taken(program, &state).filter(|_| is_own_leak).map(|span| program.module.spans[span].line);
         Witness {
             state,
             fault,
@@ -109,9 +137,11 @@ impl Witness {
             func,
             access,
             blamed,
+            exit,
             cause_line,
             assumes_shape,
             line: line_of(span),
+            access_line: line_of(access),
             model: None,
         }
     }
@@ -129,11 +159,18 @@ impl Witness {
             kind: self.fault.kind,
             func: self.func,
             line: self.line,
+            access_line: self.access_line,
             cause_line: self.cause_line,
             is_older_leak: self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered,
+            exit: self.exit,
             assumes_shape: self.assumes_shape,
             relinked: (self.fault.action == Action::Relink).then_some(record.map(|at| at.record)),
         }
+    }
+
+    /// Whether it shows the fault of `other`, at the same place, while it asks less of the caller.
+    pub fn is_plainer_than(&self, other: &Witness) -> bool {
+        self.span == other.span && self.fault.kind == other.fault.kind && other.assumes_shape && !self.assumes_shape
     }
 
     pub fn is_same_bug(&self, other: &Witness) -> bool {

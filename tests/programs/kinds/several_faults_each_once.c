@@ -4,7 +4,7 @@
 
 static void clear(int *cell)
 {
-	*cell = 0; /* expect: null-deref */
+	*cell = 0;
 }
 
 int main(void)
@@ -13,7 +13,7 @@ int main(void)
 
 	for (int i = 0; i < 3; i++)
 		if (any_int())
-			clear(NULL);
+			clear(NULL); /* expect: null-deref */
 	if (any_int())
 		cell[1] = 0; /* expect: out-of-bounds */
 	free(cell);

@@ -23,7 +23,7 @@ int deck_add(int rank)
 static void discard(struct card *c)
 {
 	while (c) {
-		struct card *next = c->next; /* expect(RING): use-after-free */ /* expect(SHARED_TAIL): use-after-free */
+		struct card *next = c->next; /* expect(RING): use-after-free */ /* allow(SHARED_TAIL): use-after-free */
 
 		free(c); /* allow(SHARED_TAIL): list-corruption */
 		c = next;
@@ -59,6 +59,6 @@ void deck_deal_two(void)
 void deck_clear(void)
 {
 	discard(hand);
-	discard(deck);
+	discard(deck); /* expect(SHARED_TAIL): use-after-free */
 	hand = deck = NULL;
 }

@@ -16,7 +16,7 @@ void free_both(struct box *a, struct box *b)
 
 int value_of(const struct box *box)
 {
-	return box->value; /* expect(NULL_ARGUMENT): null-deref */
+	return box->value;
 }
 
 int caller(void)
@@ -27,7 +27,7 @@ int caller(void)
 	if (!a)
 		return -1;
 #ifdef NULL_ARGUMENT
-	value = value_of(NULL);
+	value = value_of(NULL); /* expect(NULL_ARGUMENT): null-deref */
 #else
 	value = value_of(a);
 #endif

@@ -27,7 +27,7 @@ static void release(struct node *n)
 	if (keeps_first)
 		n = n->next;
 	while (n) {
-		struct node *next = n->next; /* expect(ALIAS): use-after-free */
+		struct node *next = n->next;
 
 		free(n);
 		n = next;
@@ -37,7 +37,7 @@ static void release(struct node *n)
 static void release_both(struct node *a, struct node *b)
 {
 	release(a);
-	release(b);
+	release(b); /* expect(ALIAS): use-after-free */
 }
 
 int main(void)

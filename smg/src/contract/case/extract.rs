@@ -6,7 +6,7 @@ use super::data::{
 use crate::abstraction::forget_field;
 use crate::exec::{Event, EventKind, Footprint, State, held_value, pin};
 use crate::facts::Program;
-use crate::graph::{Content, Graph, Moment, ObjId, Object, Piece, Storage, Val};
+use crate::graph::{Content, Exposure, Graph, Moment, ObjId, Object, Piece, Storage, Val};
 use crate::ir::{FuncId, Operand};
 use crate::num::{Condition, Range, Sym, Term};
 
@@ -207,6 +207,8 @@ impl Extractor<'_> {
         if !is_clear || place == Place::Given && !object.is_outside() {
             return None;
         }
+        let is_escaped =
+            object.exposure.is_escaped || object.is_heap() && self.state.trail.was_declined(&object.history);
         let stated: Vec<&Piece> = object.pieces.iter().filter(|piece| self.is_stated(id, piece)).collect();
         Some(Node {
             needs: if place == Place::Given { self.needs(&object) } else { Needs::default() },
@@ -215,8 +217,8 @@ impl Extractor<'_> {
             after: stated.into_iter().map(|piece| self.field(piece)).collect(),
             is_alive: object.is_alive,
             release,
-            is_counted: object.history.is_counted,
-            exposure: object.exposure,
+            is_counted: object.history.is_counted || object.history.is_merged,
+            exposure: Exposure { is_escaped, ..object.exposure },
             marks: object.history.marks,
             record: self.program.record_of(&object.history),
             born: self.moment(object.history.born),

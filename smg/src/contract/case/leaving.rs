@@ -1,7 +1,7 @@
 //! Gives the caller what a case leaves: its events, new blocks, stores, frees and results.
 
 use super::data::{Case, Field, Happening, Holding, NewBlock, Node, Place, Step, Value};
-use super::matching::{Binding, Fit};
+use super::matching::{Binding, Fit, Misfit};
 use crate::exec::{EventKind, Machine, Origin};
 use crate::facts::{Frame, Written};
 use crate::graph::{
@@ -113,7 +113,7 @@ impl<'b, 'm> Leaving<'b, 'm> {
         let size = block.size.as_ref().map(|size| self.binding.term(size));
         self.machine().seen.footprint.allocates = true;
         let mut object = Object::new(Storage::Heap(family), size, block.fill);
-        object.align = block.align;
+        (object.align, object.history.site) = (block.align, self.machine().site());
         object.summary = block.segment.as_ref().map(|it| Summary {
             links: it.links,
             min: it.min,
@@ -203,8 +203,9 @@ impl<'b, 'm> Leaving<'b, 'm> {
                 machine.let_go_of_contents(ptr.obj);
             }
             machine.blur_beyond(ptr.obj, marks.beyond)?;
-            if marks.overwritten > Writes::Nothing && !marks.is_exposed {
-                machine.blur_at(ptr, Written::onwards(marks.overwritten))?;
+            let writes = marks.overwritten.max(marks.indexed);
+            if writes > Writes::Nothing && !marks.is_exposed {
+                machine.blur_at(ptr, Written::onwards(writes))?;
             }
         }
         if calls_unknown {
@@ -240,7 +241,8 @@ impl<'b, 'm> Leaving<'b, 'm> {
         object.exposure.is_suspect |= node.exposure.is_suspect;
         object.exposure.is_raw |= node.exposure.is_raw && object.fill == Fill::Supplied;
         if let Some(release) = &node.release {
-            let is_counted = node.is_counted && object.fill == Fill::Supplied;
+            let is_counted = node.is_counted && object.fill == Fill::Supplied || object.history.is_merged;
+            machine.leave_out_if_never_held(ptr.obj).map_err(|_| Misfit::Refuted)?;
             machine.free_as(ptr, release, died);
             machine.annotate(ptr.obj, |history| history.is_counted = is_counted);
         }

@@ -2,7 +2,7 @@
 
 use super::data::{Case, Fact, Field, Linear, Node, Number, Place, Unknown, Value};
 use crate::exec::{ANY_FAMILY, Machine, Stop};
-use crate::graph::{Note, Nullness, Num, ObjId, Ptr, RootKey, Storage, Tag, Val, View};
+use crate::graph::{Fill, Note, Nullness, Num, ObjId, Ptr, RootKey, Storage, Tag, Val, View, Writes};
 use crate::num::smt::Definition;
 use crate::num::{Condition, Infeasible, Source, Term, evaluate};
 
@@ -229,6 +229,8 @@ impl<'b, 'm> Binding<'b, 'm> {
             ensure(object.is_alive && (object.storage != Storage::Constant || !node.is_changed()), Misfit::Faulty)?;
             ensure(object.summary.is_none() && (ptr.off.is_int() || object.size.is_none()), Misfit::Unclear)?;
         }
+        // In a table of the caller's own, running the callee shows which cell gets the pointer.
+        ensure(node.marks.indexed < Writes::Pointers || object.fill == Fill::Supplied, Misfit::Unclear)?;
         let size = object.size.as_ref().and_then(Term::as_int);
         if let (Some(extent), Some(size), Some(at)) = (node.needs.extent, size, ptr.off.as_int()) {
             ensure(at + extent.lo >= 0 && at + extent.hi < size, Misfit::Faulty)?;

@@ -50,6 +50,8 @@ pub fn paths(program: &Program, func: FuncId, callees: &dyn Contracts) -> Paths 
     let exact = outcomes.iter().filter(|state| !state.graph.is_inexact).take(MAX_PATHS);
     let cases: Vec<Case> =
         exact.filter_map(|state| Case::extract(program, func, footprint, state, Basis::Path)).collect();
-    let is_complete = search.is_finished() && !search.has_given_up && cases.len() == outcomes.len();
+    // A callee that was passed over may do more with a caller's own arguments than the cases say.
+    let is_whole = search.is_finished() && !search.has_given_up && !footprint.skips_owners;
+    let is_complete = is_whole && cases.len() == outcomes.len();
     Paths::select(cases, is_complete)
 }

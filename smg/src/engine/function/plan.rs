@@ -12,10 +12,16 @@ use crate::report::Kind;
 /// A search that has no alarm to confirm, and no block to follow, gets this part of its budget.
 const UNPROMISING_SHARE: u64 = 3;
 
+const FEW_ALARMS: usize = 2;
+
 pub struct FunctionPlan<'p> {
     pub client: AnyCaller,
     pub contracts: &'p dyn Contracts,
     pub instructions: usize,
+    /// It calls into other files. What running its own file's functions shows has then been found without those.
+    pub is_across_files: bool,
+    /// It, or a function that it calls, makes or frees blocks.
+    pub has_owners: bool,
     /// Otherwise only its contract is wanted.
     pub looks_for_faults: bool,
     pub options: &'p Options,
@@ -39,6 +45,10 @@ impl Plan for FunctionPlan<'_> {
         !strategy.keeps_flags || strategy.is_relational
     }
 
+    fn searches_by_contracts(&self) -> bool {
+        self.is_across_files
+    }
+
     fn review(&self, progress: &mut Progress) {
         progress.outcome.effects = self.client.take_effects();
         if progress.endings.last().is_some_and(|ending| ending.is_vacuous) {
@@ -60,8 +70,7 @@ impl Plan for FunctionPlan<'_> {
         if occasion != Occasion::ProofEnded || !is_due || !is_in_doubt {
             return None;
         }
-        let is_promising =
-            outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && outcome.footprint.manages_memory();
+        let is_promising = outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && self.has_owners;
         let steps = FUNCTION_SEARCH.for_size(self.instructions).scaled(self.options);
         let steps = if is_promising { steps } else { steps / UNPROMISING_SHARE };
         Some(SearchTurn { steps, has_all_alarms: is_complete && !trusts_owners, can_prove: false })
@@ -75,6 +84,9 @@ impl Plan for FunctionPlan<'_> {
             true => strategy.keeps_flags && strategy.is_relational == outcome.alarms.iter().any(is_numeric),
             false => !strategy.keeps_flags,
         };
-        progress.is_last_complete() && outcome.is_unconfirmed() && suits_alarms
+        // More precision seldom removes many alarms, and would have to run the other files' code.
+        let is_in_reach =
+            !self.is_across_files || outcome.alarms.iter().filter(|it| it.blocks_proof()).count() <= FEW_ALARMS;
+        progress.is_last_complete() && outcome.is_unconfirmed() && suits_alarms && is_in_reach
     }
 }

@@ -104,6 +104,8 @@ fn prove_and_summarise(
         client: AnyCaller::new(func),
         contracts: callees,
         instructions: program.flow(func).size,
+        is_across_files: program.leaves_its_file(func),
+        has_owners: program.may_manage_memory(func),
         looks_for_faults: purpose == Purpose::Report,
         options,
     };
@@ -162,7 +164,8 @@ impl Schedule {
         let ((func, purpose), callees) = (self.order[turn], &Earlier { schedule: self, turn });
         program.set_home(program.part_of(func));
         let wants_cases = has_callers(program, func, notebook);
-        let question = |purpose: Purpose| (purpose, wants_cases, program.ways_to_call(func));
+        let question =
+            |purpose: Purpose| (purpose, wants_cases, program.ways_to_call(func), program.leaves_its_file(func));
         // What was found for a report is at least as good.
         let known = || notebook.look_up(program, Some(func), question(Purpose::Report), callees);
         let Recorded { digest, contract, stated } =

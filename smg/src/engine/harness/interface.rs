@@ -12,6 +12,8 @@ use std::hash::Hash;
 
 const MAX_OPEN_ENTRIES: usize = 3;
 const MAX_JUDGING_ENTRIES: usize = 10;
+/// In instructions.
+const SMALL_MODULE: usize = 400;
 
 /// What an entry point does with one parameter.
 #[derive(Clone, Copy, PartialEq)]
@@ -143,11 +145,28 @@ impl Harness {
         self.entries.iter().filter(|entry| program.globals_of(entry.func).is_none()).count() <= MAX_OPEN_ENTRIES
     }
 
+    /// Whether its entry points lead into other files, and to more code in all than a small module has.
+    pub fn is_widely_linked(&self, program: &Program) -> bool {
+        if !self.entries.iter().any(|entry| program.leaves_its_file(entry.func)) {
+            return false;
+        }
+        let (mut pending, mut seen) = (Vec::from_iter(self.entries.iter().map(|entry| entry.func)), BTreeSet::new());
+        let mut size = 0;
+        while let Some(func) = pending.pop().filter(|_| size <= SMALL_MODULE) {
+            if seen.insert(func) {
+                size += program.function(func).ops().count();
+                pending.extend(&program.callees[func.index()]);
+            }
+        }
+        size > SMALL_MODULE
+    }
+
     /// Whether its search is thorough enough to find what a function alone shows, if that can really happen.
     pub fn can_judge(&self, program: &Program, func: FuncId) -> bool {
         let reaches =
             |entry: &EntryPoint| !program.is_entry_point(func) && program.reachable_from(entry.func).contains(&func);
         self.entries.len() <= MAX_JUDGING_ENTRIES
+            && !self.is_widely_linked(program)
             && self.is_self_contained(program)
             && (self.calls(func) || self.entries.iter().any(reaches))
     }

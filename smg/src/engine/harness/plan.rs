@@ -18,6 +18,8 @@ pub struct Stakes {
     pub is_decisive: bool,
     /// There are findings for it to confirm.
     pub has_suspects: bool,
+    /// It calls more code of other files than a proof could get through.
+    pub is_widely_linked: bool,
 }
 
 struct HarnessPlan<'p> {
@@ -54,7 +56,9 @@ impl Plan for HarnessPlan<'_> {
     }
 
     fn attempts(&self) -> Vec<Attempt> {
-        if self.stakes.is_decisive {
+        if self.stakes.is_widely_linked {
+            budgets::LINKED_HARNESS_PROOFS.to_vec()
+        } else if self.stakes.is_decisive {
             budgets::DECISIVE_HARNESS_PROOFS.to_vec()
         } else {
             budgets::HARNESS_PROOFS.to_vec()
@@ -66,6 +70,7 @@ impl Plan for HarnessPlan<'_> {
         // A search holds more handles than a proof does.
         let may_find = progress.outcome.leaves_doubt() || !self.harness.handle_types.is_empty();
         let steps = match self.stakes.has_suspects && !progress.outcome.is_proved {
+            _ if self.stakes.is_widely_linked => budgets::LINKED_HARNESS_SEARCH,
             true => budgets::HARNESS_SEARCH_FOR_SUSPECTS,
             false => budgets::HARNESS_SEARCH,
         };

@@ -1,6 +1,7 @@
 //! Hashes of code that are the same in every module that holds it: they name things, and never number them.
 
 use crate::facts::{Handling, LinkRole, Program};
+use crate::graph::Printer;
 use crate::ir::{
     Address, FuncId, Global, GlobalId, Init, MemberId, Module, Op, Operand, RecordId, SpanId, Type, TypeId,
 };
@@ -12,20 +13,6 @@ pub type Print = u64;
 
 /// How far the contents of a global are followed through pointers to others.
 const INITIALISER_DEPTH: u32 = 3;
-
-/// Gathers bytes, since a good hash is slow to feed in small pieces.
-#[derive(Default)]
-pub struct Printer(Vec<u8>);
-
-impl Hasher for Printer {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn finish(&self) -> Print {
-        xxhash_rust::xxh3::xxh3_64(&self.0)
-    }
-}
 
 pub fn print_of(value: &impl Hash) -> Print {
     let mut printer = Printer::default();

@@ -6,6 +6,7 @@ use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};
 use crate::ir::{BinaryOp, FuncId, MemberId, Op, Operand, Scalar, Type};
 use crate::num::Sym;
+use crate::report::Kind;
 
 impl Case<'_> {
     /// Whether the victim holds the head of a list that was empty when this call came, and that it has not tested.
@@ -37,6 +38,8 @@ impl Case<'_> {
             Storage::Static | Storage::Constant if self.world == World::Module => {
                 !self.is_untested_empty_list(victim) && !self.has_choice_since(0)
             }
+            // A callee may give a constant, and this function frees whatever it is given.
+            Storage::Constant if !self.has_choice_in_open_frames() => true,
             Storage::Static | Storage::Constant => self.has_met(victim) || !self.has_choice_since(0),
         }
     }
@@ -47,6 +50,25 @@ impl Case<'_> {
         let is_whole = |member: MemberId| self.program.is_read_whole(member.record);
         is_placed_by_input
             && matches!(self.program.op(self.witness.state.frame()), Some(Op::Load { from, .. }) if from.member.is_some_and(is_whole))
+    }
+
+    /// Whether the fault needs a caller to ask for a block of no bytes, or for a struct in less than its size.
+    pub(super) fn needs_absurd_size(&self) -> bool {
+        let (state, fault) = (&self.witness.state, &self.witness.fault);
+        let Some(size) = fault.victim.as_ref().and_then(|victim| victim.size.as_ref()) else { return false };
+        let store = state.graph.store();
+        let is_callers = size.as_sym().is_some_and(|sym| store.symbol(sym).source.is_callers());
+        let is_of_member = match state.frames.last().and_then(|&frame| self.program.op(frame)) {
+            Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_some(),
+            _ => false,
+        };
+        let is_at_fixed_place = fault.extent.as_ref().is_some_and(|extent| extent.offset.is_int());
+        is_callers && store.range(size).hi <= 0
+            || is_callers
+                && fault.kind == Kind::OutOfBounds
+                && fault.member.is_none()
+                && is_of_member
+                && is_at_fixed_place
     }
 
     pub(super) fn is_bound_own_fault(&self, victim: &Victim) -> bool {

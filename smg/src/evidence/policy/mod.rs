@@ -5,6 +5,7 @@
 //! What this leaves out stays latent: it keeps the verdict from `safe`, or becomes part of a contract.
 
 mod bounds;
+mod contracts;
 mod kernel;
 mod leaks;
 mod lists;
@@ -38,6 +39,8 @@ pub fn is_reportable(program: &Program, world: World, witness: &Witness) -> bool
         _ if case.may_have_ended() => false,
         _ if world == World::Closed => is_own || case.is_tested_by_user(),
         _ if crate::facts::is_kernel(program.module) && case.may_rest_on_kernel_invariant() => false,
+        _ if case.rests_on_what_contracts_leave_out() => false,
+        Kind::Leak | Kind::OutOfBounds if case.needs_absurd_size() => false,
         Kind::Uninit => case.is_uninit_own_fault(),
         _ if case.rests_on_private_state() => false,
         _ if fault.detail.as_deref() == Some("uninitialised") => case.is_uninit_own_fault(),
@@ -99,6 +102,12 @@ impl Case<'_> {
         let trail = &self.witness.state.trail;
         let is_choice = |event: &Event| matches!(&event.kind, EventKind::InputSplit(term) if self.is_free(term));
         trail.last_pointer_split > moment || self.this_call().take_while(|event| event.moment > moment).any(is_choice)
+    }
+
+    /// Whether one of the calls that are still running has taken a branch that could have gone either way.
+    fn has_choice_in_open_frames(&self) -> bool {
+        let depth = self.witness.state.frames.len();
+        self.this_call().any(|event| matches!(event.kind, EventKind::Branch { .. }) && event.frames.len() <= depth)
     }
 
     /// Whether the branch with the cause ends in a call of unknown code, which may be an error handler that never returns.

@@ -3,7 +3,7 @@
 use super::{Case, top};
 use crate::exec::{Event, EventKind};
 use crate::graph::Moment;
-use crate::ir::Op;
+use crate::ir::{Op, Operand};
 use crate::num::Term;
 use crate::report::Kind;
 
@@ -25,8 +25,26 @@ impl Case<'_> {
                 && state.pins().all(|pin| pin.target() != Some(id))
                 && object.history.record.is_some_and(|at| self.program.links.is_node(self.program.module, at.record))
         });
-        (!self.has_choice_since(cause) || self.is_missing_else(cause))
+        (!self.has_choice_since(cause) || self.is_missing_else(cause) || self.is_unset_for_null(cause))
             && (cause == 0 || self.is_in_this_call(cause) || is_link || is_private)
+    }
+
+    /// Whether the last branch of the variable's own function was its test of a parameter for NULL. The use then
+    /// follows whatever else holds.
+    fn is_unset_for_null(&self, declared: Moment) -> bool {
+        let Some(declaration) = self.cause().filter(|it| it.frames.len() == 1) else { return false };
+        let own = self.this_call().take_while(|event| event.moment > declared).filter(|event| event.frames.len() == 1);
+        let mut choices = own.filter(|event| matches!(event.kind, EventKind::Branch { .. } | EventKind::TestedNull(_)));
+        let function = self.program.function(top(declaration).func);
+        let is_of_parameter = |event: &Event| match event.kind {
+            EventKind::TestedNull(Operand::Reg(reg)) => function.params.iter().any(|param| param.reg == reg),
+            _ => false,
+        };
+        let (Some(branch), Some(test)) = (choices.next(), choices.next()) else { return false };
+        let has_later_split = self.this_call().take_while(|event| event.moment > branch.moment).any(|event| {
+            matches!(event.kind, EventKind::InputSplit(_) | EventKind::TestedNull(_) | EventKind::TestedEqual(_))
+        });
+        is_of_parameter(test) && top(test).block == top(branch).block && !has_later_split
     }
 
     /// Whether the only choice since `declared` is one `if` on an argument of a public function. Both arms are meant to run.

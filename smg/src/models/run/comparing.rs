@@ -37,6 +37,8 @@ impl Machine<'_> {
         let is_prefix_test = call.args.len() > 2;
         let matters =
             self.is_precise() && (is_measured(left.start.obj) && is_measured(right.start.obj) || is_prefix_test);
+        // A path that tests an estimate could give no warning.
+        let matters = matters && (self.heeds_doubts() || !self.graph().store().has_opaque(same_length.term()));
         match self.graph().store().decide(&same_length) {
             Some(false) => self.assume(&Condition::NonZero(order.clone()))?,
             None if matters && self.decide(&Condition::Zero(order.clone()))? => self.assume(&same_length)?,

@@ -183,6 +183,10 @@ impl<'m> Machine<'m> {
 
     pub(super) fn static_text(&mut self, bounds: Bounds) -> Outcome<Val> {
         let len = self.chosen_within(bounds);
+        // Reading it would split on whether it is empty, and a path that tests an estimate gives no warning.
+        if self.graph().store().has_opaque(&len) && self.leave_out() {
+            self.assume(&Condition::less(&Term::ZERO, &len))?;
+        }
         let start = Ptr::to(self.static_block(Some(&len + 1), Fill::Unknown), 0);
         self.write_input(&start, &len, Source::Outside)?;
         Ok(Val::Ptr(start))
