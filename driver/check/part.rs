@@ -89,8 +89,8 @@ impl Part {
         digest(&format!("{:?}", self.options()))
     }
 
-    /// It does not depend on the source's text, so that the notes survive an edit.
+    /// The notes check themselves, so they serve after an edit, and for each way in which the source is compiled.
     pub fn notes_key(&self) -> Digest {
-        digest(&(&self.source, self.command))
+        digest(&self.source)
     }
 }

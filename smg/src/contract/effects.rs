@@ -52,6 +52,7 @@ impl Effects {
                     || !(object.is_outside() && !is_argument || object.storage == Storage::Constant);
                 self.may_be_fixed |= object.storage == Storage::Constant || object.exposure.may_be_fixed;
                 self.is_intricate |= object.exposure.is_suspect || object.exposure.is_unsized;
+                self.is_intricate |= ptr.off.as_int().is_none_or(|offset| offset > 0);
                 // A caller cannot add to its own precondition that such a result is not NULL.
                 let is_trusted = |(origin, &path): (&Origin, &PathId)| {
                     matches!(origin, Origin::Result(_))

@@ -24,7 +24,7 @@ fn is_owned(object: &Object) -> bool {
 /// Whether the callee gives `object` a holder or a name that its contract does not.
 fn loses_track(object: &Object, usage: &Usage) -> bool {
     let is_own = matches!(object.storage, Storage::Heap(_) | Storage::Stack);
-    is_owned(object) && usage.escapes || is_own && usage.is_passed_on
+    (is_owned(object) || object.storage == Storage::Stack) && usage.escapes || is_own && usage.is_passed_on
 }
 
 /// Whether a forgotten field at `step` may hold something that does not meet `need`.
@@ -128,6 +128,14 @@ impl Contract {
         self.footprint.origins.iter().filter_map(root).collect()
     }
 
+    /// Whether it can fit any call. Its cases say what is stored in the objects of the arguments, and no deeper.
+    pub fn can_fit(&self) -> bool {
+        let footprint = &self.footprint;
+        let children = footprint.origins.values().flat_map(|&root| footprint.usage(root).children.values());
+        let mut deeper = children.flat_map(|&child| footprint.reachable(child));
+        !footprint.bounds_inputs && !(footprint.stores_pointers() && deeper.any(|it| footprint.usage(it).gets_pointer))
+    }
+
     /// Whether it frees supplied memory that the caller's graph does not show.
     pub(super) fn frees_out_of_sight(&self, reached: &[(PathId, Ptr)]) -> bool {
         let footprint = &self.footprint;
@@ -140,7 +148,7 @@ impl Contract {
         let footprint = &self.footprint;
         // The cases hold no relations between lengths.
         let lacks_cases = self.needs_cases() && (self.covering.is_empty() || machine.tuning.is_relational);
-        if !self.is_proved || self.weight == Weight::Light || footprint.bounds_inputs || lacks_cases {
+        if !self.is_proved || self.weight == Weight::Light || !self.can_fit() || lacks_cases {
             return None;
         }
         let mut fit = Fit { contract: self, reached: Vec::new(), roots: args.iter().filter_map(Val::target).collect() };

@@ -6,19 +6,25 @@ use super::parts::Contract;
 use crate::abstraction::forget_field;
 use crate::exec::{Action, Arrival, Blame, Fault, Flow, Machine, Origin, PathStep, Runner, State, Stop};
 use crate::graph::{Content, Danger, Fill, Hazard, Nullness, Num, ObjId, PathId, Piece, Ptr, Val, View};
-use crate::ir::{FuncId, Op, Reg, Scalar};
+use crate::ir::{FuncId, Op, Reg, Scalar, Type};
 use crate::num::{Range, Source, Term};
 use crate::report::Kind;
 
 /// Makes the field that a callee may have written supplied again.
 fn forget_written(machine: &mut Machine, ptr: &Ptr, step: PathStep, bytes: u32) -> Result<(), Stop> {
     machine.note_own_number(step.member);
+    let is_array =
+        |member| matches!(machine.program.module.types[machine.program.member(member).ty], Type::Array { .. });
+    // It may have been the end of a string.
+    let is_text = step.member.is_none_or(is_array) && bytes <= 1;
     let object = &machine.graph()[ptr.obj];
     let start = step.offset.zip(ptr.off.as_int()).map(|(offset, start)| i128::from(offset) + start);
     let Some(start) = start.filter(|_| object.pieces.iter().all(|piece| piece.span().is_some())) else {
         machine.havoc(ptr.obj);
+        machine.state.graph[ptr.obj].exposure.is_raw |= is_text;
         return Ok(());
     };
+    machine.state.graph[ptr.obj].exposure.is_raw |= is_text;
     let (start, end) = (Term::int(start), Term::int(start + i128::from(bytes)));
     let graph = &mut machine.state.graph;
     // It may also have left the field as it was.

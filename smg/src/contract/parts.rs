@@ -45,7 +45,7 @@ pub struct Contract {
     /// The precondition, and what may be written and freed along each access path.
     pub footprint: Footprint,
     pub effects: Effects,
-    /// Cases that together cover every run. Only a proved function has them, and only if it frees or makes blocks.
+    /// Cases that together cover every run. Only a proved function has them, and only if it needs them.
     pub covering: Vec<Case>,
     pub paths: Paths,
 }
@@ -59,7 +59,7 @@ impl Contract {
 
     /// Whether what it does with blocks takes cases to say.
     pub fn needs_cases(&self) -> bool {
-        self.effects.is_intricate || self.footprint.frees()
+        self.effects.is_intricate || self.footprint.frees() || self.footprint.stores_pointers()
     }
 
     /// Changes each id that it holds.

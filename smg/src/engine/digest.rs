@@ -4,7 +4,7 @@ use super::outcome::Outcome;
 use crate::exec::{Reason, State};
 use crate::explain;
 use crate::facts::{Frame, Program, World};
-use crate::ir::{FuncId, Labels};
+use crate::ir::{FileId, FuncId, Labels};
 use crate::num::smt;
 use crate::report::{Assumption, Finding, Kind, Picture};
 use crate::search::{Signature, Witness};
@@ -18,6 +18,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub struct Confirmed {
     pub signature: Signature,
     pub finding: Finding,
+}
+
+/// What one module calls a source file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FileName {
+    pub id: FileId,
+    pub path: String,
 }
 
 /// One of the states at a loop head.
@@ -77,7 +84,22 @@ impl Digest {
         !self.definite.is_empty() || !self.possible.is_empty()
     }
 
-    /// Changes each id that it holds.
+    /// Puts each of `now` in place of the file that stood at its position in `before`.
+    pub fn move_files(&mut self, before: &[FileName], now: &[FileName]) {
+        let moves = || before.iter().zip(now);
+        for id in self.definite.iter_mut().flat_map(|confirmed| confirmed.signature.files_mut()) {
+            *id = moves().find(|(old, _)| old.id == *id).map_or(*id, |(_, new)| new.id);
+        }
+        for finding in self.definite.iter_mut().map(|confirmed| &mut confirmed.finding).chain(&mut self.possible) {
+            for place in finding.trace.iter_mut().map(|step| &mut step.place).chain([&mut finding.place]) {
+                if let Some((_, new)) = moves().find(|(old, _)| old.path == place.file) {
+                    place.file.clone_from(&new.path);
+                }
+            }
+        }
+    }
+
+    /// Changes each id that it holds, but for those of files.
     pub fn relabel(&mut self, labels: &mut dyn Labels) {
         self.definite.iter_mut().for_each(|confirmed| confirmed.signature.relabel(labels));
         self.invariants.iter_mut().for_each(|invariant| labels.function(&mut invariant.head.func));

@@ -53,6 +53,7 @@ impl Machine<'_> {
         pieces.iter_mut().for_each(|piece| piece.tag.is_written = is_supplied);
         if is_supplied {
             self.note_own_number(None);
+            pieces.iter().for_each(|piece| self.note_stored_pointer(ptr.obj, piece));
             let hides_pointers = pieces.iter().any(|piece| piece.content == Content::Blank(Fill::Supplied));
             if hides_pointers || is_symbolic {
                 let writes = if hides_pointers { Writes::Pointers } else { Writes::Numbers };

@@ -60,6 +60,8 @@ pub struct Usage {
     /// Its address is returned or copied, so that it gets another name.
     pub is_passed_on: bool,
     pub is_called: bool,
+    /// The address of another object is stored in it.
+    pub gets_pointer: bool,
 }
 
 impl Usage {
@@ -75,6 +77,7 @@ impl Usage {
         self.is_passed_on |= other.is_passed_on;
         self.is_freed |= other.is_freed;
         self.is_called |= other.is_called;
+        self.gets_pointer |= other.gets_pointer;
     }
 }
 
@@ -118,6 +121,11 @@ impl Default for Footprint {
 impl Footprint {
     pub fn manages_memory(&self) -> bool {
         self.allocates || self.frees()
+    }
+
+    /// Whether it may store an address in supplied memory.
+    pub fn stores_pointers(&self) -> bool {
+        self.nodes.iter().any(|usage| usage.gets_pointer)
     }
 
     /// Whether it may free supplied memory.

@@ -280,6 +280,7 @@ impl Machine<'_> {
         if self.is_supplied(id) && !piece.tag.is_pointer.get() {
             self.note_own_number(member);
         }
+        self.note_stored_pointer(id, piece);
         let may_be_link = member.is_none() || self.program.links.role(member).is_some();
         let may_close_cycle = piece.target().is_some_and(|target| self.is_supplied(id) || self.is_supplied(target));
         if self.tuning.is_unbounded
@@ -291,6 +292,16 @@ impl Machine<'_> {
             self.state.graph.add_hazard(Hazard { danger: Danger::Cycle, member });
         }
         self.warn_namesakes(id, piece);
+    }
+
+    pub(super) fn note_stored_pointer(&mut self, id: ObjId, piece: &Piece) {
+        let is_data =
+            |target: ObjId| target.as_function().is_none() && self.graph()[target].storage != Storage::Constant;
+        if piece.target().is_some_and(is_data)
+            && let Some(path) = self.path_of(id)
+        {
+            self.seen.footprint.usage_mut(path).gets_pointer = true;
+        }
     }
 
     /// Records that supplied memory no longer holds only the caller's numbers as `member`.

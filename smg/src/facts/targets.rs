@@ -1,7 +1,9 @@
 //! Where calls through function pointers go: to the functions that the program ever stores in that member or global.
 
 use super::Program;
-use crate::ir::{Address, FuncId, Function, GlobalId, Init, MemberId, Module, Op, Operand, Reg, Type, TypeId};
+use crate::ir::{
+    Address, BlockId, FuncId, Function, GlobalId, Init, Instr, MemberId, Module, Op, Operand, Reg, Type, TypeId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -45,6 +47,14 @@ fn holds_functions(module: &Module, ty: TypeId) -> bool {
         Type::Array { of, .. } => holds_functions(module, of),
         _ => false,
     }
+}
+
+fn leads_to(function: &Function, from: BlockId, to: BlockId) -> bool {
+    let (mut pending, mut seen) = (vec![from], FxHashSet::from_iter([from]));
+    while let Some(block) = pending.pop() {
+        pending.extend(function.blocks[block].end.successors().into_iter().filter(|&next| seen.insert(next)));
+    }
+    seen.contains(&to)
 }
 
 /// The assignments of one function, by register.
@@ -183,7 +193,8 @@ impl Flows<'_> {
         let function = self.program.function(func);
         let definitions = Definitions { func, function, ops: Default::default() };
         function.blocks.iter().flat_map(|block| block.end.operands()).for_each(|&value| self.note_exposed(value));
-        for op in function.ops() {
+        let blocks = function.blocks.iter().zip((0..).map(BlockId));
+        for (op, block) in blocks.flat_map(|(block, id)| block.instrs.iter().map(move |instr| (&instr.op, id))) {
             match op {
                 Op::Load { .. } => {}
                 Op::Store { value, .. } => self.note_exposed(*value),
@@ -201,7 +212,7 @@ impl Flows<'_> {
                 Op::Call { callee: Operand::Reg(reg), args, .. } => {
                     let sources = definitions.sources(Operand::Reg(*reg));
                     if let [Source::Cell(Cell::Global(id))] = sources[..]
-                        && self.has_allocator_call(function, args)
+                        && self.has_allocator_instead(function, block, args)
                     {
                         self.hooks.insert(id);
                     }
@@ -212,12 +223,21 @@ impl Flows<'_> {
         }
     }
 
-    /// Whether `function` gives the same arguments to the library's allocator, as it does when no hook is set.
-    fn has_allocator_call(&self, function: &Function, given: &[Operand]) -> bool {
-        function.ops().any(|op| match op {
+    /// Whether the paths that do not make the call in `block` give its arguments to the library's allocator.
+    fn has_allocator_instead(&self, function: &Function, block: BlockId, given: &[Operand]) -> bool {
+        let is_allocation = |instr: &Instr| match &instr.op {
             Op::Call { callee: Operand::Func(callee), args, .. } => args == given && self.program.is_allocator(*callee),
             _ => false,
-        })
+        };
+        let blocks = (0..function.blocks.len()).map(BlockId::new);
+        let mut allocating = blocks.filter(|&other| function.blocks[other].instrs.iter().any(is_allocation));
+        allocating.any(|other| !leads_to(function, block, other) && !leads_to(function, other, block))
+    }
+
+    /// Whether the code itself puts a function in `global` that is no allocator of the library's.
+    fn holds_own_function(&self, global: GlobalId) -> bool {
+        let mut stored = self.stored.get(&Cell::Global(global)).into_iter().flatten();
+        stored.any(|source| matches!(*source, Source::Function(func) if !self.program.is_allocator(func)))
     }
 
     /// Whether all that is ever put in `cell` is seen. Any struct may come from elsewhere.
@@ -257,6 +277,7 @@ impl Targets {
         let mut flows = Flows { program, stored, exposed, calls: Vec::new(), hooks };
         flows.read_initialisers();
         program.all_functions().for_each(|func| flows.read_function(func));
+        flows.hooks = flows.hooks.iter().copied().filter(|&global| !flows.holds_own_function(global)).collect();
         let mut resolved: FxHashMap<&[Source], Callees> = FxHashMap::default();
         let mut targets = Targets { hooks: flows.hooks.clone(), ..Targets::default() };
         for (key, sources) in &flows.calls {

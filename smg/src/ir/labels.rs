@@ -1,13 +1,12 @@
 //! Carrying ids from one module's tables to another's.
 
-use super::{FileId, FuncId, GlobalId, MemberId, RecordId};
+use super::{FuncId, GlobalId, MemberId, RecordId};
 
 /// Changes each id that it is shown.
 pub trait Labels {
     fn function(&mut self, id: &mut FuncId);
     fn global(&mut self, id: &mut GlobalId);
     fn record(&mut self, id: &mut RecordId);
-    fn file(&mut self, id: &mut FileId);
 
     fn member(&mut self, id: &mut Option<MemberId>) {
         if let Some(member) = id {

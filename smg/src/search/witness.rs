@@ -29,13 +29,13 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// Changes each id that it holds.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut FileId> {
+        self.cause_line.iter_mut().chain([&mut self.line, &mut self.access_line]).map(|(file, _)| file)
+    }
+
+    /// Changes each id that it holds, but for those of files.
     pub fn relabel(&mut self, labels: &mut dyn Labels) {
         labels.function(&mut self.func);
-        self.cause_line
-            .iter_mut()
-            .chain([&mut self.line, &mut self.access_line])
-            .for_each(|(file, _)| labels.file(file));
         self.relinked.iter_mut().flatten().for_each(|record| labels.record(record));
     }
     /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.

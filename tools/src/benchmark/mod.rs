@@ -104,6 +104,9 @@ fn run_compiler(tool: Tool, binaries: &Path, compile: &Compile, output: &Path) -
     };
     let mut command = limited(program, LIMIT_SECONDS);
     command.args(&compile.flags).args(flags).arg(&compile.file).arg("-o").arg(output);
+    // An empty store, so that the time is that of a first build.
+    let store = tempfile::tempdir()?;
+    command.env("XDG_CACHE_HOME", store.path());
     let ended = run(command.env("SMGCC_CC", &compile.compiler).current_dir(&compile.directory))?;
     let line_with = |words| ended.stderr.lines().find(|line| line.contains(words));
     let warnings = match line_with(" was not analysed: ") {

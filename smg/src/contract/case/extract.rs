@@ -70,12 +70,22 @@ impl Extractor<'_> {
 
     /// Whether the case says that `piece` of `holder` is there after the call.
     fn is_stated(&self, holder: ObjId, piece: &Piece) -> bool {
-        let is_untraced = |id: ObjId| self.graph[id].is_outside() && !self.is_given(id);
         match self.is_given(holder) {
             false => self.graph[holder].is_heap(),
-            true if self.basis == Basis::Fixpoint && piece.target().is_some_and(is_untraced) => false,
             true => piece.tag.is_written && piece.span().is_some() && !matches!(piece.content, Content::Run { .. }),
         }
+    }
+
+    /// Whether a covering case would lose a second name that the function has given to supplied memory.
+    fn loses_alias(&self) -> bool {
+        let is_untraced = |id: ObjId| self.graph[id].is_outside() && !self.is_given(id);
+        let mut stored = self
+            .graph
+            .objects()
+            .filter(|(_, object)| !object.is_heap())
+            .flat_map(|(_, it)| it.pieces.iter().chain(&it.loose));
+        self.basis == Basis::Fixpoint
+            && stored.any(|piece| piece.tag.is_written && piece.target().is_some_and(is_untraced))
     }
 
     fn find_the_rest(&mut self, results: &[Val]) {
@@ -351,7 +361,7 @@ impl Case {
         let mut it = Extractor { program, footprint, state, basis, graph, objects, given: 0, symbols, moments };
         it.find_given(&args);
         it.find_the_rest(&results);
-        if it.objects.len() > MAX_NODES {
+        if it.objects.len() > MAX_NODES || it.loses_alias() {
             return None;
         }
         it.forget_the_unstated();

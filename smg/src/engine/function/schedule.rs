@@ -118,7 +118,7 @@ fn prove_and_summarise(
         Contract { is_proved, weight, footprint, effects, covering: Vec::new(), paths: Paths::default() };
     if wants_cases {
         contract.paths = or_nothing(|| cases::paths(program, func, callees)).unwrap_or_default();
-        let can_be_applied = is_proved && weight > Weight::Light && !contract.footprint.bounds_inputs;
+        let can_be_applied = is_proved && weight > Weight::Light && contract.can_fit();
         if can_be_applied && contract.needs_cases() && !program.function(func).is_variadic {
             or_nothing(|| cases::add_covering(program, func, callees, &mut contract));
         }

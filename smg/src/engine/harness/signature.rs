@@ -128,13 +128,17 @@ impl Signature<'_> {
     pub fn has_static_state(&self) -> bool {
         let module = self.program.module;
         let is_stateful = |ty: TypeId| match module.types[ty] {
-            Type::Int { .. } => true,
+            Type::Int { .. } | Type::Pointer { .. } => true,
             // A table of functions may have gaps.
             Type::Array { of, .. } if matches!(module.types[of], Type::Pointer { .. }) => true,
             _ => holds_pointer(self.program, ty, 0),
         };
         self.footprint.origins.keys().any(|origin| match *origin {
-            Origin::Global(id) => module.globals[id].init.is_some() && module.globals[id].ty.is_none_or(is_stateful),
+            Origin::Global(id) => {
+                module.globals[id].init.is_some()
+                    && module.globals[id].ty.is_none_or(is_stateful)
+                    && !self.program.targets().is_hook(id)
+            }
             _ => false,
         })
     }

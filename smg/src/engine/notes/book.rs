@@ -1,9 +1,9 @@
 //! The notes of each part: finding one that still holds, and adding new ones.
 
 use super::names::{Directory, Names};
-use super::prints::{Print, print_of};
+use super::prints::{Print, files_of, print_of};
 use crate::contract::{Contract, Contracts};
-use crate::engine::digest::Digest;
+use crate::engine::digest::{Digest, FileName};
 use crate::exec::Reason;
 use crate::facts::{Program, is_kernel};
 use crate::ir::{FuncId, GlobalId};
@@ -15,8 +15,8 @@ use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-/// A function has one note from its compile, and a few from links that see different files.
-const VERSIONS_KEPT: usize = 4;
+/// A function has a note from each way of compiling it, and a few from links that see different files.
+const VERSIONS_KEPT: usize = 6;
 
 /// The subject of both the harness and the run from the start of `main`.
 const WHOLE_PART: Print = 0;
@@ -58,6 +58,8 @@ struct Note {
     dependencies: Vec<Dependency>,
     contract_print: Print,
     names: Names,
+    /// The files of the code whose places it depends on.
+    files: Vec<FileName>,
     recorded: Recorded,
 }
 
@@ -101,6 +103,11 @@ pub struct Notebook {
 fn print_options(options: &Options) -> Print {
     let lasting = Options { deadline: None, threads: 1, only_files: Vec::new(), ..options.clone() };
     print_of(&format!("{lasting:?}"))
+}
+
+fn file_names(program: &Program, functions: impl Iterator<Item = FuncId>) -> Vec<FileName> {
+    let files = functions.flat_map(|func| files_of(program.module, func));
+    files.map(|id| FileName { id, path: program.module.files[id].path.clone() }).collect()
 }
 
 impl Recorded {
@@ -175,6 +182,9 @@ impl Notebook {
             recorded.contract.iter_mut().for_each(|contract| contract.relabel(labels));
             recorded.digest.relabel(labels);
         })?;
+        let placed = note.dependencies.iter().filter(|it| it.aspect == Aspect::PlacedCode);
+        let functions = placed.filter_map(|it| directory.function(program, it.function));
+        recorded.digest.move_files(&note.files, &file_names(program, functions));
         Some(recorded)
     }
 
@@ -199,14 +209,23 @@ impl Notebook {
             recorded.digest.relabel(labels);
         });
         let code = if recorded.digest.has_places() { Aspect::PlacedCode } else { Aspect::Code };
-        let entered = program.entered.take().into_iter().map(|func| (func, code));
+        let entered = program.entered.take();
+        let files = file_names(program, entered.iter().copied().filter(|_| code == Aspect::PlacedCode));
+        let entered = entered.into_iter().map(|func| (func, code));
         let asked = watched.asked.take().into_iter().map(|func| (func, Aspect::Contract));
         let dependency = |(func, aspect): (FuncId, Aspect)| Dependency {
             function: directory.prints.functions[func.index()],
             aspect,
             print: self.print(directory, program, watched.contracts, func, aspect),
         };
-        Note { topic, dependencies: entered.chain(asked).map(dependency).collect(), contract_print, names, recorded }
+        Note {
+            topic,
+            dependencies: entered.chain(asked).map(dependency).collect(),
+            contract_print,
+            names,
+            files,
+            recorded,
+        }
     }
 
     pub fn is_open(&self) -> bool {

@@ -1,8 +1,8 @@
 //! Carrying the ids in a result from the module that it was found in to another that has the same things.
 
-use super::prints::{Print, Prints, print_of};
+use super::prints::{Print, Prints};
 use crate::facts::Program;
-use crate::ir::{FileId, FuncId, GlobalId, Labels, RecordId};
+use crate::ir::{FuncId, GlobalId, Labels, RecordId};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -37,23 +37,18 @@ impl Table {
 
 pub struct Directory {
     pub prints: Prints,
-    file_names: Vec<Print>,
     functions: Table,
     globals: Table,
     records: Table,
-    files: Table,
 }
 
 impl Directory {
     pub fn new(program: &Program) -> Directory {
         let prints = Prints::new(program);
-        let file_names: Vec<Print> = program.module.files.iter().map(|file| print_of(&file.path)).collect();
         Directory {
             functions: Table::new(&prints.functions),
             globals: Table::new(&prints.globals),
             records: Table::new(&prints.records),
-            files: Table::new(&file_names),
-            file_names,
             prints,
         }
     }
@@ -114,10 +109,6 @@ impl Labels for Detaching<'_> {
     fn record(&mut self, id: &mut RecordId) {
         *id = RecordId(self.index(self.directory.prints.records[id.index()]));
     }
-
-    fn file(&mut self, id: &mut FileId) {
-        *id = FileId(self.index(self.directory.file_names.get(id.index()).copied().unwrap_or_default()));
-    }
 }
 
 struct Attaching<'a> {
@@ -160,10 +151,5 @@ impl Labels for Attaching<'_> {
     fn record(&mut self, id: &mut RecordId) {
         let directory = self.directory;
         *id = RecordId(self.id(id.index(), |name| directory.records.find(name, |_| false)));
-    }
-
-    fn file(&mut self, id: &mut FileId) {
-        let directory = self.directory;
-        *id = FileId(self.id(id.index(), |name| directory.files.find(name, |_| false)));
     }
 }

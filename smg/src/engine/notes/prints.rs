@@ -3,7 +3,8 @@
 use crate::facts::{Handling, LinkRole, Program};
 use crate::graph::Printer;
 use crate::ir::{
-    Address, FuncId, Global, GlobalId, Init, MemberId, Module, Op, Operand, RecordId, SpanId, Type, TypeId,
+    Address, FileId, FuncId, Global, GlobalId, Init, MemberId, Module, Op, Operand, RecordId, Span, SpanId, Type,
+    TypeId,
 };
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
@@ -26,7 +27,24 @@ fn lazily(count: usize) -> Vec<OnceLock<Print>> {
 
 fn file_name(module: &Module, span: SpanId) -> &str {
     let file = module.spans.get(span.index()).filter(|it| it.line > 0).and_then(|it| module.files.get(it.file.index()));
-    file.and_then(|file| file.path.rsplit('/').next()).unwrap_or_default()
+    file.map_or("", |file| last_part(&file.path))
+}
+
+fn last_part(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
+}
+
+fn spans_of(module: &Module, func: FuncId) -> impl Iterator<Item = &Span> {
+    let function = &module.functions[func];
+    let spans = function.blocks.iter().flat_map(|it| it.instrs.iter().map(|instr| instr.span).chain([it.end_span]));
+    spans.chain([function.span]).filter_map(|span| module.spans.get(span.index()))
+}
+
+/// The files that the code of `func` stands in, in its order.
+pub fn files_of(module: &Module, func: FuncId) -> Vec<FileId> {
+    let mut files: Vec<FileId> = spans_of(module, func).filter(|span| span.line > 0).map(|span| span.file).collect();
+    files.dedup();
+    files
 }
 
 pub struct Prints {
@@ -236,16 +254,10 @@ impl Prints {
     /// The same with where they stand, which a finding depends on.
     pub fn placed_code(&self, program: &Program, func: FuncId) -> Print {
         *self.places[func.index()].get_or_init(|| {
-            let (module, function, mut to) = (program.module, program.function(func), Printer::default());
-            let blocks = function.blocks.iter();
-            let spans = blocks.flat_map(|block| block.instrs.iter().map(|instr| instr.span).chain([block.end_span]));
-            let mut last_file = None;
-            for span in spans.chain([function.span]).filter_map(|span| module.spans.get(span.index())) {
-                (span.line, span.column, span.end_line, span.end_column).hash(&mut to);
-                if span.line > 0 && last_file.replace(span.file) != Some(span.file) {
-                    module.files.get(span.file.index()).map(|file| &file.path).hash(&mut to);
-                }
-            }
+            let (module, mut to) = (program.module, Printer::default());
+            spans_of(module, func).for_each(|it| (it.line, it.column, it.end_line, it.end_column).hash(&mut to));
+            // A compile and a link name one file from different directories.
+            files_of(module, func).iter().for_each(|&file| last_part(&module.files[file].path).hash(&mut to));
             self.code(program, func).hash(&mut to);
             to.finish()
         })
