@@ -28,6 +28,12 @@ fn answers_on_programs_with_library_calls_and_input_agree_with_execution() {
 }
 
 #[test]
+fn a_ring_whose_segment_turns_out_empty_is_analysed() {
+    let tally = smg_tools::differential::run(&campaign(100_847..100_848), false).unwrap();
+    assert!(tally.faults.is_empty(), "{tally}");
+}
+
+#[test]
 fn printed_contracts_hold_when_they_are_run() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let programs = root.join("tests/programs/contracts").read_dir().unwrap().map(|entry| entry.unwrap().path());

@@ -73,7 +73,15 @@ pub fn forget_supplied(graph: &mut Graph, variables: &[ObjId], thoroughly: bool)
             continue;
         }
         for piece in &doomed {
-            forget_field(graph, piece, |target| named.contains(target));
+            // The code has given a node a second holder, perhaps in a cycle, and the first one stays in sight.
+            let is_shared = |target: ObjId| {
+                let history = &graph[target].history;
+                let is_node_or_buffer =
+                    piece.tag.is_self_link.get() || piece.tag.member.is_some() && history.record.is_none();
+                visible.contains(target) && is_node_or_buffer && !history.is_ring_node
+            };
+            let has_shared = piece.tag.is_written && piece.target().is_some_and(is_shared);
+            forget_field(graph, piece, |target| has_shared || named.contains(target));
             let fill = graph.fill_for_forgotten(piece);
             if fill != Fill::Supplied && visible.contains(id) {
                 kept.push(Piece { content: Content::Blank(fill), ..piece.clone() });

@@ -1,9 +1,11 @@
 //! Allocating, resizing and freeing blocks.
 
 use super::machine::{Machine, Outcome};
-use super::{Action, Argument, Event, EventKind, Fault, Reason, Release, Stop};
+use super::{Action, Argument, Event, EventKind, Fault, PathStep, Reason, Release, Stop};
 use crate::abstraction::forget_field;
-use crate::graph::{Content, Family, Fill, Moment, Note, Nullness, Num, ObjId, Object, Piece, Ptr, Storage, Val, View};
+use crate::graph::{
+    Content, Danger, Family, Fill, Hazard, Moment, Note, Nullness, Num, ObjId, Object, Piece, Ptr, Storage, Val, View,
+};
 use crate::ir::Operand;
 use crate::num::{Condition, Term};
 use crate::report::Kind;
@@ -143,6 +145,7 @@ impl Machine<'_> {
         if let Some(path) = self.path_of(id) {
             self.seen.footprint.usage_mut(path).is_freed = true;
         }
+        self.doubt_blocks_held_by(id);
         self.spoil_namesakes(id);
         let moment = self.record(|| EventKind::Freed(subject));
         self.kill(id, moment);
@@ -158,8 +161,37 @@ impl Machine<'_> {
             usage.releases.insert(Release { offset: start.as_int().map(|at| at as i64), ..release.clone() });
             self.annotate(ptr.obj, |history| history.freed_at = Some(start));
         }
+        self.doubt_blocks_held_by(ptr.obj);
         self.spoil_namesakes(ptr.obj);
         self.kill(ptr.obj, moment);
+    }
+
+    /// Before the supplied object `id` dies: a block that the code stored in it, and has forgotten since, would leak.
+    fn doubt_blocks_held_by(&mut self, id: ObjId) {
+        let Some(path) = self.path_of(id) else { return };
+        let graph = self.graph();
+        let is_held_elsewhere = |target: ObjId| {
+            let points_to_it = |holder: &Object| holder.pieces.iter().any(|piece| piece.target() == Some(target));
+            graph.root_targets().any(|root| root == target)
+                || graph.objects().any(|(other, holder)| other != id && points_to_it(holder))
+        };
+        let may_be_lost = |target: ObjId| {
+            let exposure = graph[target].exposure;
+            graph[target].is_alive
+                && exposure.is_unsized
+                && !graph[target].history.marks.is_kept
+                && !is_held_elsewhere(target)
+        };
+        let may_hold_block = |step: &PathStep| {
+            let is_field = |piece: &&Piece| step.offset.is_some() && piece.tag.member.get() == step.member;
+            let known = graph[id].pieces.iter().find(is_field);
+            graph.hazards.contains(&Hazard { danger: Danger::Owned, member: step.member })
+                && known.is_none_or(|piece| piece.target().is_some_and(may_be_lost))
+        };
+        let fields = &self.seen.footprint.usage(path).fields;
+        if fields.iter().any(|(step, field)| field.is_written && may_hold_block(step)) {
+            self.may_also_fail(Fault::new(Kind::Leak, Action::Lose, None));
+        }
     }
 
     /// Whether the call that made the block also put it on a list. No reference of a caller's then accounts for that link.

@@ -1,27 +1,8 @@
 //! What the callers of a function pass, where all of them are seen.
 
 use super::Program;
+use super::ways::{Callers, Passed};
 use crate::ir::{FuncId, Function, Op, Operand, Scalar};
-
-/// With more ways to call it than this, only what they agree on is kept.
-const MAX_WAYS: usize = 4;
-
-/// What the text of a call shows of one argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Passed {
-    Anything,
-    Number(i64),
-    /// The address of a variable, a constant or a function.
-    Address,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Callers {
-    /// The functions that call it by name, ascending.
-    pub functions: Vec<FuncId>,
-    /// The arguments of those calls, without repeats.
-    ways: Vec<Vec<Passed>>,
-}
 
 fn passed(caller: &Function, arg: Operand, scalar: Scalar) -> Passed {
     let is_local = |reg| caller.ops().any(|op| matches!(*op, Op::Local { dst, .. } if dst == reg));
@@ -30,24 +11,6 @@ fn passed(caller: &Function, arg: Operand, scalar: Scalar) -> Passed {
         (Operand::Global(..) | Operand::Func(_), Scalar::Ptr) => Passed::Address,
         (Operand::Reg(reg), Scalar::Ptr) if !caller.regs[reg].is_variable && is_local(reg) => Passed::Address,
         _ => Passed::Anything,
-    }
-}
-
-impl Callers {
-    fn add(&mut self, way: Vec<Passed>) {
-        if let Err(at) = self.ways.binary_search(&way) {
-            self.ways.insert(at, way);
-        }
-    }
-
-    fn shorten(&mut self) {
-        let common = |mut all: Vec<Passed>, way: Vec<Passed>| {
-            all.iter_mut().zip(way).filter(|(known, other)| **known != *other).for_each(|it| *it.0 = Passed::Anything);
-            all
-        };
-        if self.ways.len() > MAX_WAYS {
-            self.ways = std::mem::take(&mut self.ways).into_iter().reduce(common).into_iter().collect();
-        }
     }
 }
 

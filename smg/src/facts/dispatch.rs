@@ -1,6 +1,6 @@
 //! The call graph with the calls through function pointers.
 
-use super::targets::Callees;
+use super::callees::Callees;
 use super::{Program, pointed_record};
 use crate::ir::{FuncId, Op, Operand, Param, Scalar};
 use petgraph::graph::{DiGraph, NodeIndex};

@@ -1,6 +1,7 @@
 //! What the program's text shows, computed once. Nothing here knows a state or a path.
 
 mod arrays;
+mod callees;
 mod callers;
 mod calls;
 mod dispatch;
@@ -18,9 +19,9 @@ mod statics;
 mod tallies;
 mod targets;
 mod types;
+mod ways;
 mod world;
 
-pub use callers::Passed;
 pub use flow::FlowInfo;
 pub use frame::Frame;
 pub use handling::{ArgumentHandling, Handling, Treatment, Written};
@@ -29,4 +30,5 @@ pub use links::{LinkRole, LinkTable, pointed_record};
 pub use names::Names;
 pub use program::Whole;
 pub use program::{Modelled, Program};
+pub use ways::Passed;
 pub use world::World;

@@ -1,9 +1,9 @@
 //! A module with what is worked out about it once.
 
-use super::callers::Callers;
+use super::callees::Targets;
 use super::handling::Handling;
 use super::tallies::Tallies;
-use super::targets::Targets;
+use super::ways::Callers;
 use super::{FlowInfo, Frame, LinkTable, World, naming, pointed_record};
 use crate::graph::{Graph, Statics};
 use crate::ir::{Block, FileRole, FuncId, Function, GlobalId, MemberId, Module, Op, Origins, Param, SpanId};

@@ -1,6 +1,7 @@
 //! Where calls through function pointers go: to the functions that the program ever stores in that member or global.
 
 use super::Program;
+use super::callees::{Callees, Targets};
 use crate::ir::{
     Address, BlockId, FuncId, Function, GlobalId, Init, Instr, MemberId, Module, Op, Operand, Reg, Type, TypeId,
 };
@@ -21,24 +22,6 @@ enum Source {
     Function(FuncId),
     Cell(Cell),
     Unseen,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Callees {
-    /// Ascending.
-    pub functions: Vec<FuncId>,
-    /// Code that is not seen may add others.
-    pub is_open: bool,
-}
-
-static UNKNOWN: Callees = Callees { functions: Vec::new(), is_open: true };
-
-#[derive(Default)]
-pub struct Targets {
-    /// By the calling function and the register that is called.
-    calls: FxHashMap<(FuncId, Reg), Callees>,
-    /// The globals that let a user replace an allocator.
-    hooks: FxHashSet<GlobalId>,
 }
 
 fn holds_functions(module: &Module, ty: TypeId) -> bool {
@@ -288,17 +271,6 @@ impl Targets {
             targets.calls.insert(*key, callees);
         }
         targets
-    }
-
-    /// Where a call of `callee` in `func` may go.
-    pub fn of_call(&self, func: FuncId, callee: Operand) -> &Callees {
-        let Operand::Reg(reg) = callee else { return &UNKNOWN };
-        self.calls.get(&(func, reg)).unwrap_or(&UNKNOWN)
-    }
-
-    /// Whether code calls through `global` in place of the library's allocator, if it is set.
-    pub fn is_hook(&self, global: GlobalId) -> bool {
-        self.hooks.contains(&global)
     }
 }
 
