@@ -36,6 +36,12 @@ pub fn forget_loose_cells(graph: &mut Graph) {
     }
 }
 
+/// Whether it is a ring's node or the slot that a back link points to. The checks on lists look after those.
+fn has_two_holders_anyway(object: &Object) -> bool {
+    let is_slot = object.history.record.is_none() && object.pieces.iter().any(|piece| piece.tag.is_pointer.get());
+    object.history.is_ring_node || is_slot
+}
+
 /// Empties the supplied objects that are not among `variables`, the targets of the variables.
 /// With `thoroughly`, also cuts off the blocks of the code's own that only supplied memory holds.
 pub fn forget_supplied(graph: &mut Graph, variables: &[ObjId], thoroughly: bool) {
@@ -73,13 +79,8 @@ pub fn forget_supplied(graph: &mut Graph, variables: &[ObjId], thoroughly: bool)
             continue;
         }
         for piece in &doomed {
-            // The code has given a node a second holder, perhaps in a cycle, and the first one stays in sight.
-            let is_shared = |target: ObjId| {
-                let history = &graph[target].history;
-                let is_node_or_buffer =
-                    piece.tag.is_self_link.get() || piece.tag.member.is_some() && history.record.is_none();
-                visible.contains(target) && is_node_or_buffer && !history.is_ring_node
-            };
+            // The code has given the target a second holder, perhaps in a cycle, and the first one stays in sight.
+            let is_shared = |target: ObjId| visible.contains(target) && !has_two_holders_anyway(&graph[target]);
             let has_shared = piece.tag.is_written && piece.target().is_some_and(is_shared);
             forget_field(graph, piece, |target| has_shared || named.contains(target));
             let fill = graph.fill_for_forgotten(piece);

@@ -1,4 +1,5 @@
 /* A helper changes a node that no variable holds when it returns. Its caller then frees that node. */
+//@ status share_and_free: unknown
 #include <stdlib.h>
 
 struct node {
@@ -8,6 +9,7 @@ struct node {
 
 struct box {
     struct node *head;
+    char *title;
     int size;
 };
 
@@ -36,4 +38,17 @@ void fill_and_free(struct box *box, int rounds) {
     fill(box, rounds);
     free(box->head); /* expect: leak */
     box->head = NULL;
+}
+
+static void share(struct box *box, int rounds) {
+    for (int i = 0; i < rounds; i++)
+        box->size = i;
+    box->head->text = box->title;
+}
+
+void share_and_free(struct box *box, int rounds) {
+    share(box, rounds);
+    free(box->title);
+    box->title = NULL;
+    box->head->text[0] = 0; /* allow: use-after-free */
 }
