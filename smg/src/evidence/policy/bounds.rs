@@ -3,9 +3,9 @@
 use super::{Case, top};
 use crate::exec::{Event, EventKind, Extent, ORDINARY, Victim};
 use crate::facts::{World, pointed_record};
-use crate::graph::{Moment, Piece, Storage};
+use crate::graph::{Content, Moment, Object, Piece, Storage};
 use crate::ir::{BinaryOp, FuncId, MemberId, Op, Operand, Scalar, Type};
-use crate::num::Sym;
+use crate::num::{Sym, Term};
 use crate::report::Kind;
 
 impl Case<'_> {
@@ -58,12 +58,14 @@ impl Case<'_> {
         let Some(size) = fault.victim.as_ref().and_then(|victim| victim.size.as_ref()) else { return false };
         let store = state.graph.store();
         let is_callers = size.as_sym().is_some_and(|sym| store.symbol(sym).source.is_callers());
+        let is_callers_multiple = size.constant() == 0 && store.source_of(size).is_callers();
         let is_of_member = match state.frames.last().and_then(|&frame| self.program.op(frame)) {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_some(),
             _ => false,
         };
         let is_at_fixed_place = fault.extent.as_ref().is_some_and(|extent| extent.offset.is_int());
-        is_callers && store.range(size).hi <= 0
+        let is_asked_for = is_callers_multiple || size.is_zero() && self.allocates_again_for_zero();
+        is_asked_for && store.range(size).hi <= 0
             || is_callers
                 && fault.kind == Kind::OutOfBounds
                 && fault.member.is_none()
@@ -71,10 +73,36 @@ impl Case<'_> {
                 && is_at_fixed_place
     }
 
+    /// Whether the victim's place had allocated before a caller's number was found to be 0, as when a size of 0 also
+    /// means "not allocated yet". A leak of no bytes needs only the number.
+    fn allocates_again_for_zero(&self) -> bool {
+        let (state, victim) = (&self.witness.state, self.witness.fault.victim.as_ref());
+        let Some(birth) = victim.and_then(|victim| state.trail.event(victim.history.born)) else { return false };
+        let first = self.this_call().filter(|event| event.span == birth.span).last().unwrap_or(birth);
+        let store = state.graph.store();
+        let is_callers_zero = |term: &Term| store.source_of(term).is_callers() && store.normal(term).is_zero();
+        let since = if self.witness.fault.kind == Kind::Leak { 0 } else { first.moment };
+        let mut later = self.this_call().take_while(|event| event.moment > since);
+        later.any(|event| matches!(&event.kind, EventKind::InputSplit(term) if is_callers_zero(term)))
+    }
+
+    /// Whether the offset comes from a character that was looked up in a library's table, as `isdigit` does. The path
+    /// has chosen the answer without regard to the character.
+    fn rests_on_character_class(&self) -> bool {
+        let Some(Extent { offset, .. }) = &self.witness.fault.extent else { return false };
+        let is_table =
+            |object: &Object| object.pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
+        let is_for_offset = |cell: &Piece| cell.start.syms().any(|sym| offset.coefficient(sym) != 0);
+        let mut objects = self.witness.state.graph.objects();
+        objects.any(|(_, object)| {
+            object.is_outside() && is_table(object) && object.history.entry.iter().any(is_for_offset)
+        })
+    }
+
     pub(super) fn is_bound_own_fault(&self, victim: &Victim) -> bool {
         let (fault, store) = (&self.witness.fault, self.witness.state.graph.store());
         let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
-        if self.cuts_whole_record() {
+        if self.cuts_whole_record() || self.rests_on_character_class() {
             return false;
         }
         if self.has_met(victim) {
