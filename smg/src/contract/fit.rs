@@ -133,7 +133,8 @@ impl Contract {
         let footprint = &self.footprint;
         let children = footprint.origins.values().flat_map(|&root| footprint.usage(root).children.values());
         let mut deeper = children.flat_map(|&child| footprint.reachable(child));
-        !footprint.bounds_inputs && !(footprint.stores_pointers() && deeper.any(|it| footprint.usage(it).gets_pointer))
+        let stores_deeper = footprint.stores_pointers() && deeper.any(|it| footprint.usage(it).gets_pointer);
+        !footprint.bounds_inputs && !stores_deeper
     }
 
     /// Whether it frees supplied memory that the caller's graph does not show.
