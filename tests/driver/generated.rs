@@ -28,7 +28,7 @@ fn answers_on_programs_with_library_calls_and_input_agree_with_execution() {
 }
 
 #[test]
-fn a_ring_whose_segment_turns_out_empty_is_analysed() {
+fn a_ring_is_not_merged_with_an_empty_bucket() {
     let tally = smg_tools::differential::run(&campaign(100_847..100_848), false).unwrap();
     assert!(tally.faults.is_empty(), "{tally}");
 }

@@ -113,11 +113,6 @@ impl Graph {
 
     /// Splits on whether a summary that may be empty is. It is then gone, or known to have a node.
     pub fn settle_emptiness(&mut self, forks: &mut Forks, id: ObjId) -> Result<(), Infeasible> {
-        // A segment that is a whole ring has a node, or pointers to it would have no value.
-        let is_ring = self.beyond(&Ptr::to(id, 0)).and_then(|next| next.target()) == Some(id);
-        if is_ring && let Some(summary) = &mut self[id].summary {
-            summary.min = summary.min.max(1);
-        }
         if !self.has_more_than(forks, id, 0)? {
             self.remove_empty(id);
         } else if self[id].is_single() {

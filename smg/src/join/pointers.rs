@@ -268,7 +268,21 @@ impl Matcher<'_> {
         Some(Some(Links { next, prev: candidates.next().filter(|_| !other.is_null()).or(back) }))
     }
 
+    /// Whether the links from `id` come back to it through nothing that the other side has. If all of those nodes
+    /// could be absent, pointers to them would have no value, and so could not stand for the other side's.
+    fn closes_own_ring(&self, side: usize, id: ObjId, links: Links) -> bool {
+        let next = |id: ObjId, links: Links| self.graphs[side][id].field(links.next.field)?.target();
+        let through_inserted = |&id: &ObjId| {
+            let node = &self.nodes[self.mapped(side, id)?];
+            next(id, node.object.links().filter(|_| node.sources[1 - side].is_none())?)
+        };
+        std::iter::successors(next(id, links), through_inserted).take(self.nodes.len() + 1).any(|other| other == id)
+    }
+
     fn insert(&mut self, item: &Item, side: usize, ptr: &Ptr, links: Option<Links>) -> Option<usize> {
+        if links.is_some_and(|links| self.closes_own_ring(side, ptr.obj, links)) {
+            return None;
+        }
         let object = &self.graphs[side][ptr.obj];
         self.widens(1 - side)?;
         if object.min_len() > 0 {
