@@ -338,9 +338,8 @@ impl Machine<'_> {
     /// table's answer for an input, such as whether that is a digit.
     fn depends_on_input(&self, ptr: &Ptr, tag: Tag) -> bool {
         let object = &self.graph()[ptr.obj];
-        let is_table = || object.pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
         object.exposure.is_raw && tag.member.is_none() && self.heeds_doubts()
-            || self.graph().store().source_of(&ptr.off) == Source::Outside && is_table()
+            || self.graph().store().source_of(&ptr.off) == Source::Outside && object.has_constant_data()
     }
 
     fn uninit_value(&mut self, bits: u8, signed: bool, born: u32) -> Val {

@@ -142,13 +142,8 @@ impl Machine<'_> {
             && object.values().filter_map(Val::as_num).any(is_spent)
             && !self.is_listed_from_birth(id);
         let is_counted = is_counted_handle || self.is_released_by_count(object);
-        if let Some(path) = self.path_of(id) {
-            self.seen.footprint.usage_mut(path).is_freed = true;
-        }
-        self.doubt_blocks_held_by(id);
-        self.spoil_namesakes(id);
         let moment = self.record(|| EventKind::Freed(subject));
-        self.kill(id, moment);
+        self.end_block(id, moment);
         self.state.graph[id].history.is_counted = is_counted;
     }
 
@@ -157,13 +152,20 @@ impl Machine<'_> {
         let start = &ptr.off + i128::from(release.offset.unwrap_or(0));
         if let Some(path) = self.path_of(ptr.obj) {
             let usage = self.seen.footprint.usage_mut(path);
-            usage.is_freed = true;
             usage.releases.insert(Release { offset: start.as_int().map(|at| at as i64), ..release.clone() });
             self.annotate(ptr.obj, |history| history.freed_at = Some(start));
         }
-        self.doubt_blocks_held_by(ptr.obj);
-        self.spoil_namesakes(ptr.obj);
-        self.kill(ptr.obj, moment);
+        self.end_block(ptr.obj, moment);
+    }
+
+    /// All that follows from a free, whether the code or a callee's contract does it.
+    fn end_block(&mut self, id: ObjId, moment: Moment) {
+        if let Some(path) = self.path_of(id) {
+            self.seen.footprint.usage_mut(path).is_freed = true;
+        }
+        self.doubt_blocks_held_by(id);
+        self.spoil_namesakes(id);
+        self.kill(id, moment);
     }
 
     /// Before the supplied object `id` dies: a block that the code stored in it, and has forgotten since, would leak.

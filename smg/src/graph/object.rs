@@ -365,6 +365,11 @@ impl Object {
         object
     }
 
+    /// Whether it holds constant data, as a table of characters does.
+    pub fn has_constant_data(&self) -> bool {
+        self.pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }))
+    }
+
     pub fn is_heap(&self) -> bool {
         matches!(self.storage, Storage::Heap(_))
     }

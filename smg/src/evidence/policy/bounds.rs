@@ -3,7 +3,7 @@
 use super::{Case, top};
 use crate::exec::{Event, EventKind, Extent, ORDINARY, Victim};
 use crate::facts::{World, pointed_record};
-use crate::graph::{Content, Moment, Object, Piece, Storage};
+use crate::graph::{Moment, Piece, Storage};
 use crate::ir::{BinaryOp, FuncId, MemberId, Op, Operand, Scalar, Type};
 use crate::num::{Sym, Term};
 use crate::report::Kind;
@@ -90,12 +90,10 @@ impl Case<'_> {
     /// has chosen the answer without regard to the character.
     fn rests_on_character_class(&self) -> bool {
         let Some(Extent { offset, .. }) = &self.witness.fault.extent else { return false };
-        let is_table =
-            |object: &Object| object.pieces.iter().any(|piece| matches!(piece.content, Content::Bytes { .. }));
         let is_for_offset = |cell: &Piece| cell.start.syms().any(|sym| offset.coefficient(sym) != 0);
         let mut objects = self.witness.state.graph.objects();
         objects.any(|(_, object)| {
-            object.is_outside() && is_table(object) && object.history.entry.iter().any(is_for_offset)
+            object.is_outside() && object.has_constant_data() && object.history.entry.iter().any(is_for_offset)
         })
     }
 
