@@ -8,6 +8,7 @@ use crate::graph::{Content, Danger, Fill, Graph, Hazard, ObjId, ObjSet, Object, 
 pub fn forget_field(graph: &mut Graph, piece: &Piece, is_named: impl Fn(ObjId) -> bool) {
     graph.hazard_of(piece, false).into_iter().for_each(|hazard| graph.add_hazard(hazard));
     let Some(target) = piece.target().filter(|&id| id.as_dynamic().is_some() && graph[id].is_alive) else { return };
+    graph.settle_debt(target);
     if graph[target].is_outside() {
         if !graph[target].history.marks.is_kept {
             graph[target].history.marks.is_kept = true;
@@ -16,6 +17,7 @@ pub fn forget_field(graph: &mut Graph, piece: &Piece, is_named: impl Fn(ObjId) -
         let mut reached = ObjSet::default();
         graph.reach(&mut reached, [target]);
         for id in reached.iter().filter(|id| id.as_dynamic().is_some()) {
+            graph.settle_debt(id);
             if graph[id].is_alive && !graph[id].exposure.is_escaped && !graph[id].is_outside() {
                 graph[id].exposure.is_escaped = true;
             }

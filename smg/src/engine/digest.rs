@@ -68,7 +68,7 @@ impl Digest {
             is_proved: outcome.is_proved,
             reason: outcome.reason.clone(),
             definite: outcome.witnesses.iter().map(confirmed).collect(),
-            possible: open_alarms.map(|alarm| explain::possible(program, alarm)).collect(),
+            possible: open_alarms.map(|alarm| explain::possible(program, alarm, &outcome.withheld)).collect(),
             rests_on: outcome.footprint.rests_on.clone(),
             unmodelled: outcome.footprint.unmodelled.clone(),
             unproved: outcome.footprint.unproved.clone(),

@@ -52,7 +52,7 @@ fn decide(program: &Program, client: &dyn Client) -> Halting {
         false => (&budgets::CLOSED_TERMINATION_PROOFS[..], budgets::CLOSED_REPETITION_SEARCH),
     };
     let mut halting = Halting::unknown();
-    let mut search = Search::new(program, client, evidence::is_reportable).finding_repetition();
+    let mut search = Search::new(program, client, evidence::judge).finding_repetition();
     for (round, &Attempt { strategy, steps }) in attempts.iter().enumerate() {
         let mut fixpoint = Fixpoint::new(program, client, strategy, steps.allowance(options));
         fixpoint.runner.tuning.is_unbounded = true;

@@ -3,7 +3,7 @@
 use crate::contract::Effects;
 use crate::exec::{Footprint, Reason, State};
 use crate::prove::{Alarm, Fixpoint};
-use crate::search::Witness;
+use crate::search::{Withheld, Witness};
 use std::collections::BTreeSet;
 
 #[derive(Default)]
@@ -20,6 +20,10 @@ pub struct Outcome {
     pub cost: u64,
     /// Some fixpoint met a table that unrolling may help with.
     pub can_unroll: bool,
+    /// The code shows more of its callers and callees than a proof uses.
+    pub may_hide_faults: bool,
+    /// The faults that have a path and no warning.
+    pub withheld: Vec<Withheld>,
     pub plots: Vec<(String, State)>,
     /// The states at loop heads, when pictures are wanted.
     pub invariants: Vec<State>,
@@ -47,6 +51,7 @@ impl Outcome {
     pub fn absorb_proof(&mut self, fixpoint: Fixpoint) {
         self.is_proved = fixpoint.is_proof();
         self.can_unroll |= fixpoint.runner.seen.can_unroll;
+        self.may_hide_faults |= fixpoint.runner.seen.may_hide_faults;
         let saw_everything = fixpoint.gave_up.is_none() && fixpoint.skipped.is_none();
         if self.reason.is_some() && !saw_everything && fixpoint.gave_up != Some(Reason::Timeout) {
             return;

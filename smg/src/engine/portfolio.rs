@@ -123,7 +123,7 @@ pub fn run(program: &Program, plan: &dyn Plan) -> Outcome {
     let mut portfolio = Portfolio {
         plan,
         proofs: plan.attempts().into_iter().map(start).collect(),
-        search: Search::new(program, plan.client(), evidence::is_reportable),
+        search: Search::new(program, plan.client(), evidence::judge),
         progress: Progress::default(),
     };
     (portfolio.search.contracts, portfolio.search.prefers_contracts) = (plan.contracts(), plan.searches_by_contracts());
@@ -132,7 +132,7 @@ pub fn run(program: &Program, plan: &dyn Plan) -> Outcome {
         portfolio.take_turn(turn);
         turn = turn.saturating_mul(2);
     }
-    Outcome { witnesses: portfolio.search.witnesses, ..portfolio.progress.outcome }
+    Outcome { witnesses: portfolio.search.witnesses, withheld: portfolio.search.withheld, ..portfolio.progress.outcome }
 }
 
 impl Portfolio<'_> {
@@ -163,10 +163,12 @@ impl Portfolio<'_> {
         let Some(turn) = self.plan.search(&self.progress, occasion) else { return };
         self.progress.searched += turn.steps;
         let (search, outcome) = (&mut self.search, &mut self.progress.outcome);
+        // A function's budget is small, and each of its alarms and exits is to have its share.
+        let is_one_function = search.runner.tuning.world.supplies_globals();
         let after_finding = AFTER_FINDING.scaled(search.runner.program.options);
         search.run(turn.steps, |witnesses| match turn.has_all_alarms && explains(&outcome.alarms, witnesses) {
             true => Some(0),
-            false => has_memory_fault(witnesses).then_some(after_finding),
+            false => (has_memory_fault(witnesses) && !is_one_function).then_some(after_finding),
         });
         if search.is_exhaustive() {
             outcome.assumptions.append(&mut search.runner.seen.assumptions);

@@ -1,5 +1,22 @@
-//! Whether a feasible fault is the code's own, and so worth a warning.
+//! Whether all that a path assumes is backed by the code, so that its fault is worth a warning.
+//!
+//! Each statement is taken to be reachable, and whatever a library or unknown code can report is taken to happen.
+//! Nothing else is taken for granted. What is withheld keeps the verdict from `safe`, or becomes part of a contract.
 
-mod policy;
+mod bounds;
+mod case;
+mod combination;
+mod debts;
+mod endings;
+mod judge;
+mod leaks;
+mod lists;
+mod loops;
+mod null;
+mod numbers;
+mod skipped;
+mod stale;
+mod uninit;
 
-pub use policy::{is_reportable, is_teardown};
+pub use endings::is_teardown;
+pub use judge::judge;

@@ -101,7 +101,11 @@ impl Machine<'_> {
                 Nullness::Expected => Some(Fault { blame: Blame::Shared, ..fault(Kind::NullDeref) }),
                 Nullness::IfSupplied | Nullness::IfListEnds | Nullness::Never => None,
             };
-            let usage = self.seen.footprint.usage_mut(object.history.path);
+            let path = object.history.path;
+            if matches!(exposure.nullness, Nullness::IfSupplied | Nullness::IfListEnds) && !exposure.is_address {
+                self.check_not_tested_later(ptr.obj, action, pointer.base);
+            }
+            let usage = self.seen.footprint.usage_mut(path);
             usage.needs_non_null |= exposure.nullness != Nullness::Never;
             usage.is_followed_untested |= exposure.nullness == Nullness::IfListEnds;
             self.seen.faults.extend(doubt);
@@ -109,6 +113,25 @@ impl Machine<'_> {
             (exposure.nullness, exposure.is_suspect, exposure.is_address) = (Nullness::Never, false, true);
         }
         Ok(Ptr { off: self.graph().normal(&(&ptr.off + i128::from(pointer.offset))), ..ptr })
+    }
+
+    /// Before supplied memory is first used: a test for NULL that is still to come says that it may not be there.
+    fn check_not_tested_later(&mut self, id: ObjId, action: Action, subject: Operand) {
+        let is_it = |value: &Val| value.as_ptr().is_some_and(|ptr| ptr.obj == id && ptr.off.is_zero());
+        let holders = self.graph().roots.iter().filter(|(key, value)| key.frame > 0 && is_it(value));
+        let test = holders.into_iter().find_map(|(key, _)| {
+            let frame = *self.state.frames.get(key.frame as usize - 1).filter(|it| self.program.is_users(it.func))?;
+            let is_variable = self.program.function(frame.func).regs.get(key.reg as usize)?.is_variable;
+            self.program.coming_test(frame, Reg(key.reg)).filter(|_| is_variable)
+        });
+        if let Some(test) = test.filter(|_| self.supplies_globals()) {
+            self.seen.may_hide_faults = true;
+            if self.keeps_history() {
+                let cause = self.record(|| EventKind::TestedLater(test.at));
+                let fault = Fault::new(Kind::NullDeref, action, Some(subject)).on(id, &self.graph()[id]);
+                self.seen.faults.push(Fault { cause, blame: Blame::Shared, ..fault });
+            }
+        }
     }
 
     /// Whether `num` is a number of the caller's, which a precondition can ask to be an address.
@@ -402,7 +425,7 @@ impl Machine<'_> {
         let object = &self.graph()[ptr.obj];
         let (fill, is_escaped) = (object.fill, object.exposure.is_escaped);
         piece.tag.is_written = fill == Fill::Supplied;
-        let holds_block = object.targets().any(|target| self.graph()[target].is_heap());
+        let holds_block = object.targets().any(|target| self.graph()[target].can_leak());
         self.state.trail.may_have_garbage |= holds_block;
         if let Some(target) = piece.target() {
             self.path_of(target).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);

@@ -157,10 +157,11 @@ impl Machine<'_> {
                 Val::Num(num) => source = source.max(self.graph().store().source_of(&num.term)),
                 // The number may be all that is left of the address. A proof takes the block as lost; a warning must not.
                 Val::Ptr(ptr) if self.graph()[ptr.obj].is_heap() && self.leave_out() => {
+                    self.state.graph.settle_debt(ptr.obj);
                     self.state.graph[ptr.obj].exposure.is_escaped = true;
                 }
                 Val::Ptr(ptr) if self.graph()[ptr.obj].is_outside() => {
-                    self.annotate(ptr.obj, |history| history.marks.is_kept = true);
+                    self.annotate(ptr.obj, |history| (history.marks.is_kept, history.debt) = (true, None));
                     source = source.max(Source::Argument);
                 }
                 Val::Ptr(_) | Val::Uninit => {}

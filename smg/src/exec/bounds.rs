@@ -2,7 +2,6 @@
 
 use super::machine::{Machine, Outcome};
 use super::{Action, Blame, Event, EventKind, Fault};
-use crate::facts::FlowInfo;
 use crate::graph::{Piece, Ptr, Val};
 use crate::ir::{Operand, Terminator};
 use crate::num::{Condition, Range, Source, Sym, Term};
@@ -122,12 +121,7 @@ impl Machine<'_> {
             .filter(|now| now.func == then.func && self.state.frames.starts_with(callers));
         match (now, &event.kind, &self.program.block(*then).end) {
             (Some(now), &EventKind::Branch { taken, .. }, &Terminator::Branch { then: yes, otherwise: no, .. }) => {
-                FlowInfo::is_only_way(
-                    self.program.function(then.func),
-                    then.block,
-                    if taken { yes } else { no },
-                    now.block,
-                )
+                self.program.control(then.func).is_only_way(then.block, if taken { yes } else { no }, now.block)
             }
             _ => false,
         }

@@ -23,9 +23,9 @@ impl Budget {
         Budget { limit: steps, steps: 0, solver_start: shared_work(), deadline: options.deadline, next_clock_check: 0 }
     }
 
-    /// No limit but the clock.
-    pub fn unlimited(options: &Options) -> Budget {
-        Budget { limit: u64::MAX, next_clock_check: 1024, ..Budget::new(0, options) }
+    /// One that is likely to be dropped before it is worth reading the clock.
+    pub fn brief(steps: u64, options: &Options) -> Budget {
+        Budget { next_clock_check: 1024, ..Budget::new(steps, options) }
     }
 
     /// The steps spent, without the solver's work.

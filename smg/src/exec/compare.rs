@@ -14,6 +14,7 @@ impl Machine<'_> {
     pub(crate) fn compare(&mut self, op: CompareOp, scalar: Scalar, operands: [Operand; 2]) -> Outcome<Val> {
         let bits = self.bits(scalar);
         let values = operands.map(|operand| self.defined(operand, bits));
+        self.note_sign_test(op, operands, &values);
         let holds = loop {
             let values =
                 operands.map(
@@ -169,6 +170,7 @@ impl Machine<'_> {
         if !may_be {
             return Ok(false);
         }
+        self.forks.pointer = Some(self.graph()[ptr.obj].history.given_at);
         if !self.flip() {
             if is_null_test {
                 self.state.graph[ptr.obj].exposure.nullness = Nullness::Never;
@@ -218,6 +220,7 @@ impl Machine<'_> {
             {
                 let (constant, is_pointer_first) = (num.term.constant(), values[0].as_ptr().is_some());
                 if constant < 0 && self.is_untouched(ptr) {
+                    self.forks.pointer = Some(self.graph()[ptr.obj].history.given_at);
                     if self.flip() {
                         let code = self.state.graph.store_mut().fresh_with(Range::new(1 - GUARD, -1), 0, true);
                         let origin = Note(self.record(|| EventKind::Assigned { is_null: false }));
@@ -239,6 +242,9 @@ impl Machine<'_> {
         let value = self.defined(operand, bits);
         self.warn_if_uninit(&value, Some(operand), Action::Test);
         let Val::Num(num) = value else { return Ok(cases.iter().find(|_| self.guess()).map(|&(_, target)| target)) };
+        if cases.iter().any(|&(value, _)| value < 0) {
+            self.expect_negative(&num.term);
+        }
         let signed = num.view != View::Unsigned;
         let term = self.view(&num, signed)?;
         let as_viewed =

@@ -183,6 +183,11 @@ impl Fault {
         self.blame != Blame::Code && matches!(self.kind, Kind::OutOfBounds | Kind::Overlap)
     }
 
+    /// Whether an uninitialised value is tested, passed on or used as an address.
+    pub fn is_of_uninit(&self) -> bool {
+        self.kind == Kind::Uninit || self.detail.as_deref() == Some("uninitialised")
+    }
+
     pub fn saying(self, detail: impl Into<String>) -> Fault {
         Fault { detail: Some(detail.into()), ..self }
     }

@@ -94,6 +94,7 @@ impl Machine<'_> {
             if !self.is_open() && self.heeds_doubts() && what.contains("assembly") {
                 return Err(Stop::GaveUp(Reason::Unsupported(what.into())));
             }
+            targets.iter().for_each(|&id| self.state.graph.settle_debt(id));
             self.expose_objects(targets, Vec::new(), false);
             self.seen.assumptions.insert(Assumption::ForeignCode.about(what));
         }
@@ -107,8 +108,14 @@ impl Machine<'_> {
 
     /// Lets unknown code change and keep what `writable` reaches, and keep `readable`.
     pub fn expose(&mut self, writable: Vec<ObjId>, readable: Vec<ObjId>) {
+        writable.iter().chain(&readable).for_each(|&id| self.state.graph.settle_debt(id));
+        self.expose_arguments(writable, readable, true);
+    }
+
+    /// The same, but their debts stand. `with_escaped` says that it may also change what it has been given earlier.
+    pub(super) fn expose_arguments(&mut self, writable: Vec<ObjId>, readable: Vec<ObjId>, with_escaped: bool) {
         self.seen.footprint.calls_unknown = true;
-        self.expose_objects(writable, readable, true);
+        self.expose_objects(writable, readable, with_escaped);
     }
 
     pub(super) fn expose_objects(&mut self, mut writable: Vec<ObjId>, readable: Vec<ObjId>, with_escaped: bool) {
@@ -220,6 +227,10 @@ impl Machine<'_> {
             return;
         }
         let kept: Vec<Piece> = object.pieces.iter().filter(|piece| is_kept(piece)).cloned().collect();
+        if self.state.trail.has_debts {
+            let held: Vec<ObjId> = object.targets().filter(|&target| target != id).collect();
+            held.into_iter().for_each(|target| self.state.graph.settle_debt(target));
+        }
         let object = &mut self.state.graph[id];
         (object.pieces, object.loose, object.fill) = (kept, Vec::new(), Fill::Supplied);
         object.exposure.is_escaped |= !is_marked;

@@ -63,7 +63,7 @@ impl Machine<'_> {
             let is_kept =
                 key.frame != depth || reg >= function.regs.len() || flow.live_in(block)[reg] || flow.is_local[reg];
             let holds_block =
-                |id: ObjId| function.regs[reg].is_variable && self.graph()[id].is_heap() && self.graph()[id].is_alive;
+                |id: ObjId| function.regs[reg].is_variable && self.graph()[id].can_leak();
             let stays = is_kept || value.target().is_some_and(holds_block);
             if !stays {
                 self.dropped(Some(value));
@@ -142,11 +142,15 @@ impl Machine<'_> {
     pub fn leave(&mut self) -> Vec<Val> {
         self.record(|| EventKind::Return);
         let count = self.function().returns.len();
-        let results = (0..count)
+        let results: Vec<Val> = (0..count)
             .map(|index| self.state.graph.set_root(self.state.key(Reg::new(index)), Val::Uninit).unwrap_or(Val::Uninit))
             .collect();
+        if self.keeps_history() && self.is_open() {
+            self.state.trail.last_result = results.first().and_then(Val::as_num).cloned().map(Into::into);
+        }
         self.state.trail.returned_at = Some(self.program.span(self.state.frame()));
         self.state.frames.pop();
+        self.drop_jump_points();
         self.state.trail.leaving_at = None;
         results
     }
@@ -154,6 +158,7 @@ impl Machine<'_> {
     /// Gives the current call instruction its results.
     pub fn receive(&mut self, values: Vec<Val>) {
         let results = self.program.op(self.state.frame()).map_or(&[][..], Op::results);
+        values.first().into_iter().for_each(|result| self.owe_passed_on(result));
         values.iter().skip(results.len()).for_each(|value| self.dropped(Some(value)));
         for (&reg, value) in results.iter().zip(values.into_iter().chain(std::iter::repeat(Val::Uninit))) {
             let bits = self.bits_of(reg);

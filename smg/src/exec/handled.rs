@@ -29,7 +29,10 @@ impl Machine<'_> {
         }
         self.change_globals(handling);
         let result = self.give_any_results(Some(func), results, &values);
-        self.record(|| EventKind::Input { func: Some(func), args: values, result });
+        let moment = self.record(|| EventKind::Input { func: Some(func), args: values, result: result.clone() });
+        if handling.allocates || handling.calls_unknown {
+            self.owe_results(result.as_ref(), moment)?;
+        }
         Ok(Flow::Next)
     }
 

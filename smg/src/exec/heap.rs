@@ -163,6 +163,9 @@ impl Machine<'_> {
         if let Some(path) = self.path_of(id) {
             self.seen.footprint.usage_mut(path).is_freed = true;
         }
+        if let Some(entry) = self.state.frames.first() {
+            self.audit_owned_members(id, entry.func);
+        }
         self.doubt_blocks_held_by(id);
         self.spoil_namesakes(id);
         self.kill(id, moment);

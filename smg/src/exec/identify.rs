@@ -6,6 +6,7 @@ use super::Stop;
 use super::machine::{Machine, Outcome};
 use crate::abstraction::forget_field;
 use crate::graph::{Content, Fill, Note, Nullness, Num, ObjId, Object, Piece, Ptr, RootKey, Storage, Val, View};
+use crate::ir::Op;
 use crate::num::{Condition, Range, Term};
 use crate::report::Assumption;
 
@@ -35,8 +36,11 @@ impl Machine<'_> {
         for id in [ptr.obj, other.obj] {
             self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).is_compared = true);
         }
+        if self.is_too_large_for(ptr, other) && self.leave_out() {
+            return Ok(false);
+        }
         let is_equal = self.flip();
-        self.forks.is_on_input = true;
+        (self.forks.is_on_input, self.forks.pointer) = (true, Some(0));
         self.state.trail.last_pointer_split = self.state.trail.now() + 1;
         if !is_equal {
             self.state.graph[ptr.obj].history.distinct_from.push(other.moved(&-&ptr.off));
@@ -50,17 +54,27 @@ impl Machine<'_> {
         Ok(true)
     }
 
+    /// Whether `ptr` is declared to point to a struct that has no room in the object of `other`.
+    fn is_too_large_for(&self, ptr: &Ptr, other: &Ptr) -> bool {
+        let record = self.graph()[ptr.obj].history.record.filter(|_| ptr.off.is_zero() && !self.graph()[ptr.obj].history.is_ring_node);
+        let needed = record.filter(|at| at.offset == 0 && !self.program.links.is_node(self.program.module, at.record)).and_then(|at| self.program.module.records[at.record].bytes);
+        let room = self.graph()[other.obj].size.as_ref().and_then(|size| (size - &other.off).as_int());
+        needed.zip(room).is_some_and(|(needed, room)| i128::from(needed) > room)
+    }
+
     /// Makes the supplied object of `ptr` part of the object of `other`, so that the two pointers are equal.
     pub(crate) fn identify(&mut self, ptr: &Ptr, other: &Ptr) -> Outcome<()> {
         let shift = self.graph().normal(&(&other.off - &ptr.off));
         let gone = self.graph()[ptr.obj].clone();
-        self.move_pointers(ptr.obj, other.obj, &shift);
+        // An entry that equals something is no head: only its link would be.
+        self.move_pointers(ptr.obj, other.obj, &shift, Note(gone.history.is_ring_node && ptr.off.is_zero()));
         let gone = Object { history: gone.history, ..self.graph()[ptr.obj].clone() };
         let entry: Vec<Piece> = self.graph()[ptr.obj].history.entry.clone();
         self.state.graph.remove(ptr.obj);
         if other.obj.as_function().is_some() {
             return Ok(());
         }
+        self.state.graph.settle_debt(other.obj);
         let kept = &mut self.state.graph[other.obj];
         kept.exposure.nullness = kept.exposure.nullness.min(gone.exposure.nullness);
         kept.exposure.is_suspect |= gone.exposure.is_suspect;
@@ -90,8 +104,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn move_pointers(&mut self, from: ObjId, to: ObjId, shift: &Term) {
-        let is_head = Note(self.graph()[from].history.is_ring_node);
+    fn move_pointers(&mut self, from: ObjId, to: ObjId, shift: &Term, is_head: Note<bool>) {
         self.state.graph.redirect(from, |ptr| {
             Some(Val::Ptr(Ptr { obj: to, end: ptr.end, off: &ptr.off + shift, is_head, window: Note(None) }))
         });
@@ -191,6 +204,7 @@ impl Machine<'_> {
     }
 
     /// On an exact path, takes two supplied pointers that are subtracted or ordered to be in one array.
+    /// A difference is taken not to be negative.
     pub(super) fn relate_supplied(&mut self, left: &Ptr, right: &Ptr) -> bool {
         let is_bare = |ptr: &Ptr| self.graph()[ptr.obj].pieces.is_empty() && self.graph()[ptr.obj].loose.is_empty();
         let are_supplied =
@@ -202,7 +216,10 @@ impl Machine<'_> {
             return false;
         }
         self.annotate(other.obj, |history| history.is_merged = true);
-        let range = Range::signed(self.graph().pointer_bits() - 2);
+        let mut range = Range::signed(self.graph().pointer_bits() - 2);
+        if let Some(Op::Binary { .. }) = self.program.op(self.state.frame()) {
+            range = if ptr == left { Range::new(0, range.hi) } else { Range::new(range.lo, 0) };
+        }
         let distance = self.state.graph.store_mut().fresh_with(range, 0, true);
         self.identify(ptr, &other.moved(&distance)).is_ok()
     }

@@ -77,7 +77,7 @@ impl Machine<'_> {
                 if !self.graph()[ptr.obj].is_alive {
                     self.annotate(ptr.obj, |history| {
                         history.left_linked = history.left_linked.map(|left| LeftLinked { is_followed: true, ..left });
-                        history.is_counted |= tag.is_doubtful.get();
+                        history.is_doubtful |= tag.is_doubtful.get();
                     });
                 }
             }

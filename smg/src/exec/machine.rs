@@ -55,6 +55,8 @@ pub struct Observations {
     pub callback: Option<FuncId>,
     /// Some path has left out behaviour, so finishing every path proves nothing.
     pub is_partial: bool,
+    /// A proof has trusted unknown code or its caller where the code shows more, so a search may still find a fault.
+    pub may_hide_faults: bool,
     pub footprint: Footprint,
     pub assumptions: BTreeSet<String>,
     /// Faults after which the path goes on.
@@ -186,9 +188,7 @@ impl<'m> Machine<'m> {
     }
 
     pub(super) fn dropped(&mut self, old: Option<&Val>) {
-        let is_block = |id: ObjId| {
-            self.state.graph.contains(id) && self.state.graph[id].is_heap() && self.state.graph[id].is_alive
-        };
+        let is_block = |id: ObjId| self.state.graph.contains(id) && self.state.graph[id].can_leak();
         self.state.trail.may_have_garbage |= old.and_then(Val::target).is_some_and(is_block);
     }
 
@@ -239,6 +239,9 @@ impl<'m> Machine<'m> {
     /// Removes what nothing reaches, and reports it if it was a live block.
     pub fn find_leaks(&mut self) {
         self.state.trail.may_have_garbage = false;
+        if self.state.trail.has_debts {
+            self.find_unpaid();
+        }
         let mut lost = self.state.graph.collect_garbage();
         if lost.iter().any(|block| block.history.is_freed_at_exit) && self.is_leaving_main() && self.leave_out() {
             lost.retain(|block| !block.history.is_freed_at_exit);

@@ -6,6 +6,7 @@ use crate::exec::{Fault, Flow, Machine, Observations, Reason, State, Stop, Tunin
 use crate::facts::{Frame, Program};
 use crate::graph::{Forks, Script, Val};
 use crate::ir::{FuncId, Op, Operand, SpanId};
+use crate::num::Store;
 
 pub enum Arrival {
     /// Paths can meet here: at a block with several predecessors, or after a call.
@@ -31,6 +32,8 @@ pub struct Runner<'r> {
 }
 
 const MAX_PLOTS: usize = 64;
+/// Past so much work of the simplex, an instruction goes on with intervals alone.
+const STEPS_PER_INSTRUCTION: u64 = 4_000;
 
 impl<'r> Runner<'r> {
     pub fn new(program: &'r Program<'r>, tuning: Tuning, steps: u64, run_model: RunModel) -> Runner<'r> {
@@ -69,6 +72,9 @@ impl<'r> Runner<'r> {
     ) {
         let mut pending = vec![(state, Script::new())];
         while let Some((state, script)) = pending.pop() {
+            if let (Err(reason), false) = (self.budget.check(), script.is_empty()) {
+                return arrivals.push(Arrival::GaveUp(reason));
+            }
             let next = self.step(state, script, &mut pending, arrivals, &operation);
             arrivals.extend(next.map(Arrival::Meeting));
         }
@@ -108,13 +114,17 @@ impl<'r> Runner<'r> {
         self.budget.spend(1);
         let (frame, before) = (state.frame(), state.trail.clone());
         let mut forks = Forks::new(script);
-        let outcome = operation(&mut Machine {
+        let machine = &mut Machine {
             program: self.program,
             tuning: self.tuning,
             state: &mut state,
             forks: &mut forks,
             seen: &mut self.seen,
-        });
+        };
+        let outcome = Store::with_work_limit(STEPS_PER_INSTRUCTION, || operation(machine));
+        if let (Ok(flow), true) = (&outcome, self.tuning.keeps_history()) {
+            machine.note_choice(frame, flow);
+        }
         self.seen.is_partial |= state.trail.is_partial;
         if forks.has_split() {
             state.trail.has_split = true;

@@ -1,8 +1,8 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
 use crate::facts::Frame;
-use crate::graph::{Graph, History, Moment, RootKey, Val};
-use crate::ir::{FuncId, Operand, Reg, SpanId};
+use crate::graph::{Graph, History, Moment, Num, RootKey, Val};
+use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};
 use crate::num::Term;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -66,6 +66,8 @@ pub enum EventKind {
     },
     /// A pointer is compared with NULL and equals it.
     TestedNull(Operand),
+    /// A supplied pointer is used, although the test there expects that it may be NULL.
+    TestedLater(Frame),
     /// A NULL that an earlier call left is read from a link: the end of a list, or a head never initialised.
     ReadNull {
         is_unset: bool,
@@ -104,10 +106,72 @@ impl Drop for Event {
     }
 }
 
+/// What has decided a branch or a case.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Subject {
+    Number(Term),
+    /// A supplied pointer, which unknown code has given at this moment unless that is 0.
+    Pointer { given_at: Moment },
+    /// Something that a callee's contract does not tell.
+    Hidden,
+    /// What the path knew already. Such branches are recorded only while they may lead past a release.
+    Settled,
+}
+
+/// A turn that the path has taken.
+#[derive(Debug)]
+pub struct Choice {
+    pub subject: Subject,
+    /// That of the last event before the path went on.
+    pub moment: Moment,
+    pub frames: Frames,
+    /// Where it went, if it was a branch.
+    pub target: Option<BlockId>,
+    previous: Option<Rc<Choice>>,
+}
+
+impl Choice {
+    pub fn frame(&self) -> Frame {
+        self.frames[self.frames.len() - 1]
+    }
+
+    /// Whether it is the branch on the comparison that `event` records.
+    pub fn is_of(&self, event: &Event) -> bool {
+        let is_same_block = event.frames.last().is_some_and(|it| (it.func, it.block) == (self.frame().func, self.frame().block));
+        is_same_block && (event.moment..=event.moment + 2).contains(&self.moment)
+    }
+}
+
+impl Drop for Choice {
+    fn drop(&mut self) {
+        let mut next = self.previous.take();
+        while let Some(mut choice) = next.and_then(Rc::into_inner) {
+            next = choice.previous.take();
+        }
+    }
+}
+
+/// What a call of `setjmp` has saved.
+#[derive(Debug)]
+pub struct JumpPoint {
+    pub buffer: Val,
+    pub frames: Frames,
+    pub registers: Vec<(RootKey, Val)>,
+    pub outer: Option<Rc<JumpPoint>>,
+}
+
 /// The history of an exact path. It is empty in a fixpoint.
 #[derive(Clone, Debug, Default)]
 pub struct Trail {
     last: Option<Rc<Event>>,
+    last_choice: Option<Rc<Choice>>,
+    /// What the last comparison has split on, until its branch is taken.
+    pub undecided: Option<Subject>,
+    pub jump_point: Option<Rc<JumpPoint>>,
+    /// Some block has had a debt.
+    pub has_debts: bool,
+    /// What the last call to end has returned, if that was a number.
+    pub last_result: Option<Rc<Num>>,
     /// When the current call from outside began.
     pub entered: Moment,
     /// The first symbol made since then.
@@ -154,6 +218,12 @@ impl Trail {
     /// The events, latest first.
     pub fn events(&self) -> impl Iterator<Item = &Event> {
         std::iter::successors(self.last.as_deref(), |event| event.previous.as_deref())
+    }
+
+    /// The turns since the last call from outside, latest first.
+    pub fn turns(&self) -> impl Iterator<Item = &Choice> {
+        let all = std::iter::successors(self.last_choice.as_deref(), |choice| choice.previous.as_deref());
+        all.take_while(|choice| choice.moment >= self.entered)
     }
 
     /// Whether a block was offered to a callee which, as no allocation has failed, chose by its own data not to take it.
@@ -205,6 +275,11 @@ impl State {
             previous,
         }));
         moment
+    }
+
+    pub fn choose(&mut self, subject: Subject, target: Option<BlockId>) {
+        let (moment, frames, previous) = (self.trail.now(), self.frames.clone(), self.trail.last_choice.take());
+        self.trail.last_choice = Some(Rc::new(Choice { subject, moment, frames, target, previous }));
     }
 
     /// The values held for code that the state does not show.

@@ -3,7 +3,7 @@
 use super::machine::{Flow, Machine, Outcome, RunModel};
 use super::variadic::ListOperation;
 use super::{Action, EventKind, Reason, Stop};
-use crate::graph::Val;
+use crate::graph::{Nullness, Object, Val};
 use crate::ir::{Op, Operand, Terminator};
 use crate::num::Condition;
 
@@ -16,6 +16,11 @@ impl Machine<'_> {
             self.state.trail.leaving_at = None;
         }
         match op {
+            Op::Compare { .. } if self.is_wording(self.program.op(frame.next())) => {}
+            &Op::Select { dst, .. } if self.is_wording(Some(op)) => {
+                let text = self.some_literal();
+                self.set(dst, text);
+            }
             Op::Move { dst, src } => {
                 let value = self.assigned(*src, self.function().regs[*dst].scalar);
                 self.set(*dst, value);
@@ -72,6 +77,22 @@ impl Machine<'_> {
             Op::Unsupported { what } => return Err(Stop::GaveUp(Reason::Unsupported(what.clone()))),
         }
         Ok(Flow::Next)
+    }
+
+    /// Whether `op` is one of many choices between words, which open code does not split on.
+    fn is_wording(&self, op: Option<&Op>) -> bool {
+        let Some(&Op::Select { dst, then, otherwise, .. }) = op else { return false };
+        self.is_open()
+            && self.program.flow(self.state.frame().func).is_wording[dst.index()]
+            && [then, otherwise].into_iter().all(|word| self.program.is_literal(word))
+    }
+
+    /// A string that may be a constant, and whose length is not the caller's to bound.
+    fn some_literal(&mut self) -> Val {
+        self.leave_out();
+        let mut text = Object::outside(Default::default(), Nullness::Never);
+        (text.exposure.is_address, text.exposure.may_be_fixed) = (true, true);
+        Val::at(self.state.graph.add(text), 0)
     }
 
     fn test(&mut self, condition: Operand) -> Outcome<bool> {

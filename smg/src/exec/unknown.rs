@@ -1,7 +1,8 @@
 //! Calls of functions that have neither a body nor a model.
 
 use super::machine::{Flow, Machine, Outcome};
-use super::{Action, EventKind, Fault, Origin, Reason, Stop};
+use super::{Action, EventKind, Fault, Origin};
+use crate::facts::Printed;
 use crate::graph::{Content, Danger, Fill, Hazard, Marks, Nullness, ObjId, Piece, Ptr, Storage, Val};
 use crate::ir::{Attributes, FuncId, Function, Op, Operand, Reg, Scalar, Type, TypeId};
 use crate::num::Term;
@@ -17,6 +18,8 @@ pub(super) struct Given {
     pointee: Option<TypeId>,
     is_const: bool,
     must_be_valid: bool,
+    /// What the call's format says of it.
+    printed: Option<Printed>,
 }
 
 impl Machine<'_> {
@@ -26,20 +29,27 @@ impl Machine<'_> {
         let none = Attributes::default();
         let attributes = function.map_or(&none, |function| &function.attributes);
         if let Some(function) = function.filter(|_| attributes.returns_twice) {
-            return Err(Stop::GaveUp(Reason::Unsupported(function.name.clone())));
+            return self.set_jump(function, results, args);
         }
         let given = self.check_arguments(func, args)?;
         self.trust(func);
         if attributes.noreturn {
-            return Ok(Flow::Exit);
+            let is_jump = self.program.op(self.state.frame()).is_some_and(|op| self.program.is_long_jump(op));
+            return Ok(if is_jump && self.leave_out() { self.long_jump(args) } else { Flow::Exit });
         }
         let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
         if !attributes.pure {
             self.doubt_what_callbacks_free();
-            self.hand_over(&given, func.is_some_and(|func| self.program.is_system(func)))?;
+            self.hand_over(&given, func)?;
         }
         let result = self.give_any_results(func, results, &values);
-        self.state.trail.pending_dead_end = self.record(|| EventKind::Input { func, args: values, result });
+        let moment = self.record(|| EventKind::Input { func, args: values, result: result.clone() });
+        let frame = self.state.frame();
+        let may_end = || self.program.op(frame).is_none_or(|op| self.program.may_end_program(frame.func, op));
+        if moment > 0 && may_end() {
+            self.state.trail.pending_dead_end = moment;
+        }
+        self.owe_results(result.as_ref(), moment)?;
         Ok(Flow::Next)
     }
 
@@ -48,6 +58,9 @@ impl Machine<'_> {
         let function = func.map(|func| self.program.function(func));
         let given: Vec<Given> = args.iter().enumerate().map(|(index, &arg)| self.given(function, index, arg)).collect();
         given.iter().try_for_each(|given| self.check_given(given))?;
+        if func.is_none_or(|func| !self.program.has_body(func)) {
+            args.iter().for_each(|&arg| self.check_initialised(arg));
+        }
         Ok(given)
     }
 
@@ -78,7 +91,8 @@ impl Machine<'_> {
             let own = if let Operand::Reg(reg) = operand { pointer(self.function().regs[reg].ty) } else { None };
             let is_const =
                 function.is_some_and(|function| function.is_variadic) && own.is_some_and(|(_, is_const)| is_const);
-            return Given { operand, pointee: None, is_const, must_be_valid: false };
+            let printed = self.program.op(self.state.frame()).and_then(|op| self.program.printed(op, index));
+            return Given { operand, pointee: None, is_const, must_be_valid: false, printed };
         };
         let declared = &function.regs[param.reg];
         Given {
@@ -86,6 +100,7 @@ impl Machine<'_> {
             pointee: pointer(declared.ty).map(|(to, _)| to).filter(|&to| types[to] != Type::Void),
             is_const: pointer(declared.ty).is_some_and(|(_, is_const)| is_const),
             must_be_valid: param.nonnull && declared.scalar == Scalar::Ptr,
+            printed: None,
         }
     }
 
@@ -97,7 +112,8 @@ impl Machine<'_> {
             is_stale(self, id) && (self.heeds_doubts() || self.graph()[id].storage != Storage::Stack)
         });
         // Unknown code that takes any pointer may only compare or print it. That leaves doubt, but is no fault.
-        if given.must_be_valid || is_freed && (self.heeds_doubts() || given.pointee.is_some()) {
+        let is_read = given.pointee.is_some() || given.printed == Some(Printed::AsString);
+        if given.must_be_valid || is_freed && (self.heeds_doubts() || is_read) {
             self.resolve(given.operand.into(), Action::Read)?;
         }
         let in_list = self.arguments_left(given.operand).unwrap_or_default();
@@ -105,6 +121,13 @@ impl Machine<'_> {
             self.may_also_fail(Fault::new(Kind::UseAfterFree, Action::Read, None));
         }
         Ok(())
+    }
+
+    /// Unknown code is taken to use a variable that it is given.
+    fn check_initialised(&mut self, arg: Operand) {
+        if matches!(arg, Operand::Reg(reg) if self.function().regs[reg].is_variable) {
+            self.warn_if_uninit(&self.value(arg, 64), Some(arg), Action::Read);
+        }
     }
 
     /// Records that the proof rests on this call.
@@ -148,19 +171,34 @@ impl Machine<'_> {
         }
     }
 
-    /// Lets the callee change and keep what it is given. A library does not know what lies around a member.
-    fn hand_over(&mut self, given: &[Given], is_library: bool) -> Outcome<()> {
+    /// Lets the callee change and keep what it is given. A library does not know what lies around a member, and a
+    /// warning takes other code at the word of its declaration and its format.
+    fn hand_over(&mut self, given: &[Given], func: Option<FuncId>) -> Outcome<()> {
+        let is_library = func.is_some_and(|func| self.program.is_system(func));
         let (mut writable, mut readable) = (Vec::new(), Vec::new());
-        for given in given {
+        for (index, given) in given.iter().enumerate() {
             let Val::Ptr(ptr) = self.value(given.operand, 64) else { continue };
-            match self.member_size(&ptr, given).filter(|_| is_library) {
-                _ if given.is_const => readable.push(ptr.obj),
+            self.lend(ptr.obj, func, index);
+            let is_apart = is_library || !self.heeds_doubts() && self.is_plain_data(given);
+            let holds_block = self.graph()[ptr.obj].targets().any(|held| self.graph()[held].is_heap());
+            self.seen.may_hide_faults |= holds_block;
+            match self.member_size(&ptr, given).filter(|_| is_apart) {
+                _ if given.is_const || given.printed.is_some() && !self.heeds_doubts() => readable.push(ptr.obj),
                 Some(bytes) => writable.extend(self.lend_member(&ptr, bytes)?),
                 None => writable.push(ptr.obj),
             }
         }
-        self.expose(writable, readable);
+        let is_message = self.program.op(self.state.frame()).is_some_and(|op| self.program.is_message(op));
+        self.expose_arguments(writable, readable, self.heeds_doubts() || !is_message);
         Ok(())
+    }
+
+    /// Whether it points to something without links or callbacks, from which code could get at what lies around it.
+    fn is_plain_data(&self, given: &Given) -> bool {
+        given.pointee.is_some_and(|ty| match self.program.module.types[ty] {
+            Type::Record(record) => !self.program.has_member(record, &|ty| matches!(ty, Type::Pointer { .. })),
+            _ => true,
+        })
     }
 
     /// The size of what `ptr` is given as, if that is only a part of its object.
@@ -195,13 +233,14 @@ impl Machine<'_> {
         if let Some(path) = self.path_of(ptr.obj) {
             self.seen.footprint.usage_mut(path).escapes = true;
         }
-        // The library may keep the member's address, and so be all that holds the block.
+        // The callee may keep the member's address, and so be all that holds the block.
         self.annotate(ptr.obj, |history| {
             history.marks.add(Marks { is_kept: true, is_copied: true, ..Marks::default() })
         });
-        if self.graph()[ptr.obj].is_heap() {
+        if self.graph()[ptr.obj].is_heap() && self.graph()[ptr.obj].history.debt.is_none() {
             self.state.graph[ptr.obj].exposure.is_escaped = true;
         }
+        held.iter().filter_map(Piece::target).for_each(|id| self.state.graph.settle_debt(id));
         Ok(held.iter().filter_map(Piece::target).collect())
     }
 

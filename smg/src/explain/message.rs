@@ -1,9 +1,9 @@
 //! The words of a finding.
 
 use crate::exec::{Action, Event, EventKind, Extent};
-use crate::facts::{Frame, LinkRole, Names, Program};
-use crate::graph::{RecordAt, Storage};
-use crate::ir::{Op, Operand, Type};
+use crate::facts::{Cell, Frame, Holder, LinkRole, Names, Program};
+use crate::graph::{Debt, RecordAt, Storage};
+use crate::ir::{MemberId, Op, Operand, Type};
 use crate::num::Term;
 use crate::report::Kind;
 use crate::search::Witness;
@@ -90,10 +90,16 @@ pub fn freed_name(names: Names, event: &Event) -> Option<String> {
 }
 
 /// The variable that receives the block allocated at `event`.
-fn allocated_name(names: Names, event: &Event) -> Option<String> {
+fn allocated_name(names: Names, event: &Event, debt: Option<Debt>) -> Option<String> {
     let frame = event.frames[names.program.site_frame(&event.frames)];
-    let result = *names.program.op(frame)?.results().first()?;
     let regs = &names.program.function(frame.func).regs;
+    let result = match (debt, names.program.receivers(frame).first()?) {
+        (Some(Debt::Received(variable)), _) | (_, &Holder::Cell(Cell::Local(variable))) => {
+            return names.operand(frame, Operand::Reg(variable))?.strip_prefix('&').map(String::from);
+        }
+        (_, &Holder::Reg(result)) => result,
+        _ => return None,
+    };
     let receiver =
         names.program.block(frame).instrs[frame.index as usize..].iter().take(4).find_map(|instr| match instr.op {
             Op::Move { dst, src: Operand::Reg(src) } if src == result && regs[dst].is_variable => {
@@ -128,7 +134,8 @@ fn tested_name(names: Names, frame: Frame, condition: Operand) -> Option<String>
     }
 }
 
-pub fn describe(program: &Program, witness: &Witness) -> Wording {
+/// The pointer or value at fault, as the user's code names it.
+pub fn subject(program: &Program, witness: &Witness) -> Option<String> {
     let (names, state, fault) = (Names { program }, &witness.state, &witness.fault);
     let depth = witness.blamed.depth;
     let is_own_line = depth + 1 == state.frames.len();
@@ -139,11 +146,12 @@ pub fn describe(program: &Program, witness: &Witness) -> Wording {
     let own = own.or_else(|| names.operand(state.frames[depth], witness.blamed.argument?));
     let holder = fault.victim.as_ref().and_then(|it| names.pointer_to(&state.graph, &state.frames, depth, it.id?));
     let is_plain = |name: &String| name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-    let subject = if own.as_ref().is_some_and(is_plain) || fault.action == Action::Free {
-        own.or(holder)
-    } else {
-        holder.or(own)
-    };
+    if own.as_ref().is_some_and(is_plain) || fault.action == Action::Free { own.or(holder) } else { holder.or(own) }
+}
+
+pub fn describe(program: &Program, witness: &Witness) -> Wording {
+    let (names, state, fault) = (Names { program }, &witness.state, &witness.fault);
+    let (depth, subject) = (witness.blamed.depth, subject(program, witness));
     let speak = |depth: usize| {
         let callee = state.frames.get(depth).and_then(|&frame| callee_at(program, frame));
         Speaker { names, witness, cause: state.trail.event(fault.cause), subject: subject.clone(), callee }.speak()
@@ -199,6 +207,9 @@ impl Speaker<'_> {
             .map(|callee| format!(" in '{callee}'"))
             .unwrap_or_default();
         let (message, label, help): (String, String, Option<&str>) = match fault.kind {
+            Kind::NullDeref if self.cause.is_some_and(|cause| matches!(cause.kind, EventKind::TestedLater(_))) => {
+                (format!("dereference of {subject} before it is tested for NULL"), self.used_here(), Some("test it first"))
+            }
             Kind::NullDeref => {
                 let message = self.subject.as_ref().map_or(format!("dereference of a NULL pointer{within}"), |name| {
                     format!("dereference of '{name}', which is NULL")
@@ -263,7 +274,7 @@ impl Speaker<'_> {
                     Some("use 'memmove'"),
                 )
             }
-            Kind::Leak => return self.leak(),
+            Kind::Leak => return fault.member.map_or_else(|| self.leak(), |member| self.leak_of_member(member)),
             Kind::Uninit => {
                 let what = quoted(&self.subject.clone().filter(|name| !name.contains(' ')), "an uninitialised value");
                 let end = if what.starts_with('\'') { ", which is uninitialised" } else { "" };
@@ -421,8 +432,18 @@ impl Speaker<'_> {
         }
     }
 
+    fn leak_of_member(&self, member: MemberId) -> Wording {
+        let message = format!("leak of the member '{}' of {}", self.names.program.member(member).name, self.victim());
+        let (label, help) = match self.witness.fault.action {
+            Action::Write => ("it is set to NULL here, and freed only afterwards", "free it first"),
+            _ => ("the struct is done with here, and the member has not been freed", "free it with the other members"),
+        };
+        Wording { message, label: label.into(), help: Some(help.into()) }
+    }
+
     fn leak(&self) -> Wording {
         let (program, state) = (self.names.program, &self.witness.state);
+        let debt = self.witness.fault.victim.as_ref().and_then(|victim| victim.history.debt);
         let name = self
             .cause
             .filter(|cause| {
@@ -431,7 +452,14 @@ impl Speaker<'_> {
                     .get(program.users_frame(&cause.frames))
                     .is_some_and(|frame| frame.func == self.witness.func)
             })
-            .and_then(|cause| allocated_name(self.names, cause));
+            .and_then(|cause| allocated_name(self.names, cause, debt));
+        let name = match debt {
+            Some(Debt::Argument(index)) => {
+                let entry = state.frames[0];
+                self.names.operand(entry, Operand::Reg(program.function(entry.func).params[index].reg))
+            }
+            _ => name,
+        };
         let others =
             self.witness.fault.detail.as_ref().map(|count| format!(", and {count} more with it")).unwrap_or_default();
         let last = state.trail.events().next().filter(|event| event.frames == state.frames);

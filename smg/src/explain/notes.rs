@@ -4,10 +4,10 @@ use super::place::place;
 use crate::exec::{Event, EventKind};
 use crate::facts::{Names, Program};
 use crate::graph::{Object, Val};
-use crate::ir::{MemberId, RecordId, Type};
+use crate::ir::{MemberId, RecordId, SpanId, Type};
 use crate::num::Term;
 use crate::report::Kind;
-use crate::search::{Witness, event_place};
+use crate::search::{Doubt, Ground, Witness, event_place};
 
 /// The values that trigger a fault, and how long its list must be.
 pub fn notes(program: &Program, witness: &Witness) -> Vec<String> {
@@ -54,13 +54,41 @@ pub fn notes(program: &Program, witness: &Witness) -> Vec<String> {
             _ => {}
         }
     }
-    let mut notes = Vec::new();
+    let mut notes: Vec<String> = witness.grounds.iter().map(|&it| ground(program, it)).collect();
     if !values.is_empty() {
         let more = if values.len() > 4 { ", and so on" } else { "" };
         notes.push(format!("this happens when {}{more}", values[..values.len().min(4)].join(", ")));
     }
     notes.extend(node_count(program, witness));
     notes
+}
+
+fn ground(program: &Program, ground: Ground) -> String {
+    let line = |span: SpanId| place(program, span).line;
+    match ground {
+        Ground::ReleasedElsewhere(span) => format!("line {} releases it on another path", line(span)),
+        Ground::FailedCall(span) => format!("the call on line {} has failed, and so has not taken it", line(span)),
+        Ground::OnlyRead(span) => format!("the call on line {} only reads it", line(span)),
+        Ground::TestedLater(span) => format!("the test on line {} expects that it may be NULL", line(span)),
+        Ground::Filled(span) => format!("{}:{} gives this member a block of its own", place(program, span).file, line(span)),
+    }
+}
+
+/// Why a fault that has a path gets no warning.
+pub fn doubt(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::Argument => "it takes arguments that no caller is seen to pass",
+        Doubt::Combination => "it takes two conditions that may never hold together",
+        Doubt::NothingFound => "it takes a loop or a callee to find nothing",
+        Doubt::NegativeNumber => "it takes a negative number that the code never tests for",
+        Doubt::UnknownCodeReturns => "it is not known whether an earlier call returns",
+        Doubt::Ownership => "it is not known who owns the block",
+        Doubt::LastReference => "it is not known whether another reference keeps the block alive",
+        Doubt::CallOrder => "it takes calls in an order that no caller is seen to use",
+        Doubt::Invariant => "it takes a state of the file's variables that may never occur",
+        Doubt::Harmless => "the program is about to exit",
+        Doubt::Imprecise => "its path could not be followed exactly",
+    }
 }
 
 /// Whether objects of `record` hold the links of a list, directly or in an embedded record.

@@ -40,6 +40,9 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
                 .filter(|_| program.site_frame(&event.frames) == depth)
                 .map_or(format!("freed here{by}"), |name| format!("'{name}' is freed here")),
         ),
+        EventKind::Input { func: Some(func), .. } if is_cause && witness.fault.kind == Kind::Leak => {
+            (Role::Allocation, format!("'{}' gives it here", program.function(*func).name))
+        }
         EventKind::ScopeEnded if is_cause => (Role::Release, "its scope ends here".into()),
         EventKind::AllocationFailed => {
             (if is_cause { Role::Cause } else { Role::Branch }, "the allocation fails".into())

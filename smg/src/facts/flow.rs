@@ -1,10 +1,13 @@
 //! What the control flow of one function says before it runs: order, loops and liveness.
 
-use crate::ir::{BinaryOp, Block, BlockId, CompareOp, Function, Op, Operand, Reg, Terminator};
+use crate::ir::{BinaryOp, Block, BlockId, CompareOp, Function, Op, Operand, Reg, Scalar, Terminator};
 use bitvec::prelude::*;
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use smallvec::SmallVec;
+
+/// Each choice between two literals doubles the states within one call.
+const MAX_FOLLOWED_WORDS: usize = 2;
 
 pub struct FlowInfo {
     /// Each block's turn: a loop's body comes before its head, and the head before what follows the loop.
@@ -27,6 +30,12 @@ pub struct FlowInfo {
     pub is_scratch: BitVec,
     /// Registers whose value is used as unsigned.
     pub is_unsigned: BitVec,
+    /// The results of many `?:` between literals in one block, with their conditions. They only make up a message.
+    pub is_wording: BitVec,
+    /// Registers that it compares with NULL.
+    pub is_tested_for_null: BitVec,
+    /// For each register, the instructions that write it.
+    definitions: Vec<SmallVec<[(BlockId, u32); 1]>>,
     /// The constants that it compares with, and their neighbours, ascending.
     pub thresholds: Vec<i128>,
     pub size: usize,
@@ -70,7 +79,41 @@ fn find_scratch(function: &Function) -> BitVec {
     is_temporary & is_copied & !is_used_otherwise
 }
 
+fn find_wording(function: &Function) -> BitVec {
+    let mut found = bitvec![0; function.regs.len()];
+    for block in &function.blocks {
+        let choices = block.instrs.windows(2).filter_map(|pair| match (&pair[0].op, &pair[1].op) {
+            (&Op::Compare { dst: test, .. }, &Op::Select { dst, condition, then: Operand::Global(..), otherwise: Operand::Global(..) })
+                if condition == Operand::Reg(test) && !function.regs[test].is_variable && !function.regs[dst].is_variable =>
+            {
+                let is_text = |op: &Op| matches!(op, Op::Call { args, .. } if args.iter().skip(1).any(|&arg| arg == Operand::Reg(dst)));
+                block.instrs.iter().any(|instr| is_text(&instr.op)).then_some([test, dst])
+            }
+            _ => None,
+        });
+        let choices: Vec<[Reg; 2]> = choices.collect();
+        if choices.len() > MAX_FOLLOWED_WORDS {
+            choices.iter().flatten().for_each(|reg| found.set(reg.index(), true));
+        }
+    }
+    found
+}
+
+fn find_definitions(function: &Function) -> Vec<SmallVec<[(BlockId, u32); 1]>> {
+    let mut definitions = vec![SmallVec::new(); function.regs.len()];
+    for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
+        for (index, instr) in (0..).zip(&block.instrs) {
+            instr.op.results().iter().for_each(|reg| definitions[reg.index()].push((id, index)));
+        }
+    }
+    definitions
+}
+
 impl FlowInfo {
+    /// The instructions that write `reg`.
+    pub fn definitions<'f>(&'f self, function: &'f Function, reg: Reg) -> impl Iterator<Item = &'f Op> {
+        self.definitions[reg.index()].iter().map(|&(block, index)| &function.blocks[block].instrs[index as usize].op)
+    }
     pub fn new(function: &Function) -> FlowInfo {
         let (blocks, regs) = (function.blocks.len(), function.regs.len());
         let successors: Vec<Vec<BlockId>> = function.blocks.iter().map(|block| block.end.successors()).collect();
@@ -87,6 +130,9 @@ impl FlowInfo {
             is_indexed: bitvec![0; regs],
             is_scratch: find_scratch(function),
             is_unsigned: bitvec![0; regs],
+            is_tested_for_null: bitvec![0; regs],
+            is_wording: find_wording(function),
+            definitions: find_definitions(function),
             thresholds: Vec::new(),
             size: function.blocks.iter().map(|block| block.instrs.len() + 1).sum(),
         };
@@ -141,7 +187,7 @@ impl FlowInfo {
         })
     }
 
-    /// Whether every way to `block` goes from `from` straight to `to`.
+    /// Whether every way to `block` goes from `from` straight to `to`. It is released; `Control` answers faster.
     pub fn is_only_way(function: &Function, from: BlockId, to: BlockId, block: BlockId) -> bool {
         let (mut reached, mut pending) = (bitvec![0; function.blocks.len()], vec![BlockId(0)]);
         while let Some(next) = pending.pop() {
@@ -283,9 +329,12 @@ impl FlowInfo {
                 Op::Binary { op: BinaryOp::UDiv | BinaryOp::URem | BinaryOp::LShr, left, right, .. } => {
                     use_unsigned(&[left, right])
                 }
-                Op::Compare { op, left, right, .. } => {
+                Op::Compare { op, operands, left, right, .. } => {
                     if matches!(op, CompareOp::ULt | CompareOp::ULe) {
                         use_unsigned(&[left, right]);
+                    }
+                    if let (Scalar::Ptr, Operand::Reg(reg), Operand::Int(0)) = (operands, left, right) {
+                        self.is_tested_for_null.set(reg.index(), true);
                     }
                     for operand in [left, right] {
                         if let Operand::Int(value) = operand {

@@ -12,6 +12,10 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// The instruction after it in its block.
+    pub fn next(self) -> Frame {
+        Frame { index: self.index + 1, ..self }
+    }
     /// The first instruction of `func`.
     pub fn start(func: FuncId) -> Frame {
         Frame { func, block: BlockId(0), index: 0 }

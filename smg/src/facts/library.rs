@@ -50,6 +50,10 @@ impl Program<'_> {
         self.model(id).is_some_and(Modelled::manages_memory)
     }
 
+    pub fn is_long_jump(&self, op: &Op) -> bool {
+        matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.is_system(func) && self.function(func).name.contains("longjmp"))
+    }
+
     /// Whether it is a library function that handles pointers in a way that is not known. That is our gap.
     pub fn lacks_model(&self, id: FuncId) -> bool {
         let function = self.function(id);

@@ -1,4 +1,4 @@
-//! What a name says about when callers use a function, or where a link leads. No warning rests on it.
+//! What a name says about what a function is for, when callers use it, or where a link leads. No proof rests on it.
 
 use crate::ir::Function;
 
@@ -18,6 +18,29 @@ pub const RELEASE: &[&str] = &["free", "release", "delete"];
 pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 
+/// It ends the life of what it is given, or of one reference to that. These are whole words.
+const DESTRUCTOR: &[&str] = &["free", "destroy", "unref", "put", "release", "decref", "delete"];
+pub const UNREFERENCE: &[&str] = &["unref", "put", "decref"];
+/// It may keep what it is given.
+pub const KEEP: &[&str] = &[
+    "add", "insert", "submit", "register", "queue", "enqueue", "set", "attach", "push", "append", "prepend", "link",
+    "store", "install", "send", "post", "schedule", "start", "create", "new", "init", "bind", "assign", "give", "take",
+];
+/// What it gives stays where it was found.
+pub const LOOKUP: &[&str] = &[
+    "find", "lookup", "search", "get", "first", "next", "last", "peek", "top", "by", "current", "priv", "data", "entry",
+    "load", "match", "root", "parent", "child",
+];
+pub const LOG: &[&str] = &["log", "print", "warn", "debug", "dbg", "trace", "info", "notice", "syslog"];
+pub const FAILURE: &[&str] = &["err", "fail", "usage", "help", "bad", "invalid", "oom", "nomem", "memory", "overflow", "quit"];
+/// Callers go on only if it has worked.
+pub const PRECONDITION: &[&str] = &["init", "setup", "probe"];
+/// It may not return.
+pub const ENDING: &[&str] =
+    &["die", "fatal", "panic", "abort", "exit", "bug", "assert", "throw", "raise", "crit", "emerg", "bail", "croak"];
+/// Its format says what to store, and not what to print.
+pub const PARSE: &[&str] = &["scan", "sscan", "fscan", "parse", "unpack", "read", "get", "extract", "decode"];
+
 /// Links that lead back to where a walk has been.
 pub const UPWARD: &[&str] = &["parent", "up", "prev", "back", "owner", "root", "father", "outer", "pred"];
 /// Links that lead on.
@@ -28,16 +51,25 @@ pub fn is_named(function: &Function, stems: &[&str]) -> bool {
     has_word(&function.name, stems)
 }
 
-/// Whether a word of `name`, in snake or camel case, starts with one of `stems`.
-pub fn has_word(name: &str, stems: &[&str]) -> bool {
+pub fn is_destructor(function: &Function) -> bool {
+    words(&function.name).iter().any(|word| DESTRUCTOR.contains(&word.as_str()) || word.ends_with("free"))
+}
+
+/// The words of a name in snake or camel case, or of a text.
+fn words(name: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     let mut previous = '_';
     for letter in name.chars() {
-        if previous == '_' || previous.is_lowercase() && letter.is_uppercase() {
+        if !previous.is_alphanumeric() || previous.is_lowercase() && letter.is_uppercase() {
             words.push(String::new());
         }
-        words.last_mut().into_iter().filter(|_| letter != '_').for_each(|word| word.extend(letter.to_lowercase()));
+        words.last_mut().into_iter().filter(|_| letter.is_alphanumeric()).for_each(|word| word.extend(letter.to_lowercase()));
         previous = letter;
     }
-    words.iter().any(|word| stems.iter().any(|stem| word.starts_with(stem)))
+    words
+}
+
+/// Whether a word of `name` starts with one of `stems`.
+pub fn has_word(name: &str, stems: &[&str]) -> bool {
+    words(name).iter().any(|word| stems.iter().any(|stem| word.starts_with(stem)))
 }

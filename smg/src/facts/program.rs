@@ -8,7 +8,11 @@ use super::{FlowInfo, Frame, LinkTable, World, naming, pointed_record};
 use crate::graph::{Graph, Statics};
 use crate::ir::{Block, FileRole, FuncId, Function, GlobalId, MemberId, Module, Op, Origins, Param, SpanId};
 use crate::options::Options;
-use rustc_hash::FxHashMap;
+use super::control::Control;
+use super::messages::Usage;
+use super::owners::MemberUses;
+use super::releases::Holders;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
@@ -65,6 +69,7 @@ pub struct Whole {
     pub(super) handlings: OnceLock<Vec<Handling>>,
     pub(super) callers: OnceLock<Vec<Callers>>,
     pub(super) leaving: OnceLock<Vec<bool>>,
+    pub(super) member_uses: OnceLock<MemberUses>,
     tallies: OnceLock<Tallies>,
 }
 
@@ -94,6 +99,11 @@ pub struct Program<'a> {
     pub options: &'a Options,
     pub links: LinkTable,
     flows: Vec<OnceCell<FlowInfo>>,
+    controls: Vec<OnceCell<Box<Control>>>,
+    /// For each part, the calls that are seen to return.
+    pub(super) returning: Vec<OnceCell<FxHashSet<Usage>>>,
+    /// For a call, what it gives that its function releases.
+    pub(super) released: RefCell<FxHashMap<Frame, Holders>>,
     pub(super) find_model: FindModel,
     pub(super) models: Vec<OnceCell<Option<Box<dyn Modelled>>>>,
     pub(super) families: RefCell<Vec<AllocatorInfo>>,
@@ -123,6 +133,9 @@ impl<'a> Program<'a> {
         let mut program = Program {
             module,
             shared_globals: std::iter::repeat_with(OnceCell::new).take(whole.parts.len()).collect(),
+            returning: std::iter::repeat_with(OnceCell::new).take(whole.parts.len()).collect(),
+            released: RefCell::default(),
+            controls: std::iter::repeat_with(OnceCell::new).take(count).collect(),
             whole,
             home: Cell::new(0),
             entered: RefCell::default(),
@@ -204,6 +217,10 @@ impl<'a> Program<'a> {
 
     pub fn flow(&self, id: FuncId) -> &FlowInfo {
         self.flows[id.index()].get_or_init(|| FlowInfo::new(self.function(id)))
+    }
+
+    pub fn control(&self, id: FuncId) -> &Control {
+        self.controls[id.index()].get_or_init(|| Box::new(Control::new(self.function(id))))
     }
 
     /// Its size, as coarsely as a search goes by when it decides whether to run it.

@@ -20,6 +20,26 @@ impl<'a> Program<'a> {
         }
     }
 
+    pub fn is_pointer(&self, ty: TypeId) -> bool {
+        matches!(self.module.types[ty], Type::Pointer { .. })
+    }
+
+    /// Whether some member of `record`, at any depth, has a type that `is_wanted`.
+    pub fn has_member(&self, record: RecordId, is_wanted: &impl Fn(&Type) -> bool) -> bool {
+        let types = &self.module.types;
+        self.module.records[record].members.iter().any(|member| {
+            let mut element = member.ty;
+            while let Type::Array { of, .. } = types[element] {
+                element = of;
+            }
+            is_wanted(&types[element]) || matches!(types[element], Type::Record(inner) if self.has_member(inner, is_wanted))
+        })
+    }
+
+    pub fn holds_functions(&self, record: RecordId) -> bool {
+        self.has_member(record, &|ty| matches!(*ty, Type::Pointer { to, .. } if self.module.types[to] == Type::Function))
+    }
+
     /// Whether an `inner` starts at `offset` of an `outer`.
     pub fn has_record_at(&self, outer: RecordId, offset: i64, inner: RecordId) -> bool {
         let holds = |member: &Member| {

@@ -4,8 +4,8 @@
 //! recorded as a script of choices, and runs the instruction again from a snapshot taken before the first split.
 //! So whatever an instruction does before its first split must be harmless to repeat.
 
-use super::Graph;
-use crate::num::{Condition, Infeasible, Store};
+use super::{Graph, Moment};
+use crate::num::{Condition, Infeasible, Store, Term};
 use smallvec::SmallVec;
 
 pub type Script = SmallVec<[u8; 8]>;
@@ -18,6 +18,10 @@ pub struct Forks {
     alternatives: Vec<Script>,
     /// A split in this instruction depended on a value that the caller of open code chooses.
     pub is_on_input: bool,
+    /// The last such number.
+    pub input: Option<Term>,
+    /// A split was on a supplied pointer. This is when unknown code gave it, or 0.
+    pub pointer: Option<Moment>,
 }
 
 impl Forks {
@@ -63,6 +67,7 @@ impl Forks {
         let term = graph.normal(condition.term());
         let store: &Store = graph.store();
         self.is_on_input |= store.has_input(&term);
+        self.input = store.has_input(&term).then(|| term.clone()).or(self.input.take());
         graph.is_inexact |= store.has_opaque(&term);
         graph.store_mut().assume(&if holds { condition.clone() } else { condition.negated() })?;
         Ok(holds)

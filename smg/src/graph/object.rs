@@ -1,7 +1,7 @@
 //! Objects: regions of memory, and summaries that stand for any number of regions.
 
 use super::{Moment, Note, ObjId, Ptr, Val};
-use crate::ir::{MemberId, RecordId, TypeId};
+use crate::ir::{MemberId, RecordId, Reg, TypeId};
 use crate::num::Term;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
@@ -216,9 +216,24 @@ impl Marks {
     }
 }
 
+/// Why the code may have to release a block that unknown code knows of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Debt {
+    /// It is the code's own, and has only been an argument.
+    Lent,
+    Result,
+    /// Unknown code has stored it in the variable whose address this register holds.
+    Received(Reg),
+    /// It is this argument of the entry point.
+    Argument(usize),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct History {
     pub born: Moment,
+    /// When unknown code gave it.
+    pub given_at: Moment,
+    pub debt: Option<Debt>,
     /// A hash of the calls that were open when it was allocated.
     pub site: u64,
     pub died: Moment,
@@ -242,8 +257,10 @@ pub struct History {
     pub entry: Vec<Piece>,
     /// Addresses that its offset 0 has compared unequal to. Kept only on exact paths.
     pub distinct_from: Vec<Ptr>,
-    /// That it is dead rests on something that callers can prevent: a count that ran out, or two names for one cell.
+    /// It is dead because a count ran out, which callers can prevent.
     pub is_counted: bool,
+    /// It was reached, dead, through a cell that a store under another name may have changed.
+    pub is_doubtful: bool,
     /// The library frees it when the program ends, as it does a stream.
     pub is_freed_at_exit: bool,
     /// It was supplied through the link of a ring.
@@ -372,6 +389,11 @@ impl Object {
 
     pub fn is_heap(&self) -> bool {
         matches!(self.storage, Storage::Heap(_))
+    }
+
+    /// Whether losing the last pointer to it may be a leak.
+    pub fn can_leak(&self) -> bool {
+        self.is_alive && (self.is_heap() || self.history.debt.is_some())
     }
 
     pub fn is_outside(&self) -> bool {

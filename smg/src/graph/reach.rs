@@ -58,6 +58,14 @@ impl Graph {
         });
     }
 
+    /// Somebody else now answers for `id`.
+    pub fn settle_debt(&mut self, id: ObjId) {
+        if self[id].history.debt.is_some() {
+            self[id].history.debt = None;
+            self[id].exposure.is_escaped |= self[id].is_heap();
+        }
+    }
+
     pub fn root_targets(&self) -> impl Iterator<Item = ObjId> + '_ {
         self.roots.iter().filter_map(|(_, value)| Val::target(value))
     }

@@ -1,6 +1,6 @@
 //! A small dense simplex over the rationals, with bounded variables and Bland's rule.
 //!
-//! `None` means that the numbers overflowed or the pivots ran out: the caller must then assume nothing.
+//! `None` means that the numbers overflowed or the pivots or the work ran out: the caller must then assume nothing.
 
 use super::rational::Rational;
 use super::{INFINITY, Range, Sym, Term};
@@ -10,6 +10,27 @@ const MAX_PIVOTS: usize = 400;
 
 thread_local! {
     static WORK: Cell<u64> = const { Cell::new(0) };
+    static CEILING: Cell<u64> = const { Cell::new(u64::MAX) };
+}
+
+/// Puts the ceiling back, also after a panic.
+struct Restore(u64);
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        CEILING.set(self.0);
+    }
+}
+
+/// Runs `operation`, in which every simplex gives up once they have done so much work together.
+pub fn with_limit<T>(work: u64, operation: impl FnOnce() -> T) -> T {
+    let _restore = Restore(CEILING.replace(WORK.get() + work));
+    operation()
+}
+
+/// Counts `cells`, unless the ceiling has been reached.
+fn charge(cells: usize) -> Option<()> {
+    (WORK.get() <= CEILING.get()).then(|| WORK.set(WORK.get() + cells as u64))
 }
 
 /// The tableau cells that this thread has touched so far: a deterministic measure of cost for budgets.
@@ -33,10 +54,10 @@ impl Simplex {
     /// The problem in which each of `rows` is at least 0. `syms` is ascending and has all their symbols.
     pub fn new(syms: Vec<Sym>, rows: &[&Term], range: impl Fn(Sym) -> Range) -> Option<Simplex> {
         let width = syms.len();
+        charge(20 + rows.len() * width / 2)?;
         let mut bounds: Vec<Range> = syms.iter().map(|&sym| range(sym)).collect();
         let mut values: Vec<Rational> = bounds.iter().map(|bound| Rational::int(bound.smallest())).collect();
         let mut cells = vec![Rational::ZERO; rows.len() * width];
-        WORK.set(WORK.get() + 20 + cells.len() as u64 / 2);
         for (row, term) in rows.iter().enumerate() {
             let mut value = Rational::ZERO;
             for &(sym, factor) in term.parts() {
@@ -75,7 +96,7 @@ impl Simplex {
 
     fn pivot(&mut self, row: usize, column: usize) -> Option<()> {
         let width = self.nonbasic.len();
-        WORK.set(WORK.get() + self.cells.len() as u64);
+        charge(self.cells.len())?;
         let pivot = self.cell(row, column);
         for index in 0..width {
             let cell = &mut self.cells[row * width + index];

@@ -9,6 +9,8 @@ use super::smt::Definition;
 use super::{INFINITY, Range, Sym, Term};
 use serde::{Deserialize, Serialize};
 
+const CELLS_PER_STEP: u64 = 32;
+
 /// The constraints have no solution. Only a store can say so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible(());
@@ -46,6 +48,8 @@ pub struct Symbol {
     pub is_conceded: bool,
     /// It over-approximates a value that the program does not choose freely, so a test of it proves no path feasible.
     pub is_opaque: bool,
+    /// The code has tested for a negative value.
+    pub may_be_negative: bool,
     /// The range that it started with, before any test narrowed it.
     pub declared: Range,
     /// What an equality has made it.
@@ -116,7 +120,12 @@ fn primitive(term: &Term) -> Option<Term> {
 impl Store {
     /// The work that this thread's stores have done so far, in units of about one instruction of analysed code.
     pub fn work() -> u64 {
-        simplex::work() / 32
+        simplex::work() / CELLS_PER_STEP
+    }
+
+    /// Runs `operation`, whose answers come from intervals alone once it has done so much work.
+    pub fn with_work_limit<T>(steps: u64, operation: impl FnOnce() -> T) -> T {
+        simplex::with_limit(steps * CELLS_PER_STEP, operation)
     }
 
     pub fn symbol_count(&self) -> usize {
@@ -159,6 +168,7 @@ impl Store {
             source,
             is_conceded: false,
             is_opaque: false,
+            may_be_negative: false,
             declared: range,
             solved,
         });
@@ -167,6 +177,14 @@ impl Store {
 
     pub fn mark_opaque(&mut self, term: &Term) {
         term.syms().for_each(|sym| self.symbols.get_mut(sym.index()).is_opaque = true);
+    }
+
+    pub fn expect_negative(&mut self, sym: Sym) {
+        self.symbols.get_mut(sym.index()).may_be_negative = true;
+    }
+
+    pub fn is_nonzero(&self, term: &Term) -> bool {
+        self.proves(&Condition::NonZero(term.clone()))
     }
 
     /// Makes all that callers have chosen ordinary unknowns.

@@ -1,6 +1,7 @@
 //! What a proof could not rule out.
 
-use crate::ir::{FuncId, SpanId};
+use crate::facts::Frame;
+use crate::ir::{FuncId, Reg, SpanId};
 use crate::report::Kind;
 
 /// A fault that some state may reach.
@@ -12,6 +13,8 @@ pub struct Alarm {
     pub span: SpanId,
     /// A contract can exclude it, so it needs a look but does not stand in the way of a proof.
     pub is_excluded: bool,
+    /// The pointer at fault, where the user's own instruction names it.
+    pub subject: Option<(Frame, Reg)>,
 }
 
 impl Alarm {

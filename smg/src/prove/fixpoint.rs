@@ -9,7 +9,7 @@ use crate::contract::Contracts;
 use crate::exec::{Arrival, Client, Fault, Frames, Reason, Runner, State, Tuning};
 use crate::facts::{Frame, Program};
 use crate::graph::{Graph, Object};
-use crate::ir::{FuncId, SpanId};
+use crate::ir::{FuncId, Operand, SpanId};
 use crate::models;
 use crate::report::Kind;
 use smallvec::SmallVec;
@@ -158,7 +158,11 @@ impl<'f> Fixpoint<'f> {
         let func = frames.get(depth).map_or(self.client.function(), |frame| frame.func);
         let span = if depth + 1 < frames.len() { program.span(frames[depth]) } else { span };
         let is_excluded = fault.is_excludable() && self.runner.tuning.world.is_open();
-        let alarm = Alarm { kind: fault.kind, func, span, is_excluded };
+        let subject = match (fault.subject, frames.last()) {
+            (Some(Operand::Reg(reg)), Some(&frame)) if depth + 1 == frames.len() => Some((frame, reg)),
+            _ => None,
+        };
+        let alarm = Alarm { kind: fault.kind, func, span, is_excluded, subject };
         if alarm.blocks_proof() && (alarm.kind != Kind::Leak || !program.options.termination) {
             self.runner.budget.cut_to(self.steps_after_alarm);
         }

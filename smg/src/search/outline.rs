@@ -1,9 +1,11 @@
 //! Hashes that tell a search which states it has seen, and which are merely familiar.
 
 use crate::exec::State;
+use crate::facts::Program;
 use crate::graph::{Storage, Val};
+use crate::ir::Reg;
 use rustc_hash::FxHasher;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use std::hash::{Hash, Hasher};
 
 pub fn hash_of(value: &impl Hash) -> u64 {
@@ -12,26 +14,32 @@ pub fn hash_of(value: &impl Hash) -> u64 {
     hasher.finish()
 }
 
-/// What there is to go wrong with in a state: the places whose blocks are alive or dead, and the pointers that the code
-/// has made NULL or left unset. A function has few of these, so each is worth following everywhere.
-pub fn stakes(state: &State) -> u64 {
+/// What there is to go wrong with in a state: the places whose blocks are alive or dead, the pointers that the code has
+/// made or found NULL, and the variables that it has left unset. A function has few of these.
+pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
     let graph = &state.graph;
-    let mut marks: SmallVec<[u64; 16]> = SmallVec::new();
+    let mut marks: SmallVec<[u64; 16]> = smallvec![0];
     for (_, object) in graph.objects() {
+        let history = &object.history;
         match object.storage {
-            Storage::Heap(_) if !object.exposure.is_escaped => {
-                marks.push(hash_of(&(object.history.site, object.is_alive)))
+            Storage::Heap(_) if !object.exposure.is_escaped || history.debt.is_some() => {
+                marks.push(hash_of(&(history.site, object.is_alive, history.debt)))
             }
-            Storage::Outside if !object.is_alive => marks.push(hash_of(&object.history.path)),
+            Storage::Outside if !object.is_alive || history.debt.is_some() => {
+                marks.push(hash_of(&(history.path, history.debt)))
+            }
             _ => {}
         }
     }
-    let is_own_null =
-        |value: &Val| value.as_num().is_some_and(|num| num.origin.get() > 0 && !num.is_supplied) && value.is_null();
-    marks.extend(graph.roots.iter().filter(|(_, value)| is_own_null(value)).map(|(key, _)| hash_of(key)));
+    let is_noted_null = |value: &Val| value.is_null() && value.as_num().is_some_and(|num| num.origin.get() > 0);
+    marks.extend(graph.roots.iter().filter(|(_, value)| is_noted_null(value)).map(|(key, _)| hash_of(key)));
+    if let Some(top) = state.frames.last().filter(|top| top.index == 0) {
+        let live = program.flow(top.func).live_in(top.block).iter_ones().map(|reg| state.key(Reg::new(reg)));
+        marks.extend(live.filter(|&key| graph.root(key).is_none()).map(|key| !hash_of(&key)));
+    }
     marks.sort_unstable();
     marks.dedup();
-    hash_of(&marks)
+    marks
 }
 
 /// What tells states apart as far as memory faults go: which blocks there are, and what each pointer is like.

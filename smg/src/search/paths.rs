@@ -3,21 +3,27 @@
 //! A fault is reported only with a path from here whose constraints have an integer solution.
 
 use super::outline::{hash_of, outline, stakes};
+use super::judgement::{Doubt, Judgement};
 use super::witness::Witness;
-use crate::contract::{Applied, Contracts};
+use crate::contract::Contracts;
 use crate::exec::{Action, Arrival, Budget, Client, Fault, Reason, Runner, State, Tuning};
-use crate::facts::{Program, World};
-use crate::graph::{Val, Writes};
-use crate::ir::{FuncId, Scalar, SpanId};
+use crate::facts::{CountedLoop, Frame, Program, World};
+use crate::graph::Val;
+use crate::ir::{FuncId, SpanId};
 use crate::models;
-use crate::num::{Solution, smt};
 use crate::report::Kind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// Whether the fault of a witness is worth a warning, should its path be feasible.
-pub type Judge = fn(&Program, World, &Witness) -> bool;
+pub type Judge = fn(&Program, World, &mut Witness) -> Judgement;
+
+/// A fault that has a path and no warning.
+pub struct Withheld {
+    pub witness: Witness,
+    pub doubt: Doubt,
+}
 
 /// A state that waits its turn.
 struct Path {
@@ -29,7 +35,7 @@ struct Path {
 pub struct Search<'s> {
     pub runner: Runner<'s>,
     client: &'s dyn Client,
-    is_reportable: Judge,
+    pub(super) judge: Judge,
     pub contracts: Option<&'s dyn Contracts>,
     /// It applies those of its own file's functions too, and not only of the costly ones.
     pub prefers_contracts: bool,
@@ -40,11 +46,14 @@ pub struct Search<'s> {
     rank: u32,
     seen: FxHashSet<u64>,
     visits: FxHashMap<u64, u32>,
+    loops: FxHashMap<Frame, Option<CountedLoop>>,
     pub witnesses: Vec<Witness>,
+    /// The first at each place.
+    pub withheld: Vec<Withheld>,
     /// How often the feasibility of a fault at each place has been checked in vain.
-    failures: FxHashMap<SpanId, u32>,
+    pub(super) failures: FxHashMap<SpanId, u32>,
     /// No path has been left out or cut short, and no fault passed over.
-    is_complete: bool,
+    pub(super) is_complete: bool,
     /// A path was dropped because its state had been seen, perhaps on that same path.
     pub has_met_itself: bool,
     /// A path has met a limit of the analysis.
@@ -54,50 +63,26 @@ pub struct Search<'s> {
 
 const MAX_FRAMES: usize = 40;
 const MAX_QUEUE: usize = 50_000;
-const MAX_FAILURES: u32 = 24;
-const SOLVER_STEPS_PER_STEP: u64 = 32;
 
-/// A function of this size, without a loop, is run unless its cases say all that it can do.
-const SMALL_FUNCTION: usize = 64;
-/// Under more calls than this, a callee that has a contract is run only to show a fault.
-const MAX_CURIOUS_FRAMES: usize = 3;
+/// The steps that one path may take, with all that it splits into, before it comes to where paths meet.
+const OPEN_STRETCH: u64 = 4_000;
+const CLOSED_STRETCH: u64 = 200_000;
+
+/// With more rounds than this to go, a path through a counted loop is joined by one that skips them, or gives way to it.
+const FEW_ROUNDS: i128 = 3;
+const MANY_ROUNDS: i128 = 16;
 
 /// The reserve of a search by contracts, as a multiple of its budget, and how much of it is drawn at a time.
 const RESERVE: u64 = 4;
 const INSTALMENT: u64 = 200;
 
-/// In open code, a callee larger than this is not run, nor is any once this many calls are open.
-const LARGE_FUNCTION: usize = 256;
-const MAX_OPEN_FRAMES: usize = 12;
-
-/// Whether a call may give the caller a block, or free or keep one that it can see.
-fn may_move_blocks(program: &Program, state: &State, func: FuncId, args: &[Val]) -> bool {
-    let handling = program.handling(func);
-    let is_moved = |(index, arg): (usize, &Val)| {
-        let (Some(id), it) = (arg.target(), handling.arg(index)) else { return false };
-        let is_own = !state.graph[id].is_outside() && id.as_dynamic().is_some();
-        let holds_block = state.graph[id].targets().any(|held| state.graph[held].is_heap());
-        it.own.is_freed
-            || is_own
-                && (it.own.is_taken() && state.graph[id].is_heap()
-                    || it.own.writes == Writes::Pointers && handling.allocates)
-            || holds_block && it.beyond.is_taken()
-    };
-    handling.allocates && program.function(func).returns.first() == Some(&Scalar::Ptr)
-        || args.iter().enumerate().any(is_moved)
-}
-
-fn is_deep(state: &State, func: FuncId) -> bool {
-    state.frames.len() >= MAX_OPEN_FRAMES || state.frames.iter().filter(|frame| frame.func == func).count() >= 3
-}
-
 impl<'s> Search<'s> {
-    pub fn new(program: &'s Program<'s>, client: &'s dyn Client, is_reportable: Judge) -> Search<'s> {
+    pub fn new(program: &'s Program<'s>, client: &'s dyn Client, judge: Judge) -> Search<'s> {
         let tuning = Tuning::search(client.world());
         let mut search = Search {
             runner: Runner::new(program, tuning, 0, models::run),
             client,
-            is_reportable,
+            judge,
             contracts: None,
             prefers_contracts: false,
             queue: BTreeMap::new(),
@@ -105,7 +90,9 @@ impl<'s> Search<'s> {
             rank: 0,
             seen: FxHashSet::default(),
             visits: FxHashMap::default(),
+            loops: FxHashMap::default(),
             witnesses: Vec::new(),
+            withheld: Vec::new(),
             failures: FxHashMap::default(),
             is_complete: true,
             has_met_itself: false,
@@ -187,8 +174,10 @@ impl<'s> Search<'s> {
             let Some(((rank, _), Path { state, cost })) = self.queue.pop_first() else { return };
             self.rank = rank;
             let mut arrivals = Vec::new();
-            // One stretch always runs to its end, so that no path is lost between two runs.
-            let budget = std::mem::replace(&mut self.runner.budget, Budget::unlimited(self.runner.program.options));
+            // A stretch has a budget of its own, so that no path is lost between two runs.
+            let steps = if self.runner.tuning.world.is_open() { OPEN_STRETCH } else { CLOSED_STRETCH };
+            let stretch = Budget::brief(steps, self.runner.program.options);
+            let budget = std::mem::replace(&mut self.runner.budget, stretch);
             self.runner.proceed(self.client, state, &mut arrivals);
             self.arrive(arrivals, cost);
             let spent = std::mem::replace(&mut self.runner.budget, budget).steps();
@@ -228,57 +217,6 @@ impl<'s> Search<'s> {
                 Arrival::GaveUp(_) => (self.is_complete, self.has_given_up) = (false, true),
             }
         }
-    }
-
-    /// Whether running `func` from `state` would take more than a search can spare.
-    fn is_costly(&self, state: &State, func: FuncId) -> bool {
-        let program = self.runner.program;
-        let users = state.frames.iter().filter(|frame| program.is_users(frame.func)).count();
-        let size = 1 << program.size_class(func);
-        let is_large = size > LARGE_FUNCTION / users.max(1) && users > 1 || size > 2 * LARGE_FUNCTION;
-        let is_bounded = self.runner.tuning.world.supplies_globals() || program.is_foreign(func);
-        is_bounded && (is_large || is_deep(state, func))
-    }
-
-    /// Goes on after a call without running the callee, if that is the better way. Otherwise gives the state back.
-    fn call_by_contract(
-        &mut self,
-        state: State,
-        func: FuncId,
-        args: &[Val],
-        arrivals: &mut Vec<Arrival>,
-    ) -> Option<State> {
-        let is_costly = self.is_costly(&state, func);
-        let is_preferred = is_costly || self.prefers_contracts || self.runner.program.is_foreign(func);
-        let paths = self.contracts.filter(|_| is_preferred).and_then(|all| all.get(func)).map(|it| &it.paths);
-        let flow = self.runner.program.flow(func);
-        let is_worth_running = !is_costly
-            && state.frames.len() <= MAX_CURIOUS_FRAMES
-            && may_move_blocks(self.runner.program, &state, func, args);
-        let is_small = flow.size <= SMALL_FUNCTION && !flow.has_loop() && is_worth_running;
-        let mut ends = Vec::new();
-        let applied = match paths {
-            Some(paths) if paths.are_trivial && !is_deep(&state, func) => return Some(state),
-            Some(paths) if is_small && !paths.is_complete => return Some(state),
-            Some(paths) => paths.apply(&mut self.runner, &state, func, args, &mut ends),
-            None => Applied::Not,
-        };
-        if is_small && applied == Applied::InPart {
-            return Some(state);
-        }
-        // One path that may do anything stands for all, where no block is at stake.
-        if applied != Applied::InPart || may_move_blocks(self.runner.program, &state, func, args) {
-            arrivals.append(&mut ends);
-        }
-        let has_no_cases = paths.is_some_and(|paths| paths.groups.is_empty());
-        match applied {
-            Applied::Wholly => {}
-            Applied::Faulty if !is_deep(&state, func) => return Some(state),
-            Applied::Not if paths.is_none() && !is_costly => return Some(state),
-            Applied::Not if is_worth_running && !has_no_cases => return Some(state),
-            _ => self.runner.skip_call(state, func, arrivals),
-        }
-        None
     }
 
     fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
@@ -331,6 +269,9 @@ impl<'s> Search<'s> {
         if self.finds_repetition && is_loop_head && top.is_some() && self.has_repeated(&mut state) {
             return;
         }
+        if is_loop_head && self.pass_over_rounds(&mut state, cost) {
+            return;
+        }
         if !state.trail.has_split && top.is_some() {
             // With no choice since the last look, this path cannot have met another; but it may never end.
             self.queued += 1;
@@ -352,12 +293,40 @@ impl<'s> Search<'s> {
             *self.visits.entry(hash_of(&(place, outline(&state)))).or_default() -= 1;
             return;
         }
-        let rank = match is_one_function.then(|| self.visit(hash_of(&(stakes(&state), place)))) {
-            Some(1) => 0,
-            Some(like) => 1 + cost / 2 + 2 * visits.ilog2() + like.ilog2(),
-            None => cost + 2 * visits.ilog2(),
+        let rank = match is_one_function {
+            true => self.familiarity(&state, place).map_or(0, |like| 1 + cost / 2 + 2 * visits.ilog2() + like.ilog2()),
+            false => cost + 2 * visits.ilog2(),
         };
         self.push(state, cost, rank);
+    }
+
+    /// How many states with the same stakes have come to `place`. `None` if it brings one that is new there, so that
+    /// each stake is taken to each place before any branch is tried that changes none.
+    fn familiarity(&mut self, state: &State, place: u64) -> Option<u32> {
+        let stakes = stakes(self.runner.program, state);
+        let like = self.visit(hash_of(&(&stakes, place)));
+        let new = stakes.iter().filter(|&&stake| like == 1 && self.visit(hash_of(&(stake, place, ()))) == 1).count();
+        (new == 0).then_some(like)
+    }
+
+    /// At the head of a counted loop that has had a round, goes on to its last. Says whether that replaces `state`.
+    fn pass_over_rounds(&mut self, state: &mut State, cost: u32) -> bool {
+        let is_due = self.runner.tuning.world.supplies_globals() && !self.finds_repetition && !state.trail.has_entered_loop;
+        let Some(&head) = state.frames.last().filter(|_| is_due) else { return false };
+        let program = self.runner.program;
+        let Some(counted) = self.loops.entry(head).or_insert_with(|| program.counted_loop(head)) else { return false };
+        let Some(rounds @ FEW_ROUNDS..) = self.runner.with(state, |machine| machine.rounds_before_last(counted)) else {
+            return false;
+        };
+        let mut last = state.clone();
+        let (Ok(()), false) = self.runner.attempt(&mut last, |machine| machine.skip_to_last_round(counted)) else {
+            return false;
+        };
+        self.runner.budget.spend(4 + last.graph.capacity());
+        if rounds > MANY_ROUNDS || self.visit(hash_of(&(&last.frames, stakes(program, &last)))) == 1 {
+            self.push(last, cost, self.same_rank(cost));
+        }
+        rounds > MANY_ROUNDS
     }
 
     /// Counts a visit, and returns how many there have been.
@@ -376,43 +345,5 @@ impl<'s> Search<'s> {
         let history =
             (trail.last_pointer_split > 0, trail.has_used_uninit, trail.last_dead_end > 0 && !state.frames.is_empty());
         !self.seen.insert(hash_of(&(place, history, graph.fingerprint())))
-    }
-
-    fn confirm(&mut self, state: State, fault: Fault, span: SpanId) {
-        let mut witness = Witness::new(self.runner.program, state, fault, span);
-        let is_one_function = self.runner.tuning.world.supplies_globals();
-        let twin = self.witnesses.iter().position(|known| known.is_same_bug(&witness));
-        if twin.is_some_and(|known| !is_one_function || !witness.is_plainer_than(&self.witnesses[known])) {
-            return;
-        }
-        let is_memory = witness.fault.kind.is_memory();
-        let is_reportable = !witness.state.graph.is_inexact
-            && !witness.is_out_of_scope(self.runner.program)
-            && (self.is_reportable)(self.runner.program, self.runner.tuning.world, &witness);
-        let failures = self.failures.entry(witness.span).or_default();
-        if !is_reportable || *failures >= MAX_FAILURES {
-            self.is_complete &= !is_memory;
-            return;
-        }
-        let before = smt::steps();
-        let solution = witness.state.graph.store().solve();
-        self.runner.budget.spend(20 + (smt::steps().saturating_sub(before) / SOLVER_STEPS_PER_STEP) as usize);
-        match solution {
-            Solution::Found(model) => {
-                witness.model = Some(model);
-                twin.into_iter().for_each(|known| drop(self.witnesses.remove(known)));
-                self.witnesses.extend(
-                    witness
-                        .earlier_corruption(self.runner.program)
-                        .filter(|cause| !self.witnesses.iter().any(|known| known.is_same_bug(cause))),
-                );
-                self.witnesses.push(witness);
-            }
-            Solution::None => *failures += 1,
-            Solution::Unknown => {
-                *failures += MAX_FAILURES / 3;
-                self.is_complete &= !is_memory;
-            }
-        }
     }
 }

@@ -1,6 +1,8 @@
 //! A fault with the path that reaches it.
 
 use super::blame::{self, Blamed};
+use super::judgement::Ground;
+use super::sequel::Sequel;
 use crate::exec::{Action, Event, EventKind, Fault, State};
 use crate::facts::{Frame, Program};
 use crate::ir::{FileId, FuncId, Labels, Op, Operand, RecordId, SpanId, Terminator};
@@ -74,6 +76,9 @@ pub struct Witness {
     access_line: Line,
     pub assumes_shape: bool,
     exit: Option<u32>,
+    /// How the call goes on after a leak.
+    pub sequel: Sequel,
+    pub grounds: Vec<Ground>,
     /// Values that make the path run.
     pub model: Option<Model>,
 }
@@ -142,6 +147,8 @@ impl Witness {
             assumes_shape,
             line: line_of(span),
             access_line: line_of(access),
+            sequel: Sequel::Unknown,
+            grounds: Vec::new(),
             model: None,
         }
     }

@@ -227,7 +227,7 @@ impl Extractor<'_> {
             after: stated.into_iter().map(|piece| self.field(piece)).collect(),
             is_alive: object.is_alive,
             release,
-            is_counted: object.history.is_counted || object.history.is_merged,
+            is_counted: object.history.is_counted || object.history.is_doubtful || object.history.is_merged,
             exposure: Exposure { is_escaped, ..object.exposure },
             marks: object.history.marks,
             record: self.program.record_of(&object.history),

@@ -2,7 +2,7 @@
 
 use super::data::{Case, Field, Happening, Holding, NewBlock, Node, Place, Step, Value};
 use super::matching::{Binding, Fit, Misfit};
-use crate::exec::{EventKind, Machine, Origin};
+use crate::exec::{EventKind, Machine, Origin, Subject};
 use crate::facts::{Frame, Written};
 use crate::graph::{
     Content, Danger, Exposure, Fill, Hazard, Moment, Note, Nullness, Num, ObjId, Object, Piece, Ptr, RecordAt, Storage,
@@ -48,6 +48,9 @@ impl<'b, 'm> Leaving<'b, 'm> {
         let depth = state.frames.len();
         state.frames.extend(step.frames.iter().copied());
         let moment = state.record(kind, program.span(state.frame()));
+        if has_choice && matches!(step.happening, Happening::Choice | Happening::TestedNull(_)) {
+            state.choose(Subject::Hidden, None);
+        }
         state.frames.truncate(depth);
         match step.happening {
             Happening::DeadEnd(_) => state.trail.last_dead_end = moment,

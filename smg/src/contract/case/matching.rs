@@ -141,6 +141,9 @@ impl<'b, 'm> Binding<'b, 'm> {
         if unknown.is_conceded {
             store.mark_conceded(&term);
         }
+        if unknown.range.hi < 0 {
+            self.machine.expect_negative(&term);
+        }
         if unknown.range != unknown.declared {
             self.require(&Condition::NonNegative(&term - unknown.range.lo))?;
             self.require(&Condition::NonNegative(&-&term + unknown.range.hi))?;

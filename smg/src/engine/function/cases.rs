@@ -6,7 +6,7 @@ use crate::engine::budgets::{Attempt, COVERING_CASES, PATH_CASES, PATH_CASES_WIT
 use crate::facts::Program;
 use crate::ir::{FuncId, Scalar};
 use crate::prove::Fixpoint;
-use crate::search::Search;
+use crate::search::{Doubt, Search};
 
 /// With more covering cases than this, running the function splits a caller no further.
 const MAX_COVERING: usize = 8;
@@ -37,7 +37,7 @@ pub fn add_covering(program: &Program, func: FuncId, callees: &dyn Contracts, co
 /// Cases that can happen.
 pub fn paths(program: &Program, func: FuncId, callees: &dyn Contracts) -> Paths {
     let client = AnyCaller::keeping_outcomes(func);
-    let mut search = Search::new(program, &client, |_, _, _| false).preferring(callees);
+    let mut search = Search::new(program, &client, |_, _, _| Err(Doubt::Imprecise)).preferring(callees);
     let returns_pointer = program.function(func).returns.first() == Some(&Scalar::Ptr);
     let has_owners = returns_pointer || program.handling(func).moves_ownership();
     let steps = if has_owners { PATH_CASES } else { PATH_CASES_WITHOUT_OWNERS };

@@ -37,6 +37,8 @@ impl AnyCaller {
             }
             if self.outcomes.is_some() {
                 state.graph.set_root(pin(index), value.clone());
+            } else {
+                runner.with(&mut state, |machine| machine.owe_argument(self.func, index as usize, &value));
             }
             args.push(value);
         }
@@ -62,6 +64,15 @@ fn audit_dangling_links(machine: &mut Machine) {
         |hazard: &Hazard| hazard.danger == Danger::Dangling && machine.program.links.role(hazard.member).is_some();
     if machine.graph().hazards.iter().any(is_in_link) {
         machine.may_also_fail(fault());
+    }
+}
+
+/// A destructor that leaves several members of a struct dangling is done with it, though it does not free it.
+fn audit_emptied_structs(machine: &mut Machine, func: FuncId) {
+    let graph = machine.graph();
+    let is_emptied = |id: &ObjId| graph[*id].targets().filter(|&held| !graph[held].is_alive).count() > 1;
+    for id in graph.ids().into_iter().filter(is_emptied).collect::<Vec<_>>() {
+        machine.audit_owned_members(id, func);
     }
 }
 
@@ -106,6 +117,7 @@ impl Client for AnyCaller {
     }
 
     fn next_calls(&self, runner: &mut Runner, state: State, arrivals: &mut Vec<Arrival>) {
+        runner.seen.may_hide_faults |= !runner.program.skipped_members(self.func).is_empty();
         // A contract is for any caller, but a warning must not invent one where all are seen.
         let ways = if runner.tuning.keeps_history() && self.outcomes.is_none() {
             runner.program.ways_to_call(self.func)
@@ -130,6 +142,7 @@ impl Client for AnyCaller {
             }
             machine.find_leaks();
             machine.audit_double_links();
+            audit_emptied_structs(machine, self.func);
             audit_dangling_links(machine);
             // The callers of any other function are seen, and are checked where they use its result.
             if machine.program.is_entry_point(self.func) {

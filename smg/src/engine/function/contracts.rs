@@ -36,7 +36,7 @@ fn case_by_case(program: &Program, func: FuncId) -> Option<Vec<ContractReport>> 
         return None;
     }
     let client = AnyCaller::keeping_outcomes(func);
-    let mut search = Search::new(program, &client, evidence::is_reportable).splitting_aliases();
+    let mut search = Search::new(program, &client, evidence::judge).splitting_aliases();
     search.run(CONTRACT_CASES.scaled(program.options), |_| None);
     let outcomes = client.take_outcomes();
     if !search.is_finished() || outcomes.len() > 2 * MAX_CASES {

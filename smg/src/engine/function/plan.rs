@@ -62,7 +62,7 @@ impl Plan for FunctionPlan<'_> {
 
     fn search(&self, progress: &Progress, occasion: Occasion) -> Option<SearchTurn> {
         let (outcome, is_complete) = (&progress.outcome, progress.is_last_complete());
-        let trusts_owners = outcome.footprint.skips_owners;
+        let trusts_owners = outcome.footprint.skips_owners || outcome.may_hide_faults;
         let is_in_doubt =
             !is_complete || !outcome.alarms.is_empty() || trusts_owners || !progress.is_after_first_proof();
         // A search can withdraw a proof, and a contract must not depend on why it was asked for.
@@ -70,7 +70,7 @@ impl Plan for FunctionPlan<'_> {
         if occasion != Occasion::ProofEnded || !is_due || !is_in_doubt {
             return None;
         }
-        let is_promising = outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && self.has_owners;
+        let is_promising = outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && self.has_owners || outcome.may_hide_faults;
         let steps = FUNCTION_SEARCH.for_size(self.instructions).scaled(self.options);
         let steps = if is_promising { steps } else { steps / UNPROMISING_SHARE };
         Some(SearchTurn { steps, has_all_alarms: is_complete && !trusts_owners, can_prove: false })

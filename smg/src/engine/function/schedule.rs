@@ -13,9 +13,10 @@ use crate::engine::notes::{Notebook, Recorded};
 use crate::engine::outcome::Outcome;
 use crate::engine::{portfolio, threads};
 use crate::facts::{Program, World};
-use crate::ir::FuncId;
+use crate::ir::{FuncId, MemberId};
 use crate::report::ContractReport;
 use rustc_hash::FxHashMap;
+use std::hash::Hash;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -85,6 +86,13 @@ fn find_needed(program: &Program, is_wanted: &impl Fn(FuncId) -> bool) -> Vec<bo
 fn has_callers(program: &Program, func: FuncId, notebook: &Notebook) -> bool {
     let is_for_later = notebook.is_open() && program.function(func).is_public && !program.is_main(func);
     is_for_later || !program.callers(func).functions.is_empty()
+}
+
+/// What other functions show of who owns the function's arguments. Its warnings depend on that.
+fn shown_elsewhere(program: &Program, func: FuncId) -> impl Hash {
+    let filling = |member: MemberId| (member.index, program.sole_filling(member).map(|it| program.module.spans[it].line));
+    let skipped: Vec<_> = program.skipped_members(func).into_iter().map(filling).collect();
+    (program.callers(func).functions.is_empty() && program.releases_argument(func), skipped)
 }
 
 /// An analysis that breaks one of its own invariants adds nothing.
@@ -165,7 +173,7 @@ impl Schedule {
         program.set_home(program.part_of(func));
         let wants_cases = has_callers(program, func, notebook);
         let question =
-            |purpose: Purpose| (purpose, wants_cases, program.ways_to_call(func), program.leaves_its_file(func));
+            |purpose: Purpose| (purpose, wants_cases, shown_elsewhere(program, func), program.ways_to_call(func), program.leaves_its_file(func));
         // What was found for a report is at least as good.
         let known = || notebook.look_up(program, Some(func), question(Purpose::Report), callees);
         let Recorded { digest, contract, stated } =

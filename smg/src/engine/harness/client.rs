@@ -5,7 +5,9 @@ use super::settle::Call;
 use super::slots::{Linked, Slot, is_reached, is_slot, running_argument, running_entry};
 use crate::evidence::is_teardown;
 use crate::exec::{Arrival, Client, Origin, Runner, State, Tuning, hold_values};
+use crate::facts::naming::{self, is_named};
 use crate::facts::{Program, World};
+use crate::search::Sequel;
 use crate::graph::{Content, Fill, Graph, ObjSet, Storage, Val};
 use crate::ir::FuncId;
 use crate::report::Kind;
@@ -138,6 +140,9 @@ impl Client for Harness {
     fn returned(&self, runner: &mut Runner, mut state: State, values: Vec<Val>, arrivals: &mut Vec<Arrival>) {
         let number = state.graph.root(running_entry()).and_then(Val::as_int);
         let Some(entry) = number.and_then(|number| self.entries.get(number as usize)) else { return };
+        let function = runner.program.function(entry.func);
+        let sequel = Sequel::of_result(&state, values.first().and_then(Val::as_num), function.returns.first());
+        let has_failed_to_start = sequel == Sequel::Fails && is_named(function, naming::PRECONDITION) && runner.tuning.keeps_history();
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| {
             machine.find_leaks();
@@ -150,7 +155,7 @@ impl Client for Harness {
         forget_callers_memory(&mut state.graph);
         // The corruption may be this client's own doing, so no later warning may rest on it.
         let has_misused = is_corrupt && runner.tuning.keeps_history() && entry.has_handle_param();
-        if has_misused || has_torn_down(runner.program, &state.graph, entry.func) {
+        if has_misused || has_failed_to_start || has_torn_down(runner.program, &state.graph, entry.func) {
             return self.exclude_if(true);
         }
         if runner.tuning.will_join() {

@@ -211,6 +211,9 @@ impl Prints {
     fn hash_op(&self, program: &Program, func: FuncId, mut op: Op, to: &mut Printer) {
         match &op {
             Op::Store { to: address, .. } => program.tallies().has(address).hash(to),
+            &Op::Call { callee: Operand::Func(callee), .. } if program.function(callee).blocks.is_empty() => {
+                program.may_end_program(func, &op).hash(to)
+            }
             Op::Call { callee: callee @ Operand::Reg(_), args, .. } => {
                 let targets = program.targets().of_call(func, *callee);
                 let followed = program.followed_targets(targets, args.len());

@@ -123,7 +123,12 @@ impl Machine<'_> {
             None => Content::Blank(Fill::Unknown),
         };
         match self.range_at(call.arg(to), &len, Action::Write)? {
-            Some(ptr) => self.fill_range(&ptr, &len, content),
+            Some(ptr) => {
+                if let Some(len) = len.as_int().filter(|_| content.is_zero()) {
+                    self.audit_wipe(call.arg(to), &ptr, len);
+                }
+                self.fill_range(&ptr, &len, content)
+            }
             None => Ok(()),
         }
     }

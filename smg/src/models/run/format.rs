@@ -2,7 +2,7 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use super::directives::{Amount, Conversion, Directive, directives};
+use crate::facts::directives::{Amount, Conversion, Directive, directives};
 use crate::exec::{Action, Fault, Machine, Outcome};
 use crate::graph::{Num, Val};
 use crate::ir::Operand;

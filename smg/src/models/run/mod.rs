@@ -6,7 +6,6 @@ mod characters;
 mod choices;
 mod comparing;
 mod counters;
-mod directives;
 mod effects;
 mod format;
 mod input;

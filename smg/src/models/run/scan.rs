@@ -2,7 +2,7 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use super::directives::Length;
+use crate::facts::directives::Length;
 use super::numbers::spellable;
 use super::scan_format::{Conversion, Item, Part, Token, parts, scan};
 use crate::exec::{Action, Fault, Machine, Outcome};

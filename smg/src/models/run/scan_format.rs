@@ -1,6 +1,6 @@
 //! The syntax of `scanf` formats, and what they make of a known string.
 
-use super::directives::{Cursor, Length};
+use crate::facts::directives::{Cursor, Length};
 use super::numbers::{is_space, spelled};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -65,7 +65,12 @@ impl Machine<'_> {
     /// Stores a string that depends on what the caller has supplied.
     pub(super) fn write_some_string(&mut self, call: &mut Call, arg: Arg, size: Size) -> Outcome<()> {
         let room = self.size(call, size)?.unwrap_or(Term::int(1));
-        self.write_cut_string(call, arg, &room, Source::Argument)
+        self.write_cut_string(call, arg, &room, Source::Argument)?;
+        // Nothing shows that text which is not seen comes near the end of its buffer.
+        if self.is_open() && !call.stored.is_int() && self.leave_out() {
+            self.assume(&Condition::less(&(&call.stored * 2), &room))?;
+        }
+        Ok(())
     }
 
     fn write_cut_string(&mut self, call: &mut Call, arg: Arg, room: &Term, source: Source) -> Outcome<()> {

@@ -1,6 +1,6 @@
 //! Accesses and frees outside a block: when they are the code's own fault.
 
-use super::{Case, top};
+use super::case::{Case, top};
 use crate::exec::{Event, EventKind, Extent, ORDINARY, Victim};
 use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};

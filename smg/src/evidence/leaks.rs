@@ -1,13 +1,28 @@
 //! Leaks: when they are the code's own fault.
 
-use super::{Case, top};
-use crate::exec::{Event, EventKind};
+use super::case::{Case, require, top};
+use crate::search::{Doubt, Ground, Judgement, Sequel};
+use crate::exec::{Action, Event, EventKind};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{LinkRole, World};
 use crate::ir::{Op, Operand};
 
 impl Case<'_> {
-    pub(super) fn is_leak_own_fault(&self) -> bool {
+    pub(super) fn judge_leak(&self) -> Judgement {
+        if let Some(member) = self.witness.fault.member {
+            let is_skipped = self.witness.fault.action == Action::Free;
+            return Ok(self.program.sole_filling(member).filter(|_| is_skipped).map(Ground::Filled).into_iter().collect());
+        }
+        require(self.witness.sequel != Sequel::EndsProgram, Doubt::Harmless)?;
+        require(!self.needs_absurd_size(), Doubt::Argument)?;
+        require(self.is_leak_own_fault(), Doubt::Combination)?;
+        match &self.witness.fault.victim {
+            Some(victim) => victim.history.debt.map_or(Ok(Vec::new()), |debt| self.judge_debt(victim, debt)),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn is_leak_own_fault(&self) -> bool {
         let (state, born) = (&self.witness.state, self.witness.fault.cause);
         if born != 0 && !self.is_in_this_call(born) {
             return !self.is_repeated_setup();

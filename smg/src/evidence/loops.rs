@@ -1,6 +1,6 @@
 //! Loops that never end: when they are the code's own fault.
 
-use super::Case;
+use super::case::Case;
 use crate::exec::EventKind;
 use crate::facts::World;
 use crate::ir::{Address, FuncId, Op};

@@ -1,6 +1,7 @@
 //! Corrupted lists: when they are the code's own fault.
 
-use super::{Case, is_teardown};
+use super::case::Case;
+use super::endings::is_teardown;
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{LinkRole, World};
@@ -28,7 +29,9 @@ impl Case<'_> {
     pub(super) fn leaves_list_in_use(&self, victim: &Victim) -> bool {
         let graph = &self.witness.state.graph;
         let is_head = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
-        if victim.history.is_counted || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim) {
+        // The nodes that point to a head may have been given to code that unlinks them.
+        let holds_head = self.has_met(victim) && !victim.history.is_ring_node && self.witness.state.trail.has_exposed;
+        if victim.history.is_counted || victim.history.is_doubtful || holds_head || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim) {
             return false;
         }
         let links = || {

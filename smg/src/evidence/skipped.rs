@@ -1,6 +1,6 @@
 //! Faults on a path that has applied contracts. A contract says who owns what, and less of numbers and links.
 
-use super::Case;
+use super::case::Case;
 use crate::exec::{Action, EventKind, Victim};
 use crate::graph::Writes;
 use crate::report::Kind;

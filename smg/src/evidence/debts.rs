@@ -1,0 +1,199 @@
+//! Losing a block that unknown code has given or been given. The function's other exits show whose it is.
+
+use super::case::{Case, require, top};
+use crate::exec::{Event, EventKind, Victim};
+use crate::facts::naming::{self, is_named};
+use crate::facts::{Cell, Fate, Frame, Holder, Holders, Printed};
+use crate::graph::{Debt, Moment, Nullness, ObjId, Val};
+use crate::ir::{Function, Op, Scalar, Type};
+use crate::search::{Doubt, Ground, Judgement, Sequel};
+
+/// A call of unknown code that has been given the block.
+struct Loan<'l> {
+    event: &'l Event,
+    callee: Option<&'l Function>,
+    args: &'l [Val],
+    result: Option<&'l Val>,
+    index: usize,
+}
+
+/// A way to a release that the path has turned away from.
+struct Missed {
+    release: Frame,
+    /// When it turned away.
+    moment: Moment,
+}
+
+impl Case<'_> {
+    pub(super) fn judge_debt(&self, victim: &Victim, debt: Debt) -> Judgement {
+        let id = victim.id.ok_or(Doubt::Ownership)?;
+        let loans = self.loans(id);
+        let kept: Vec<&Loan> = loans.iter().filter(|loan| !self.is_only_read(loan)).collect();
+        let missed = self.missed_release(victim, debt, kept.first().copied());
+        if debt == Debt::Lent && missed.is_none() {
+            return self.judge_without_release(id, &loans);
+        }
+        let Missed { release, moment } = missed.ok_or(Doubt::Ownership)?;
+        let has_failed = self.witness.sequel == Sequel::Fails;
+        let may_be_handed_over = loans.iter().any(|it| it.callee.is_none_or(|it| is_named(it, naming::KEEP)));
+        let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);
+        let is_owed = match debt {
+            Debt::Lent => true,
+            Debt::Argument(index) => has_failed && self.is_consumed_on_failure(index, id, moment),
+            Debt::Result | Debt::Received(_) => self.is_given_to_keep(victim, release),
+        };
+        require(is_like_exit && is_owed, Doubt::Ownership)?;
+        Ok(vec![Ground::ReleasedElsewhere(self.program.span(release))])
+    }
+
+    /// The latest first.
+    fn loans<'l>(&'l self, id: ObjId) -> Vec<Loan<'l>> {
+        let loan = |event: &'l Event| {
+            let EventKind::Input { func, args, result } = &event.kind else { return None };
+            let index = args.iter().position(|arg| arg.target() == Some(id))?;
+            let is_unknown = func.is_none_or(|func| !self.program.is_modelled(func) && !self.program.has_body(func));
+            let callee = func.map(|func| self.program.function(func));
+            is_unknown.then_some(Loan { event, callee, args, result: result.as_ref(), index })
+        };
+        self.witness.state.trail.events().filter_map(loan).collect()
+    }
+
+    fn is_only_read(&self, loan: &Loan) -> bool {
+        let printed: Option<Printed> = self.program.op(top(loan.event)).and_then(|op| self.program.printed(op, loan.index));
+        let Some(callee) = loan.callee else { return false };
+        let declared = callee.params.get(loan.index).and_then(|param| callee.regs[param.reg].ty);
+        let is_const = declared.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to_const: true, .. }));
+        printed.is_some() || is_const && !is_named(callee, naming::KEEP)
+    }
+
+    fn has_failed(&self, loan: &Loan) -> bool {
+        let scalar = loan.callee.map_or(Some(&Scalar::Int(32)), |callee| callee.returns.first());
+        let is_status = self.program.gives_status(top(loan.event), false);
+        is_status && Sequel::of_result(&self.witness.state, loan.result.and_then(Val::as_num), scalar) == Sequel::Fails
+    }
+
+    /// With no release to go by, the block is lost only if no call has had a chance to keep it.
+    fn judge_without_release(&self, id: ObjId, loans: &[Loan]) -> Judgement {
+        let ground = |loan: &Loan| {
+            let (span, is_other) = (loan.event.span, |arg: &Val| arg.target().is_some_and(|it| it != id));
+            let is_printed = self.program.op(top(loan.event)).is_some_and(|op| self.program.printed(op, loan.index).is_some());
+            let is_constant = |arg: &Val| arg.target().is_some_and(|it| self.witness.state.graph[it].has_constant_data());
+            let has_place_for_it = loan.args.iter().any(|arg| is_other(arg) && !is_constant(arg))
+                || loan.result.is_some_and(|result| result.target().is_some());
+            if self.is_only_read(loan) && (is_printed || !has_place_for_it) {
+                return Ok(Ground::OnlyRead(span));
+            }
+            let has_callback = loan.args.iter().filter_map(Val::target).any(|it| it.as_function().is_some());
+            let is_refused = self.has_failed(loan) && self.witness.sequel == Sequel::Fails && !has_callback;
+            if is_refused && !self.may_have_destructor(id) { Ok(Ground::FailedCall(span)) } else { Err(Doubt::Ownership) }
+        };
+        require(!loans.is_empty(), Doubt::Ownership)?;
+        let mut grounds = loans.iter().map(ground).collect::<Result<Vec<Ground>, Doubt>>()?;
+        grounds.truncate(1);
+        Ok(grounds)
+    }
+
+    /// Whether unknown code could know how to free the block, from a function or a count in it.
+    fn may_have_destructor(&self, id: ObjId) -> bool {
+        let record = self.witness.state.graph[id].history.record;
+        record.is_some_and(|at| self.program.holds_functions(at.record))
+    }
+
+    /// What the text of the function that loses the block does with it, from where it gets it.
+    fn fate_of(&self, victim: &Victim, debt: Debt) -> Option<Fate> {
+        let depth = self.witness.blamed.depth;
+        let func = self.witness.state.frames[depth].func;
+        if let Debt::Argument(index) = debt {
+            let param = self.program.function(func).params.get(index).filter(|_| depth == 0)?;
+            return Some(self.program.fate_of_param(func, param.reg));
+        }
+        let birth = self.witness.state.trail.event(victim.history.born.max(victim.history.given_at))?;
+        let call = *birth.frames.get(depth).filter(|it| it.func == func && self.shared_depth(&birth.frames) >= depth)?;
+        let receivers = match debt {
+            Debt::Received(variable) if birth.frames.len() == depth + 1 => [Holder::Cell(Cell::Local(variable))][..].into(),
+            _ => self.program.receivers(call),
+        };
+        Some(self.program.fate(call.next(), receivers))
+    }
+
+    /// A release that the function would have come to by another branch, after the last call that may keep the block.
+    /// The outcome of that call is no such branch, unless it has failed.
+    fn missed_release(&self, victim: &Victim, debt: Debt, last: Option<&Loan>) -> Option<Missed> {
+        let (fate, depth) = (self.fate_of(victim, debt)?, self.witness.blamed.depth);
+        let since = last.map_or(victim.history.born.max(victim.history.given_at), |loan| loan.event.moment);
+        let is_refused = last.is_some_and(|loan| self.has_failed(loan));
+        let is_outcome = |moment: Moment| {
+            let mut choices = self.choices().filter(|choice| choice.moment == moment);
+            !is_refused && choices.any(|it| self.giver_of(it).is_some_and(|call| last.is_some() && call.moment == since))
+        };
+        let turns = self.witness.state.trail.turns().take_while(|turn| turn.moment >= since);
+        turns.filter(|turn| turn.frames.len() == depth + 1 && self.shared_depth(&turn.frames) == depth).find_map(|turn| {
+            let from = turn.frame();
+            let holders: &Holders = &fate.held_after[from.block.index()];
+            let others = self.program.control(from.func).successors(from.block).iter().filter(|&&it| Some(it) != turn.target);
+            let after = |block| self.program.fate(Frame { block, index: 0, ..from }, holders.clone()).releases;
+            let is_left_for_good = turn.target.is_some_and(|taken| self.is_way_away(from, taken, holders));
+            let release = others.flat_map(|&block| after(block)).next().filter(|_| is_left_for_good && !is_outcome(turn.moment))?;
+            Some(Missed { release, moment: turn.moment })
+        })
+    }
+
+    /// Whether no release can be reached from `taken`.
+    fn is_way_away(&self, from: Frame, taken: crate::ir::BlockId, holders: &Holders) -> bool {
+        self.program.fate(Frame { block: taken, index: 0, ..from }, holders.clone()).releases.is_empty()
+    }
+
+    /// Whether the branch at `moment` has led to a `return`, `goto` or `continue` of its own. A branch that only passes
+    /// over the release may be the test of who owns the block.
+    fn leaves_early(&self, moment: Moment) -> bool {
+        let turn = self.witness.state.trail.turns().find(|turn| turn.moment == moment && turn.target.is_some());
+        turn.zip(turn.and_then(|it| it.target)).is_some_and(|(turn, taken)| {
+            let control = self.program.control(turn.frame().func);
+            let is_own_arm = control.predecessors(taken).len() == 1 && control.meeting(turn.frame().block) != Some(taken);
+            let end = self.program.block(Frame { block: taken, ..turn.frame() }).end_span;
+            is_own_arm && self.program.is_statement(end)
+        })
+    }
+
+    /// Whether the call has given a block, and one that is the function's own and not just looked up.
+    fn is_given_to_keep(&self, victim: &Victim, release: Frame) -> bool {
+        let (state, Some(call)) = (&self.witness.state, self.cause()) else { return false };
+        let EventKind::Input { func: Some(func), result, args } = &call.kind else { return false };
+        let exposure = victim.id.map(|id| state.graph[id].exposure).unwrap_or_default();
+        let has_succeeded = result.as_ref().and_then(Val::term).is_some_and(|status| state.graph.normal(status).is_zero());
+        let is_there = match victim.history.debt {
+            Some(Debt::Received(_)) => exposure.is_address || has_succeeded && exposure.nullness == Nullness::IfSupplied && !self.is_ever_tested(victim),
+            _ => exposure.nullness == Nullness::Never || exposure.is_address || !self.is_ever_tested(victim) && args.iter().all(|it| it.target().is_none_or(|id| !state.graph.contains(id) || state.graph[id].history.name.is_none())),
+        };
+        let drops_reference = match self.program.op(release) {
+            Some(&Op::Call { callee: crate::ir::Operand::Func(it), .. }) => is_named(self.program.function(it), naming::UNREFERENCE),
+            _ => false,
+        };
+        is_there && (drops_reference || !is_named(self.program.function(*func), naming::LOOKUP))
+    }
+
+    /// Whether the function compares what holds the block with anything, so that it may be no block.
+    fn is_ever_tested(&self, victim: &Victim) -> bool {
+        let Some(fate) = victim.history.debt.and_then(|debt| self.fate_of(victim, debt)) else { return true };
+        let func = self.witness.func;
+        (0..).map(crate::ir::BlockId).zip(&fate.held_after).any(|(block, holders)| {
+            self.program.null_test(func, block).is_some_and(|test| holders.contains(&Holder::Reg(test.tested)))
+        })
+    }
+
+    /// Whether the function takes its argument even where it fails: another failing exit releases it, or it is plain
+    /// data that an unrelated call has kept from its only release. Other functions leave it to their caller then.
+    fn is_consumed_on_failure(&self, index: usize, id: ObjId, turned: Moment) -> bool {
+        let (func, object) = (self.witness.func, &self.witness.state.graph[id]);
+        let function = self.program.function(func);
+        let fate = self.program.fate_of_param(func, function.params[index].reg);
+        let is_failure = |result: i64| result < 0 || function.returns.first() == Some(&Scalar::Ptr);
+        let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
+        let is_unrelated = self.choices().find(|it| it.moment == turned).and_then(|it| self.giver_of(it)).is_some_and(|call| {
+            matches!(&call.kind, EventKind::Input { args, .. } if args.iter().all(|arg| arg.target() != Some(id)))
+        });
+        let is_plain_data = object.history.record.is_none() && self.program.callers(func).functions.is_empty();
+        let may_be_null = object.exposure.nullness != Nullness::Never && self.program.flow(func).is_tested_for_null[function.params[index].reg.index()];
+        !may_be_null && !self.program.is_allocator_wrapper(func) && (fate.releases.iter().any(is_failing_exit) || is_plain_data && is_unrelated)
+    }
+}

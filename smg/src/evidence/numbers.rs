@@ -1,0 +1,29 @@
+//! No caller is invented who passes a negative number that the code never tests for.
+
+use crate::exec::{Argument, EventKind, State};
+use crate::graph::Val;
+use crate::num::{Condition, Sym};
+use crate::search::Doubt;
+
+/// The numbers that callers have passed, or left in memory.
+fn supplied_numbers(state: &State) -> Vec<Sym> {
+    let passed = state.trail.events().flat_map(|event| match &event.kind {
+        EventKind::Entry { args, .. } => &args[..],
+        _ => &[],
+    });
+    let read = state.graph.objects().flat_map(|(_, object)| &object.history.entry);
+    let values = passed.filter_map(Argument::value).chain(read.filter_map(|piece| piece.content.value()));
+    // A character has no sign to speak of.
+    values.filter_map(Val::as_num).filter(|num| num.bits > 8).filter_map(|num| num.term.as_sym()).collect()
+}
+
+pub(super) fn keep_signs_expected(state: &mut State) -> Result<(), Doubt> {
+    for sym in supplied_numbers(state) {
+        let symbol = state.graph.store().symbol(sym);
+        if symbol.source.is_callers() && !symbol.may_be_negative {
+            let is_natural = Condition::NonNegative(sym.into());
+            state.graph.store_mut().assume(&is_natural).map_err(|_| Doubt::NegativeNumber)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,29 @@
+//! Uninitialised values.
+
+use super::case::{Case, require};
+use crate::ir::Op;
+use crate::search::Doubt;
+
+impl Case<'_> {
+    pub(super) fn judge_uninit(&self) -> Result<(), Doubt> {
+        let cause = self.witness.fault.cause;
+        require(cause == 0 || self.is_in_this_call(cause) || self.is_out_of_callers_reach(), Doubt::CallOrder)?;
+        self.judge_combination(false)
+    }
+
+    /// A field that an earlier call left unset may be one that callers must set first. A list head is not, and neither
+    /// is anything in a node that they were never given.
+    fn is_out_of_callers_reach(&self) -> bool {
+        let (state, links) = (&self.witness.state, &self.program.links);
+        let is_link = match self.program.op(state.frame()) {
+            Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => links.is_ring(address.member),
+            _ => false,
+        };
+        let mut born_then = state.graph.objects().filter(|(_, it)| it.is_heap() && it.history.born == self.witness.fault.cause);
+        let is_private = born_then.any(|(id, object)| {
+            state.pins().all(|pin| pin.target() != Some(id))
+                && object.history.record.is_some_and(|at| links.is_node(self.program.module, at.record))
+        });
+        is_link || is_private
+    }
+}

@@ -1,0 +1,53 @@
+//! Blocks that a caller's struct owns by the code's own showing, and that are lost without ever being read.
+
+use super::machine::Machine;
+use super::{Action, Fault};
+use crate::graph::{ObjId, Object, Ptr, RecordAt, Writes};
+use crate::ir::{FuncId, MemberId, Operand};
+use crate::report::Kind;
+
+/// Whether the code has neither seen nor changed the pointer at `offset`, nor let others do so.
+fn is_untouched(object: &Object, offset: i128) -> bool {
+    let marks = object.history.marks;
+    let mut pieces = object.history.entry.iter().chain(&object.pieces);
+    object.is_outside()
+        && !marks.is_exposed
+        && !marks.is_copied
+        && marks.overwritten < Writes::Pointers
+        && pieces.all(|piece| piece.span().is_some_and(|(start, end)| !(start..end).contains(&offset)))
+}
+
+impl Machine<'_> {
+    fn lose_member(&mut self, holder: ObjId, member: MemberId, action: Action) {
+        self.seen.may_hide_faults = true;
+        if self.keeps_history() {
+            let fault = Fault::new(Kind::Leak, action, None).on(holder, &self.graph()[holder]);
+            self.seen.faults.push(Fault { member: Some(member), cause: 0, ..fault });
+        }
+    }
+
+    /// When `destructor` is done with `id`: raises a leak for an owning member that it has passed over.
+    pub fn audit_owned_members(&mut self, id: ObjId, destructor: FuncId) {
+        let object = &self.graph()[id];
+        let record = self.program.destroyed_record(destructor).filter(|_| self.supplies_globals());
+        if record.is_none() || object.history.record != record.map(RecordAt::start) {
+            return;
+        }
+        let mut skipped = self.program.skipped_members(destructor).into_iter();
+        if let Some(member) = skipped.find(|&member| is_untouched(object, self.program.member(member).offset.into())) {
+            self.lose_member(id, member, Action::Free);
+        }
+    }
+
+    /// Before a struct is zeroed through `base`: raises a leak for a member that is freed only afterwards.
+    pub(crate) fn audit_wipe(&mut self, base: Operand, start: &Ptr, len: i128) {
+        let Some(read) = self.program.member_released_after(self.state.frame(), base) else { return };
+        let is_wiped = self.supplies_globals() && (0..len).contains(&read.offset.into());
+        let object = &self.graph()[start.obj];
+        let place = &start.off + i128::from(read.offset);
+        let is_unread = object.history.entry.iter().chain(&object.pieces).all(|piece| piece.start != place);
+        if let Some(member) = read.member.filter(|_| is_wiped && object.is_outside() && is_unread) {
+            self.lose_member(start.obj, member, Action::Write);
+        }
+    }
+}

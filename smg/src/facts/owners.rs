@@ -1,0 +1,135 @@
+//! Members that own their blocks, and the destructors that pass them over.
+
+use super::naming::{self, is_named};
+use super::sources::Cell;
+use super::{Frame, Program, pointed_record};
+use crate::ir::{Address, FuncId, MemberId, Op, Operand, RecordId, Scalar, SpanId, Terminator};
+use rustc_hash::FxHashMap;
+
+/// What the whole program does with one pointer member.
+#[derive(Clone, Copy, Default)]
+pub(super) struct MemberUse {
+    /// A place where it is given a new block.
+    filled_at: Option<SpanId>,
+    /// It is given other pointers too.
+    is_borrowed: bool,
+    /// A function that fills it also frees it.
+    is_replaced: bool,
+    /// Another function frees it, which callers may be meant to run first.
+    is_freed_apart: bool,
+    /// Its pointer is stored, returned or given to code that may keep it.
+    is_passed_on: bool,
+}
+
+pub(super) type MemberUses = FxHashMap<MemberId, MemberUse>;
+
+impl Program<'_> {
+    fn gives_new_block(&self, func: FuncId) -> bool {
+        let (function, handling) = (self.function(func), self.handling(func));
+        match function.blocks.is_empty() && !self.is_modelled(func) {
+            true => function.name.ends_with("dup") || function.name.ends_with("alloc"),
+            false => handling.allocates && (self.is_modelled(func) || self.is_allocator_wrapper(func)),
+        }
+    }
+
+    /// Whether `value` is a new block or NULL, however it is reached.
+    fn is_new_block(&self, func: FuncId, value: Operand, depth: u32) -> bool {
+        let (function, Operand::Reg(reg)) = (self.function(func), value) else { return !matches!(value, Operand::Global(..)) };
+        let is_new = |op: &Op| match *op {
+            Op::Call { callee: Operand::Func(callee), .. } => self.gives_new_block(callee),
+            Op::Move { src, .. } => depth > 0 && self.is_new_block(func, src, depth - 1),
+            _ => false,
+        };
+        function.params.iter().all(|param| param.reg != reg) && self.flow(func).definitions(function, reg).all(is_new)
+    }
+
+    /// The members that `operand` may have been read from.
+    fn members_behind(&self, func: FuncId, operand: Operand) -> Vec<MemberId> {
+        let is_pointer = matches!(operand, Operand::Reg(reg) if self.function(func).regs[reg].scalar == Scalar::Ptr);
+        let cells = if is_pointer { self.sources(func, [operand]).cells } else { Vec::new() };
+        cells.into_iter().filter_map(|cell| if let Cell::Member(member) = cell { Some(member) } else { None }).collect()
+    }
+
+    fn note_member_uses(&self, func: FuncId, uses: &mut MemberUses) {
+        let (mut filled, mut freed, mut passed) = (Vec::new(), Vec::new(), Vec::new());
+        for block in &self.function(func).blocks {
+            if let Terminator::Return(values) = &block.end {
+                passed.extend(values);
+            }
+            for instr in &block.instrs {
+                match instr.op {
+                    Op::Store { to, value: value @ (Operand::Reg(_) | Operand::Global(..)), scalar: Scalar::Ptr } => {
+                        passed.push(value);
+                        let Some(member) = to.member else { continue };
+                        let (is_new, known) = (self.is_new_block(func, value, 2), uses.entry(member).or_default());
+                        known.is_borrowed |= !is_new;
+                        known.filled_at = known.filled_at.or(is_new.then_some(instr.span));
+                        filled.push(member);
+                    }
+                    Op::Call { callee: Operand::Func(callee), ref args, .. } => {
+                        for (index, &arg) in args.iter().enumerate() {
+                            match self.handling(callee).arg(index).own {
+                                it if it.is_freed || self.is_release(callee, index) => freed.push(arg),
+                                it if it.is_taken() && self.printed(&instr.op, index).is_none() => passed.push(arg),
+                                _ => {}
+                            }
+                        }
+                    }
+                    Op::Call { ref args, .. } => freed.extend(args),
+                    _ => {}
+                }
+            }
+        }
+        for member in passed.into_iter().flat_map(|value| self.members_behind(func, value)) {
+            uses.entry(member).or_default().is_passed_on = true;
+        }
+        for member in freed.into_iter().flat_map(|value| self.members_behind(func, value)) {
+            let known = uses.entry(member).or_default();
+            *(if filled.contains(&member) { &mut known.is_replaced } else { &mut known.is_freed_apart }) = true;
+        }
+    }
+
+    /// Where `member` is given a block, if it owns that and nothing but a new one ever replaces it.
+    pub fn sole_filling(&self, member: MemberId) -> Option<SpanId> {
+        let find = || {
+            let mut uses = MemberUses::default();
+            self.all_functions().filter(|&func| self.has_body(func)).for_each(|func| self.note_member_uses(func, &mut uses));
+            uses
+        };
+        let it = self.whole.member_uses.get_or_init(find).get(&member)?;
+        it.filled_at.filter(|_| !it.is_borrowed && !it.is_freed_apart && (it.is_replaced || !it.is_passed_on))
+    }
+
+    /// The struct that `func` is called like the destructor of.
+    pub fn destroyed_record(&self, func: FuncId) -> Option<RecordId> {
+        let function = self.function(func);
+        let is_destructor = naming::is_destructor(function) || is_named(function, naming::TEARDOWN);
+        let last = function.params.last().filter(|_| is_destructor && self.may_manage_memory(func))?;
+        pointed_record(self.module, function.regs[last.reg].ty?)
+    }
+
+    /// The owning members of that struct which neither `func` nor its callees ever read.
+    pub fn skipped_members(&self, func: FuncId) -> Vec<MemberId> {
+        let Some(record) = self.destroyed_record(func) else { return Vec::new() };
+        let count = if self.module.records[record].is_union { 0 } else { self.module.records[record].members.len() };
+        let mut members: Vec<MemberId> = (0..count as u32).map(|index| MemberId { record, index }).collect();
+        members.retain(|&member| self.is_pointer(self.member(member).ty) && self.sole_filling(member).is_some());
+        let called = if members.is_empty() { Vec::new() } else { self.reachable_from(func) };
+        for op in called.into_iter().flat_map(|func| self.function(func).ops()) {
+            members.retain(|&member| !matches!(op, Op::Load { from, .. } if from.member == Some(member)));
+        }
+        members
+    }
+
+    /// The read of a member through `base` whose pointer the rest of the block at `frame` releases.
+    pub fn member_released_after(&self, frame: Frame, base: Operand) -> Option<Address> {
+        let rest = || self.block(frame).instrs[frame.index as usize + 1..].iter().map(|instr| &instr.op);
+        let is_released = |value: Operand| {
+            rest().any(|op| matches!(op, &Op::Call { callee: Operand::Func(func), ref args, .. } if args[..] == [value] && self.is_release(func, 0)))
+        };
+        rest().find_map(|op| match *op {
+            Op::Load { dst, from, .. } if from.base == base && from.member.is_some() && is_released(Operand::Reg(dst)) => Some(from),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Where a function releases what it holds. One exit that does shows what the other exits owe.
+
+use super::naming::{self, is_named};
+use super::sources::Cell;
+use super::{Frame, Program};
+use crate::ir::{BlockId, FuncId, Op, Operand, Reg, Scalar, Terminator};
+use smallvec::SmallVec;
+
+/// How far the way from a release to its `return` is followed.
+const MAX_EXIT_BLOCKS: usize = 8;
+
+/// Where the text keeps a pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holder {
+    Reg(Reg),
+    Cell(Cell),
+}
+
+pub type Holders = SmallVec<[Holder; 4]>;
+
+/// What becomes of one pointer from some place on, along any way.
+pub struct Fate {
+    /// The calls that release it.
+    pub releases: Vec<Frame>,
+    /// What may hold it at the end of each block.
+    pub held_after: Vec<Holders>,
+}
+
+fn holds(holders: &Holders, operand: Operand) -> bool {
+    matches!(operand, Operand::Reg(reg) if holders.contains(&Holder::Reg(reg)))
+}
+
+fn set(holders: &mut Holders, holder: Holder, is_held: bool) {
+    holders.retain(|known| *known != holder);
+    holders.extend(is_held.then_some(holder));
+}
+
+impl Program<'_> {
+    /// Whether ending the life of argument `index` is what `func` is for. Of unknown code that is told by its form and
+    /// its name: it takes one pointer, and is called like a destructor.
+    pub fn is_release(&self, func: FuncId, index: usize) -> bool {
+        let function = self.function(func);
+        let is_pointer = |index: &usize| function.regs[function.params[*index].reg].scalar == Scalar::Ptr;
+        let is_called_so = naming::is_destructor(function) && !is_named(function, naming::KEEP);
+        match self.handling(func).arg(index).own.is_freed {
+            true => function.returns.first() != Some(&Scalar::Ptr) && (!self.has_body(func) || is_called_so),
+            false if self.is_modelled(func) => false,
+            false => {
+                let is_seen_through = self.has_body(func) && !self.handling(func).arg(index).own.is_kept;
+                is_called_so && !is_seen_through && (0..function.params.len()).filter(is_pointer).eq([index])
+            }
+        }
+    }
+
+    /// Moves `holders` past `op`, and says whether that releases the pointer.
+    fn carry(&self, func: FuncId, op: &Op, holders: &mut Holders) -> bool {
+        match *op {
+            Op::Move { dst, src } => set(holders, Holder::Reg(dst), holds(holders, src)),
+            Op::Load { dst, ref from, .. } => {
+                set(holders, Holder::Reg(dst), holders.contains(&Holder::Cell(self.cell_at(func, from))))
+            }
+            Op::Store { ref to, value, .. } if self.cell_at(func, to) != Cell::Other => {
+                set(holders, Holder::Cell(self.cell_at(func, to)), holds(holders, value))
+            }
+            Op::Call { callee: Operand::Func(callee), ref args, .. }
+                if args.iter().enumerate().any(|(index, &arg)| holds(holders, arg) && self.is_release(callee, index)) =>
+            {
+                holders.clear();
+                return true;
+            }
+            _ => op.results().iter().for_each(|&reg| set(holders, Holder::Reg(reg), false)),
+        }
+        false
+    }
+
+    /// Follows the pointer that `holders` have just before the instruction at `start`.
+    pub fn fate(&self, start: Frame, holders: Holders) -> Fate {
+        let (func, blocks) = (start.func, &self.function(start.func).blocks);
+        let mut fate = Fate { releases: Vec::new(), held_after: vec![Holders::new(); blocks.len()] };
+        let mut pending = vec![(start, holders)];
+        while let Some((from, mut holders)) = pending.pop() {
+            for (instr, index) in blocks[from.block].instrs.iter().zip(0..).skip(from.index as usize) {
+                let at = Frame { index, ..from };
+                if self.carry(func, &instr.op, &mut holders) && !fate.releases.contains(&at) {
+                    fate.releases.push(at);
+                }
+            }
+            let known = &mut fate.held_after[from.block.index()];
+            holders.retain(|holder| !known.contains(holder));
+            known.extend(holders.iter().copied());
+            let next = blocks[from.block].end.successors().into_iter().filter(|_| !holders.is_empty());
+            pending.extend(next.map(|block| (Frame { func, block, index: 0 }, holders.clone())));
+        }
+        fate
+    }
+
+    /// What the call at `frame` gives its pointer in, whether as its result or through the address of a variable.
+    pub fn receivers(&self, frame: Frame) -> Holders {
+        let Some(Op::Call { results, args, .. }) = self.op(frame) else { return Holders::new() };
+        let (function, flow) = (self.function(frame.func), self.flow(frame.func));
+        let is_pointer_variable = |reg: Reg| {
+            let is_of_pointer = |op: &Op| matches!(*op, Op::Local { ty: Some(ty), .. } if self.is_pointer(ty));
+            flow.is_local[reg.index()] && flow.definitions(function, reg).any(is_of_pointer)
+        };
+        let variable = |arg: &Operand| match *arg {
+            Operand::Reg(reg) if is_pointer_variable(reg) => Some(Holder::Cell(Cell::Local(reg))),
+            _ => None,
+        };
+        let result = results.first().filter(|&&reg| function.regs[reg].scalar == Scalar::Ptr);
+        result.map(|&reg| Holder::Reg(reg)).into_iter().chain(args.iter().filter_map(variable)).collect()
+    }
+
+    /// Those receivers of the call at `frame` whose pointer the function releases on some way.
+    pub fn released_receivers(&self, frame: Frame) -> Holders {
+        let receivers = self.receivers(frame);
+        if receivers.is_empty() {
+            return receivers;
+        }
+        let is_released = |holder: &Holder| !self.fate(frame.next(), Holders::from_slice(&[*holder])).releases.is_empty();
+        let find = || receivers.iter().copied().filter(is_released).collect();
+        self.released.borrow_mut().entry(frame).or_insert_with(find).clone()
+    }
+
+    /// Where a function releases its parameter.
+    pub fn fate_of_param(&self, func: FuncId, reg: Reg) -> Fate {
+        self.fate(Frame::start(func), Holders::from_slice(&[Holder::Reg(reg)]))
+    }
+
+    pub fn releases_argument(&self, func: FuncId) -> bool {
+        self.function(func).params.iter().any(|param| !self.fate_of_param(func, param.reg).releases.is_empty())
+    }
+
+    /// The constant that a function returns after `frame`, if no branch comes between.
+    pub fn constant_result_after(&self, frame: Frame) -> Option<i64> {
+        let blocks = &self.function(frame.func).blocks;
+        let next = |block: &BlockId| if let Terminator::Jump(next) = blocks[*block].end { Some(next) } else { None };
+        let mut constants: Vec<(Reg, Operand)> = Vec::new();
+        for block in std::iter::successors(Some(frame.block), next).take(MAX_EXIT_BLOCKS).map(|id| &blocks[id]) {
+            for instr in &block.instrs {
+                constants.retain(|(reg, _)| !instr.op.results().contains(reg));
+                if let Op::Move { dst, src } = instr.op {
+                    let copied = constants.iter().find(|(reg, _)| Operand::Reg(*reg) == src);
+                    constants.push((dst, copied.map_or(src, |known| known.1)));
+                }
+            }
+            if let Terminator::Return(values) = &block.end {
+                let value = *values.first()?;
+                let known = constants.iter().find(|(reg, _)| Operand::Reg(*reg) == value).map_or(value, |it| it.1);
+                return if let Operand::Int(constant) = known { Some(constant) } else { None };
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,23 @@
+//! Whether the result of a call says if it has worked, and is not an answer about its arguments.
+
+use super::{Frame, Program};
+use crate::ir::{CompareOp, Op, Operand, Scalar, Terminator};
+
+impl Program<'_> {
+    /// Whether the function tests the result of the call at `frame` for a negative number, or passes it on as its own.
+    /// A library's answers about strings have signs too, so there only -1 counts.
+    pub fn gives_status(&self, frame: Frame, is_library: bool) -> bool {
+        let function = self.function(frame.func);
+        let Some(&result) = self.op(frame).and_then(|call| call.results().first()) else { return false };
+        let is_it = |operand: Operand| self.sources(frame.func, [operand]).has(result);
+        let tests_sign = |op: &Op| match *op {
+            Op::Compare { op: CompareOp::SLt, left, right: Operand::Int(0), .. }
+            | Op::Compare { op: CompareOp::SLe, left: Operand::Int(0), right: left, .. }
+            | Op::Compare { left, right: Operand::Int(..0), .. } => is_it(left),
+            _ => false,
+        };
+        let is_returned = |end: &Terminator| matches!(end, Terminator::Return(values) if values.iter().any(|&it| is_it(it)));
+        let is_number = matches!(function.regs[result].scalar, Scalar::Int(32 | 64));
+        is_number && (function.ops().any(tests_sign) || !is_library && function.blocks.iter().any(|it| is_returned(&it.end)))
+    }
+}
