@@ -52,7 +52,9 @@ pub const FUNCTION_PROOFS: [Attempt; 4] = [
     attempt(Strategy::RELATIONAL.audited(), Steps { base: 12_000, per_instruction: 20 }),
     attempt(Strategy::CAREFUL.audited(), Steps { base: 12_000, per_instruction: 20 }),
 ];
-pub const FUNCTION_SEARCH: Steps = Steps { base: 4_000, per_instruction: 30 };
+pub const FUNCTION_SEARCH: Steps = Steps { base: 2_000, per_instruction: 8 };
+/// Beyond that, for the paths that take a block, a NULL or an unset variable to a place where it has not been.
+pub const FUNCTION_SEARCH_RESERVE: Steps = Steps { base: 6_000, per_instruction: 80 };
 
 /// For a harness whose proof would leave functions unproved.
 pub const HARNESS_PROOFS: [Attempt; 1] = [attempt(Strategy::CHEAP, steps(30_000))];
@@ -65,16 +67,19 @@ pub const DECISIVE_HARNESS_PROOFS: [Attempt; 5] = [
     attempt(Strategy::COUNTED, steps(500_000)),
 ];
 pub const HARNESS_SEARCH: Steps = steps(50_000);
-/// For one that calls much code of other files. Its own file's sequences have been searched without those.
-pub const LINKED_HARNESS_PROOFS: [Attempt; 1] = [attempt(Strategy::CHEAP, steps(0))];
+/// For one that calls much code which it does not hold, so that its sequences mostly show what that code may do.
+pub const OPEN_HARNESS_SEARCH: Steps = steps(10_000);
+/// For one whose proof would change no verdict, or that calls much code of other files.
+pub const NO_HARNESS_PROOFS: [Attempt; 1] = [attempt(Strategy::CHEAP, steps(0))];
 pub const LINKED_HARNESS_SEARCH: Steps = steps(6_000);
 /// When single functions have findings that wait for it.
 pub const HARNESS_SEARCH_FOR_SUSPECTS: Steps = steps(250_000);
 
 /// To find the cases that callers apply: those that cover all runs, and those of exact paths.
 pub const COVERING_CASES: Attempt = attempt(Strategy::CHEAP, steps(4_000));
-pub const PATH_CASES: Steps = Steps { base: 1_500, per_instruction: 8 };
-pub const PATH_CASES_WITHOUT_OWNERS: Steps = steps(500);
+pub const PATH_CASES: Steps = Steps { base: 800, per_instruction: 6 };
+pub const PATH_CASES_RESERVE: Steps = steps(3_000);
+pub const PATH_CASES_WITHOUT_OWNERS: Steps = steps(400);
 /// A function whose paths all take no more than this is run.
 pub const TRIVIAL_PATHS: Steps = steps(200);
 

@@ -189,6 +189,8 @@ fn analyse_sequences(
     let program = collector.program;
     let stakes = Stakes {
         is_decisive: is_decided_by(collector, harness, trusting),
+        is_lost: first_unproved(collector).is_some(),
+        is_sprawling: harness.is_sprawling(program),
         has_suspects: !suspects.is_empty(),
         is_widely_linked: harness.is_widely_linked(program),
     };

@@ -57,6 +57,8 @@ pub enum Occasion {
 
 pub struct SearchTurn {
     pub steps: u64,
+    /// Further steps for the paths that still come to something new.
+    pub reserve: u64,
     /// The alarms come from a fixpoint that saw every state, so confirming them all ends the search.
     pub has_all_alarms: bool,
     /// Following every path to its end counts as a proof.
@@ -166,6 +168,7 @@ impl Portfolio<'_> {
         // A function's budget is small, and each of its alarms and exits is to have its share.
         let is_one_function = search.runner.tuning.world.supplies_globals();
         let after_finding = AFTER_FINDING.scaled(search.runner.program.options);
+        search.reserve = turn.reserve;
         search.run(turn.steps, |witnesses| match turn.has_all_alarms && explains(&outcome.alarms, witnesses) {
             true => Some(0),
             false => (has_memory_fault(witnesses) && !is_one_function).then_some(after_finding),

@@ -1,11 +1,11 @@
 //! Accesses and frees outside a block: when they are the code's own fault.
 
 use super::case::{Case, top};
-use crate::exec::{Event, EventKind, Extent, ORDINARY, Victim};
+use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
 use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};
 use crate::ir::{BinaryOp, FuncId, MemberId, Op, Operand, Scalar, Type};
-use crate::num::{Sym, Term};
+use crate::num::{Source, Sym, Term};
 use crate::report::Kind;
 
 impl Case<'_> {
@@ -48,8 +48,28 @@ impl Case<'_> {
     fn cuts_whole_record(&self) -> bool {
         let is_placed_by_input = self.witness.fault.extent.as_ref().is_some_and(|extent| !extent.offset.is_int());
         let is_whole = |member: MemberId| self.program.is_read_whole(member.record);
-        is_placed_by_input
-            && matches!(self.program.op(self.witness.state.frame()), Some(Op::Load { from, .. }) if from.member.is_some_and(is_whole))
+        let mut ops = self.witness.state.frames.iter().flat_map(|frame| self.program.function(frame.func).ops());
+        is_placed_by_input && ops.any(|op| matches!(op, Op::Load { from, .. } if from.member.is_some_and(is_whole)))
+    }
+
+    /// Whether the index is bounded by a number in the caller's memory, which is taken to fit the array.
+    fn is_bounded_by_field(&self, victim: &Victim, offset: &Term) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_of_size = |sym: Sym| victim.size.as_ref().is_some_and(|size| store.normal(size).coefficient(sym) != 0);
+        let is_field = |sym: Sym| store.symbol(sym).source == Source::Memory && !is_of_size(sym);
+        let is_bound = |term: &Term| {
+            let is_index = |sym: Sym| offset.coefficient(sym) != 0;
+            term.syms().any(is_index) && term.syms().any(|sym| !is_index(sym) && is_field(sym))
+        };
+        let is_fixed = victim.size.as_ref().is_some_and(Term::is_int);
+        is_fixed && self.choices().any(|choice| matches!(&choice.subject, Subject::Number(term) if is_bound(term)))
+    }
+
+    /// Whether it counts back from the end of a text that other branches, or unknown code, are to have filled.
+    fn is_before_unfilled_text(&self, victim: &Victim, offset: &Term) -> bool {
+        let is_before = self.witness.state.graph.store().range(offset).hi < 0 && victim.storage == Storage::Stack;
+        let is_in_loop = |choice: &Choice| choice.moment >= victim.history.born && self.is_callers(choice) && self.is_in_loop_at(choice.frame());
+        is_before && (victim.history.is_lent || offset.is_int() && self.choices().any(is_in_loop))
     }
 
     /// Whether the fault needs a caller to ask for a block of no bytes, or for a struct in less than its size.
@@ -119,6 +139,9 @@ impl Case<'_> {
                 .any(|event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. }));
         }
         let Some(Extent { offset, len }) = &fault.extent else { return false };
+        if self.is_bounded_by_field(victim, offset) || self.is_before_unfilled_text(victim, offset) {
+            return false;
+        }
         // A capacity of 0 that a caller supplies is no state of a live container.
         let is_empty = victim.size.as_ref().is_some_and(|size| store.range(size).hi <= 1)
             && offset.is_zero()
@@ -137,7 +160,12 @@ impl Case<'_> {
             // Taking from an empty container is the caller's mistake.
             let is_before_buffer = store.range(offset).hi < 0 && victim.history.record.is_none();
             let is_free_index = !store.has_input(offset) && self.is_driven_by_caller();
+            // What an earlier caller has asked for is taken to be enough for what it does later.
+            let is_sized_by_caller = victim.size.as_ref().is_some_and(|size| {
+                store.source_of(size).is_callers() && size.syms().all(|sym| offset.coefficient(sym) == 0) && (!offset.is_int() || victim.history.record.is_some())
+            });
             return !is_before_buffer
+                && !is_sized_by_caller
                 && !is_free_index
                 && !self.is_unchecked_accessor()
                 && !self.is_downcast(victim)

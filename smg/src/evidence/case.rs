@@ -3,7 +3,7 @@
 use crate::exec::{Choice, Event, EventKind, Subject, Victim};
 use crate::facts::{Frame, LinkRole, Program, World};
 use crate::graph::{Moment, Piece};
-use crate::ir::{FuncId};
+use crate::ir::{FuncId, Op, Operand};
 use crate::num::Term;
 use crate::report::Kind;
 use crate::search::{Doubt, Witness};
@@ -90,7 +90,9 @@ impl<'c> Case<'c> {
         let has_compared_nodes = self.this_call().any(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target().is_some_and(|id| id.as_dynamic().is_some())));
         let is_fragile = match fault.kind {
             Kind::NullDeref => !self.is_tested_by_user() || self.has_choice_since(fault.cause),
-            Kind::OutOfBounds if fault.victim.as_ref().is_some_and(|it| it.id.is_some_and(is_private) && self.has_tested_contents(it)) => true,
+            Kind::OutOfBounds if fault.victim.as_ref().is_some_and(|it| it.id.is_some_and(is_private) && self.has_tested_contents(it)) => {
+                return true;
+            }
             Kind::OutOfBounds => {
                 fault.detail.is_none()
                     && fault.victim.as_ref().is_some_and(|victim| {
@@ -101,6 +103,45 @@ impl<'c> Case<'c> {
             _ => false,
         };
         self.world == World::Function && has_read && is_fragile
+    }
+
+    pub fn is_in_block_of_fault(&self, event: &Event) -> bool {
+        let frames = &self.witness.state.frames;
+        self.shared_depth(&event.frames) + 1 == event.frames.len() && top(event).block == frames[event.frames.len() - 1].block
+    }
+
+    /// Whether a test of a number that is not followed may have gone against the fault. Any may where numbers are at
+    /// fault. Otherwise it is one that led to the cause, since a later test may repeat it.
+    pub fn rests_on_guess(&self) -> bool {
+        let (fault, mut guesses) = (&self.witness.fault, self.choices().filter(|it| it.subject == Subject::Guess));
+        if matches!(fault.kind, Kind::OutOfBounds | Kind::Overlap | Kind::InvalidFree | Kind::InvalidDeref) {
+            return self.witness.state.trail.has_guessed;
+        }
+        let Some(cause) = self.cause().filter(|it| self.is_in_this_call(it.moment)) else {
+            return self.witness.state.trail.has_guessed;
+        };
+        let leads_to_cause = |guess: &Choice| {
+            let (depth, at) = (guess.frames.len() - 1, guess.frame());
+            let arms = self.program.control(at.func).arms(at.block);
+            let holds = |frames: &[Frame]| {
+                frames.starts_with(&guess.frames[..depth]) && frames.get(depth).is_some_and(|it| it.func == at.func && arms[it.block.index()])
+            };
+            holds(&cause.frames) && !holds(&self.witness.state.frames)
+        };
+        guesses.next().is_some_and(|last| last.moment >= cause.moment) && guesses.any(|it| it.moment < cause.moment && leads_to_cause(it))
+    }
+
+    /// Whether an access has been taken to hit one of several cells by the caller's numbers, which no test has compared.
+    pub fn rests_on_equal_indices(&self) -> bool {
+        let is_access = |choice: &Choice| match self.program.op(choice.frame()) {
+            Some(Op::Load { .. } | Op::Store { .. } | Op::Copy { .. }) => true,
+            Some(&Op::Call { callee: Operand::Func(func), .. }) => self.program.function(func).name.contains("mem"),
+            _ => false,
+        };
+        let is_by_cell = matches!(self.witness.fault.kind, Kind::Leak | Kind::NullDeref | Kind::InvalidDeref | Kind::Uninit);
+        let is_assumed = |choice: &Choice| choice.moment >= self.witness.fault.cause && is_access(choice) && self.is_callers(choice);
+        let is_lost_by_access = self.witness.fault.kind != Kind::Leak || self.choices().next().is_some_and(is_access);
+        self.world == World::Function && is_by_cell && is_lost_by_access && self.choices().any(is_assumed)
     }
 
     /// Whether a branch was on a number that the victim held.

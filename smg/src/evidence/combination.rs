@@ -84,7 +84,10 @@ impl<'v> View<'v> {
     /// The bearing of a choice within the instruction at `place`, which is a call or makes a value.
     fn bearing_of_value(&self, place: Frame, is_after_cause: bool) -> Bearing {
         let (program, func) = (self.case.program, place.func);
-        let Some(op) = program.op(place).filter(|_| place != self.at) else { return Bearing::None };
+        let Some(op) = program.op(place) else { return Bearing::None };
+        if place == self.at {
+            return Bearing::Guards;
+        }
         let is_cause = self.cause == Some(place);
         if is_cause || is_after_cause && program.may_change(func, op, &self.value) {
             return if let Op::Call { .. } = op { Bearing::FindsNothing } else { Bearing::Spoils };
@@ -184,7 +187,7 @@ impl Case<'_> {
                 }
                 _ => false,
             }),
-            Subject::Hidden | Subject::Settled => None,
+            Subject::Hidden | Subject::Guess | Subject::Settled => None,
         }
     }
 
@@ -231,7 +234,10 @@ impl Case<'_> {
         let with = |wanted: Bearing| bearings.iter().filter(move |it| it.1 == wanted).map(|it| it.0);
         require(with(Bearing::FindsNothing).next().is_none(), Doubt::NothingFound)?;
         require(with(Bearing::SkipsRepair).count() <= 1, Doubt::Combination)?;
-        let own = is_conditional.then_some(self.witness.fault.cause);
+        // A callee's branches are there for all its callers, and this one may know which it takes.
+        let mut later = self.choices().filter(|it| it.moment >= self.witness.fault.cause && self.is_callers(it));
+        let is_in_callee = |it: &Choice| self.cause().is_some_and(|cause| self.shared_depth(&it.frames) > self.shared_depth(&cause.frames));
+        let own = (is_conditional || later.any(is_in_callee)).then_some(self.witness.fault.cause);
         let Some(first) = with(Bearing::Spoils).chain(with(Bearing::SkipsRepair)).chain(own).min() else {
             return Ok(());
         };

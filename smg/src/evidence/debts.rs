@@ -3,9 +3,9 @@
 use super::case::{Case, require, top};
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
-use crate::facts::{Cell, Fate, Frame, Holder, Holders, Printed};
+use crate::facts::{Cell, Fate, Frame, Holder, Printed};
 use crate::graph::{Debt, Moment, Nullness, ObjId, Val};
-use crate::ir::{Function, Op, Scalar, Type};
+use crate::ir::{BlockId, Function, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
 /// A call of unknown code that has been given the block.
@@ -122,29 +122,48 @@ impl Case<'_> {
         let (fate, depth) = (self.fate_of(victim, debt)?, self.witness.blamed.depth);
         let since = last.map_or(victim.history.born.max(victim.history.given_at), |loan| loan.event.moment);
         let is_refused = last.is_some_and(|loan| self.has_failed(loan));
-        let is_outcome = |moment: Moment| {
-            let mut choices = self.choices().filter(|choice| choice.moment == moment);
-            !is_refused && choices.any(|it| self.giver_of(it).is_some_and(|call| last.is_some() && call.moment == since))
-        };
+        let birth = self.cause().filter(|_| debt != Debt::Lent);
+        let calls = || last.filter(|_| !is_refused).map(|loan| loan.event).into_iter().chain(birth);
         let turns = self.witness.state.trail.turns().take_while(|turn| turn.moment >= since);
-        turns.filter(|turn| turn.frames.len() == depth + 1 && self.shared_depth(&turn.frames) == depth).find_map(|turn| {
-            let from = turn.frame();
-            let holders: &Holders = &fate.held_after[from.block.index()];
-            let others = self.program.control(from.func).successors(from.block).iter().filter(|&&it| Some(it) != turn.target);
-            let after = |block| self.program.fate(Frame { block, index: 0, ..from }, holders.clone()).releases;
-            let is_left_for_good = turn.target.is_some_and(|taken| self.is_way_away(from, taken, holders));
-            let release = others.flat_map(|&block| after(block)).next().filter(|_| is_left_for_good && !is_outcome(turn.moment))?;
-            Some(Missed { release, moment: turn.moment })
+        let mut own = turns.filter(|turn| turn.frames.len() == depth + 1 && self.shared_depth(&turn.frames) == depth);
+        own.find_map(|turn| {
+            let (from, taken) = (turn.frame(), turn.target?);
+            let releases = |block| self.program.fate(Frame { block, index: 0, ..from }, fate.held_after[from.block.index()].clone()).releases;
+            let others = self.program.control(from.func).successors(from.block).iter().filter(|&&it| it != taken);
+            let release = others.flat_map(|&block| releases(block)).next()?;
+            let is_outcome = calls().any(|call| call.frames.get(depth).is_some_and(|&call| self.tests_outcome(from, call)));
+            let is_missed = !is_outcome && releases(taken).is_empty() && !self.only_passes_over(from, taken);
+            is_missed.then_some(Missed { release, moment: turn.moment })
         })
     }
 
-    /// Whether no release can be reached from `taken`.
-    fn is_way_away(&self, from: Frame, taken: crate::ir::BlockId, holders: &Holders) -> bool {
-        self.program.fate(Frame { block: taken, index: 0, ..from }, holders.clone()).releases.is_empty()
+    /// Whether the branch at `branch` tests what the call at `call` has returned, or stored in a variable.
+    fn tests_outcome(&self, branch: Frame, call: Frame) -> bool {
+        let Some(Op::Call { results, args, .. }) = self.program.op(call) else { return false };
+        let tested = self.program.sources(branch.func, self.program.block(branch).end.operands().iter().copied());
+        let is_stored = |arg: &Operand| matches!(*arg, Operand::Reg(reg) if tested.cells.contains(&Cell::Local(reg)));
+        let is_redefined = |reg: Reg| {
+            let instrs = &self.program.block(branch).instrs;
+            branch.block != call.block && instrs.iter().any(|it| matches!(it.op, Op::Call { .. }) && it.op.results().contains(&reg))
+        };
+        results.iter().any(|&reg| tested.has(reg) && !is_redefined(reg)) || !self.program.gives_status(call, false) && args.iter().any(is_stored)
     }
 
-    /// Whether the branch at `moment` has led to a `return`, `goto` or `continue` of its own. A branch that only passes
-    /// over the release may be the test of who owns the block.
+    /// Whether the arm that was not taken does nothing but release. Its condition then says who owns the block.
+    fn only_passes_over(&self, branch: Frame, taken: BlockId) -> bool {
+        let (control, blocks) = (self.program.control(branch.func), &self.program.function(branch.func).blocks);
+        let is_work = |op: &Op| match *op {
+            Op::Call { callee: Operand::Func(func), .. } => !self.program.is_release(func, 0),
+            Op::Call { .. } => true,
+            _ => false,
+        };
+        let arms = control.arms(branch.block);
+        control.meeting(branch.block) == Some(taken)
+            && !arms.iter_ones().flat_map(|block| &blocks[block].instrs).any(|instr| is_work(&instr.op))
+    }
+
+
+    /// Whether the branch at `moment` has led to a `return`, `goto` or `continue` of its own.
     fn leaves_early(&self, moment: Moment) -> bool {
         let turn = self.witness.state.trail.turns().find(|turn| turn.moment == moment && turn.target.is_some());
         turn.zip(turn.and_then(|it| it.target)).is_some_and(|(turn, taken)| {
@@ -160,7 +179,10 @@ impl Case<'_> {
         let (state, Some(call)) = (&self.witness.state, self.cause()) else { return false };
         let EventKind::Input { func: Some(func), result, args } = &call.kind else { return false };
         let exposure = victim.id.map(|id| state.graph[id].exposure).unwrap_or_default();
-        let has_succeeded = result.as_ref().and_then(Val::term).is_some_and(|status| state.graph.normal(status).is_zero());
+        let has_succeeded = result.as_ref().and_then(Val::as_num).is_some_and(|status| {
+            let range = state.graph.store().range(&status.term);
+            range.lo == 0 && self.program.gives_status(top(call), false)
+        });
         let is_there = match victim.history.debt {
             Some(Debt::Received(_)) => exposure.is_address || has_succeeded && exposure.nullness == Nullness::IfSupplied && !self.is_ever_tested(victim),
             _ => exposure.nullness == Nullness::Never || exposure.is_address || !self.is_ever_tested(victim) && args.iter().all(|it| it.target().is_none_or(|id| !state.graph.contains(id) || state.graph[id].history.name.is_none())),
@@ -187,7 +209,9 @@ impl Case<'_> {
         let (func, object) = (self.witness.func, &self.witness.state.graph[id]);
         let function = self.program.function(func);
         let fate = self.program.fate_of_param(func, function.params[index].reg);
-        let is_failure = |result: i64| result < 0 || function.returns.first() == Some(&Scalar::Ptr);
+        let gives_pointer = function.returns.first() == Some(&Scalar::Ptr)
+            && function.blocks.iter().any(|it| matches!(&it.end, Terminator::Return(values) if matches!(values[..], [Operand::Reg(_)])));
+        let is_failure = |result: i64| result < 0 || gives_pointer;
         let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
         let is_unrelated = self.choices().find(|it| it.moment == turned).and_then(|it| self.giver_of(it)).is_some_and(|call| {
             matches!(&call.kind, EventKind::Input { args, .. } if args.iter().all(|arg| arg.target() != Some(id)))

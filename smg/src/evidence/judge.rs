@@ -9,10 +9,12 @@ use crate::search::{Doubt, Judgement, Witness};
 
 /// It may narrow the witness to the callers that the code expects.
 pub fn judge(program: &Program, world: World, witness: &mut Witness) -> Judgement {
-    let grounds = Case::new(program, world, witness).judge()?;
+    let case = Case::new(program, world, witness);
+    let grounds = case.judge()?;
+    let is_immediate = witness.fault.kind == Kind::NullDeref && case.cause().is_some_and(|it| case.is_in_block_of_fault(it));
     // Any number can be a key, and no length or count makes a block dead.
     let is_stale = matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption);
-    if world.is_open() && !is_stale {
+    if world.is_open() && !is_stale && !is_immediate {
         numbers::keep_signs_expected(&mut witness.state)?;
     }
     Ok(grounds)
@@ -28,8 +30,8 @@ impl Case<'_> {
         if self.world == World::Closed {
             return require(fault.blame == Blame::Code || self.is_tested_by_user(), Doubt::Argument).map(|()| Vec::new());
         }
-        require(!self.rests_on_what_contracts_leave_out(), Doubt::Imprecise)?;
-        require(!self.rests_on_private_state(), Doubt::Invariant)?;
+        require(!self.rests_on_what_contracts_leave_out() && !self.rests_on_guess(), Doubt::Imprecise)?;
+        require(!self.rests_on_private_state() && !self.rests_on_equal_indices(), Doubt::Invariant)?;
         match fault.kind {
             Kind::Leak => self.judge_leak(),
             Kind::NullDeref if !fault.is_of_uninit() => self.judge_null(),

@@ -5,7 +5,7 @@ use crate::search::{Doubt, Ground, Judgement, Sequel};
 use crate::exec::{Action, Event, EventKind};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{LinkRole, World};
-use crate::ir::{Op, Operand};
+use crate::ir::{Op, Operand, Scalar, SpanId};
 
 impl Case<'_> {
     pub(super) fn judge_leak(&self) -> Judgement {
@@ -74,10 +74,16 @@ impl Case<'_> {
         })
     }
 
+    /// Whether the statement that made the block has now overwritten it.
+    fn is_lost_at_birthplace(&self) -> bool {
+        let line = |span: SpanId| self.program.module.spans[span].line;
+        self.cause().is_some_and(|birth| birth.frames.len() == 1 && line(birth.span) == line(self.witness.span))
+    }
+
     fn is_repeated_setup(&self) -> bool {
         let Some(function) = self.entry().map(|func| self.program.function(func)) else { return true };
         let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
-        let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_) | EventKind::InputSplit(_)));
+        let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_))) && (function.returns.first() != Some(&Scalar::Ptr) && self.is_lost_at_birthplace() || !has(|kind| matches!(kind, EventKind::InputSplit(_))));
         is_named(function, naming::INITIALISE)
             || (is_named(function, naming::SETUP) || is_named(function, naming::ACQUIRE)) && is_plain
             || function.params.is_empty()

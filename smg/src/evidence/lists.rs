@@ -29,8 +29,8 @@ impl Case<'_> {
     pub(super) fn leaves_list_in_use(&self, victim: &Victim) -> bool {
         let graph = &self.witness.state.graph;
         let is_head = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
-        // The nodes that point to a head may have been given to code that unlinks them.
-        let holds_head = self.has_met(victim) && !victim.history.is_ring_node && self.witness.state.trail.has_exposed;
+        // The nodes that point to a head may be others' to unlink.
+        let holds_head = self.has_met(victim) && !victim.history.is_ring_node && (victim.storage == Storage::Outside && victim.history.entry.iter().any(|it| self.program.links.is_ring(it.tag.member.get())) || self.witness.state.trail.has_exposed);
         if victim.history.is_counted || victim.history.is_doubtful || holds_head || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim) {
             return false;
         }

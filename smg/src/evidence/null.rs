@@ -25,6 +25,7 @@ impl Case<'_> {
             (World::Module, ..) if !self.is_in_this_call(fault.cause) => self.judge_unconditional(),
             (World::Module, ..) => require(!self.has_choice_since(fault.cause) && !self.is_rejection(), Doubt::Combination),
             _ if self.is_failed_construction() => Ok(()),
+            (_, _, Some(_)) if !self.is_cause_in_open_frame() && !self.has_failed_below() => self.judge_unconditional(),
             _ => self.judge_combination(false),
         }
         .map(|()| Vec::new())
@@ -75,9 +76,17 @@ impl Case<'_> {
         self.judge_combination(!is_needed)
     }
 
-    fn is_in_loop_at(&self, frame: Frame) -> bool {
+    pub(super) fn is_in_loop_at(&self, frame: Frame) -> bool {
         let control = self.program.control(frame.func);
         control.after(control.successors(frame.block), None)[frame.block.index()]
+    }
+
+    /// Whether an allocation or a call has failed within the call that made the NULL.
+    fn has_failed_below(&self) -> bool {
+        let Some(cause) = self.cause() else { return false };
+        let callers = &cause.frames[..=self.shared_depth(&cause.frames)];
+        let is_failure = |event: &Event| matches!(event.kind, EventKind::AllocationFailed) && event.frames.starts_with(callers);
+        self.this_call().any(is_failure) || self.choices().any(|it| it.frames.starts_with(callers) && !self.is_callers(it))
     }
 
     /// Whether a callee returns NULL for no other reason than that unknown code gave it none to fill in.

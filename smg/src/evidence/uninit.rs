@@ -1,14 +1,26 @@
 //! Uninitialised values.
 
-use super::case::{Case, require};
-use crate::ir::Op;
+use super::case::{Case, require, top};
+use crate::ir::{Op, Operand, Type};
 use crate::search::Doubt;
 
 impl Case<'_> {
     pub(super) fn judge_uninit(&self) -> Result<(), Doubt> {
         let cause = self.witness.fault.cause;
         require(cause == 0 || self.is_in_this_call(cause) || self.is_out_of_callers_reach(), Doubt::CallOrder)?;
+        require(!self.is_copied_from_buffer(), Doubt::Imprecise)?;
         self.judge_combination(false)
+    }
+
+    /// Whether the variable is filled from bytes that are taken for a struct. How many of them are valid is not followed.
+    fn is_copied_from_buffer(&self) -> bool {
+        let Some(declared) = self.cause().map(top) else { return false };
+        let Some(&Op::Local { dst, ty: Some(ty), .. }) = self.program.op(declared) else { return false };
+        let copies = |op: &Op| {
+            matches!(op, &Op::Call { callee: Operand::Func(func), ref args, .. }
+                if args.first() == Some(&Operand::Reg(dst)) && self.program.function(func).name.contains("memcpy"))
+        };
+        matches!(self.program.module.types[ty], Type::Record(_)) && self.program.function(declared.func).ops().any(copies)
     }
 
     /// A field that an earlier call left unset may be one that callers must set first. A list head is not, and neither

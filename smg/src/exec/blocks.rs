@@ -68,6 +68,7 @@ impl Machine<'_> {
         }
         let object = &self.state.graph[ptr.obj];
         if is_symbolic && (object.size.is_none() || self.is_loose(&Ptr { off: end.clone(), ..ptr.clone() })) {
+            self.forget_cells_within(ptr, &end);
             self.clobber_elements(ptr, None);
             pieces.iter().for_each(|piece| forget_field(&mut self.state.graph, piece, |_| false));
         } else if is_whole {
@@ -86,6 +87,19 @@ impl Machine<'_> {
             self.state.graph.splice(self.forks, ptr.obj, &ptr.off, &end, pieces)?;
         }
         Ok(())
+    }
+
+    /// Forgets the cells at symbolic offsets that may lie between `ptr` and `end`, as those of one struct in an array do.
+    fn forget_cells_within(&mut self, ptr: &Ptr, end: &Term) {
+        let graph = &mut self.state.graph;
+        let store = graph.store().clone();
+        let is_beside = |cell: &Piece| {
+            store.proves(&Condition::at_most(&cell.end, &ptr.off)) || store.proves(&Condition::at_most(end, &cell.start))
+        };
+        if !graph[ptr.obj].loose.iter().all(is_beside) {
+            let lost: Vec<Piece> = graph[ptr.obj].loose.extract_if(.., |cell| cell.start != ptr.off && !is_beside(cell)).collect();
+            lost.iter().for_each(|cell| forget_field(graph, cell, |_| false));
+        }
     }
 
     /// Makes the `len` bytes at `ptr` all `content`.

@@ -20,12 +20,18 @@ impl Machine<'_> {
             && (!self.has_earlier_calls() || sym.index() >= self.state.trail.first_symbol)
     }
 
+    /// Whether `margin` can be negative although what callers add to the index or length is 0.
+    fn can_fail_by_input_alone(&self, margin: &Term) -> bool {
+        let rest = margin.map(|sym| if self.is_callers(sym) && margin.coefficient(sym) < 0 { Term::ZERO } else { sym.into() });
+        self.graph().store().minimum(&rest) < 0
+    }
+
     /// Who is to blame if `margin` is negative. `chosen` is the index or length in it; the rest is a size.
     fn blame_for(&self, margin: &Term, chosen: &Term) -> Blame {
         let store = self.graph().store();
         let (margin, chosen) = (store.normal(margin), store.normal(chosen));
         if !margin.syms().any(|sym| self.is_callers(sym))
-            || store.source_of(&chosen) == Source::Outside
+            || store.source_of(&chosen) == Source::Outside && (self.heeds_doubts() || self.can_fail_by_input_alone(&margin))
             || store.declared_range(&margin).hi < 0
                 && !chosen.syms().any(|sym| store.symbol(sym).is_conceded)
                 && (!self.will_join() || store.depth(&margin) == 0)

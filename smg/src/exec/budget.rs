@@ -37,6 +37,11 @@ impl Budget {
         self.steps + shared_work() - self.solver_start
     }
 
+    /// Whether more than one part in `parts` of it is spent.
+    pub fn has_spent_part(&self, parts: u64) -> bool {
+        self.used().saturating_mul(parts) > self.limit
+    }
+
     pub fn spend(&mut self, steps: usize) {
         self.steps += steps as u64;
     }

@@ -1,10 +1,10 @@
 //! What an exact path has assumed of its callers and of unknown code, recorded when it is assumed.
 
 use super::machine::{Flow, Machine};
-use super::state::Subject;
+use super::state::{EventKind, Subject};
 use crate::facts::Frame;
 use crate::graph::{Forks, Val};
-use crate::ir::{CompareOp, Op, Operand, Terminator};
+use crate::ir::{CompareOp, Op, Operand, Scalar, Terminator};
 use crate::num::Term;
 
 impl Machine<'_> {
@@ -20,13 +20,26 @@ impl Machine<'_> {
         }
     }
 
+    /// In code that others call, each branch is taken to be reachable. So a test of a number that is not followed is one
+    /// more choice, and does not spoil the path.
+    fn accept_guess(&mut self, frame: Frame) -> bool {
+        let is_test = matches!(self.program.op(frame), None | Some(Op::Compare { operands: Scalar::Int(_), .. } | Op::Select { .. }));
+        let is_guess = is_test && self.forks.has_only_guessed && !self.tuning.world.starts_at_main() && !self.tuning.is_unbounded;
+        if is_guess {
+            (self.state.graph.is_inexact, self.state.trail.has_guessed, self.state.trail.is_partial) = (false, true, true);
+            self.record(|| EventKind::InputSplit(Term::ZERO));
+        }
+        is_guess
+    }
+
     /// After the instruction at `frame`: records its split, if that was on an input. A comparison waits for its branch.
     pub(super) fn note_choice(&mut self, frame: Frame, flow: &Flow) {
+        let guess = self.accept_guess(frame).then_some(Subject::Guess);
         let Forks { input, pointer, .. } = self.forks;
         let own = pointer.take().map(|given_at| Subject::Pointer { given_at }).or(input.take().map(Subject::Number));
         let is_branch = matches!(self.program.block(frame).end, Terminator::Branch { .. } | Terminator::Switch { .. });
         let settled = (is_branch && matches!(flow, Flow::Jump(_)) && self.state.trail.has_debts).then_some(Subject::Settled);
-        let Some(subject) = own.or(self.state.trail.undecided.take()).or(settled) else { return };
+        let Some(subject) = guess.or(own).or(self.state.trail.undecided.take()).or(settled) else { return };
         if self.feeds_branch(frame) {
             self.state.trail.undecided = Some(subject);
         } else {

@@ -82,11 +82,25 @@ impl Machine<'_> {
         let mut reached = ObjSet::default();
         graph.reach(&mut reached, graph.root_targets().chain(graph.anchors().filter(|&id| !is_owed(id))));
         let lost: Vec<ObjId> = graph.objects().map(|it| it.0).filter(|&id| is_owed(id) && !reached.contains(id)).collect();
+        let mut held = ObjSet::default();
+        graph.reach(&mut held, lost.iter().flat_map(|&id| graph[id].targets().filter(move |&other| other != id)));
         for id in lost {
-            let object = &self.graph()[id];
+            let object = &self.state.graph[id];
             let cause = object.history.born.max(object.history.given_at);
-            self.seen.faults.push(Fault { cause, ..Fault::new(Kind::Leak, Action::Lose, None).on(id, object) });
+            if !held.contains(id) {
+                self.seen.faults.push(Fault { cause, ..Fault::new(Kind::Leak, Action::Lose, None).on(id, object) });
+            }
             self.state.graph.settle_debt(id);
+        }
+    }
+
+    /// A callee that may free a block answers for it, whatever the path through it does with a count or a flag.
+    pub fn pay(&mut self, func: FuncId, args: &[Val]) {
+        for (index, id) in args.iter().enumerate().filter_map(|(index, arg)| Some((index, arg.target()?))) {
+            let is_owed = self.graph()[id].history.debt.is_some();
+            if is_owed && (self.program.handling(func).arg(index).own.is_freed || self.program.is_release(func, index)) {
+                self.state.graph.settle_debt(id);
+            }
         }
     }
 }

@@ -2,22 +2,26 @@
 
 use super::machine::{Flow, Machine, Outcome};
 use super::state::JumpPoint;
-use super::{Reason, Stop};
-use crate::graph::{Debt, ObjId, Val};
-use crate::ir::{Function, Op, Operand, Reg};
+use super::{Action, EventKind, Reason, Stop};
+use crate::graph::{Debt, ObjId, Tag, Val};
+use crate::ir::{Address, Function, Op, Operand, Reg, Scalar};
 use std::rc::Rc;
+
+const FIRST_MARK: i64 = 0x4a00_0000;
 
 impl Machine<'_> {
     /// Carries out a call of a function that returns twice.
     pub(super) fn set_jump(&mut self, function: &Function, results: &[Reg], args: &[Operand]) -> Outcome<Flow> {
-        let buffer = args.first().map(|&buffer| self.value(buffer, 64)).filter(|_| function.name.contains("setjmp"));
-        let Some(buffer) = buffer.filter(|_| self.leave_out()) else {
+        let Some(&buffer) = args.first().filter(|_| function.name.contains("setjmp") && self.leave_out()) else {
             return Err(Stop::GaveUp(Reason::Unsupported(function.name.clone())));
         };
+        // Programs copy and restore these buffers, so the place is known by a mark in it.
+        let mark = FIRST_MARK + i64::from(self.record(|| EventKind::Declared));
+        self.store(&Address { base: buffer, offset: 0, member: None }, Operand::Int(mark), Scalar::Int(32))?;
         let depth = self.state.frames.len() as u32;
         let registers = self.graph().roots.iter().filter(|(key, _)| key.frame == depth).cloned().collect();
         let (frames, outer) = (self.state.frames.clone(), self.state.trail.jump_point.take());
-        self.state.trail.jump_point = Some(Rc::new(JumpPoint { buffer, frames, registers, outer }));
+        self.state.trail.jump_point = Some(Rc::new(JumpPoint { mark, frames, registers, outer }));
         results.iter().for_each(|&reg| self.set(reg, Val::int(0, self.bits_of(reg))));
         Ok(Flow::Next)
     }
@@ -29,10 +33,12 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn long_jump(&mut self, args: &[Operand]) -> Flow {
-        let [buffer, code] = [0, 1].map(|index| args.get(index).map_or(Val::Uninit, |&arg| self.value(arg, 32)));
-        let mut points = std::iter::successors(self.state.trail.jump_point.clone(), |point| point.outer.clone());
-        let Some(point) = points.find(|point| point.buffer == buffer) else { return self.jump_to_caller() };
+    pub(super) fn long_jump(&mut self, args: &[Operand]) -> Outcome<Flow> {
+        let (&[buffer, code], Some(last)) = (args, self.state.trail.jump_point.clone()) else { return Ok(self.jump_to_caller()) };
+        let (buffer, code) = (self.resolve(buffer.into(), Action::Read)?, self.value(code, 32));
+        let mark = self.read_scalar(&buffer, 4, Tag::default(), true)?.as_int();
+        let mut points = std::iter::successors(Some(last), |point| point.outer.clone());
+        let point = points.find(|point| Some(point.mark.into()) == mark).ok_or(Stop::GaveUp(Reason::LeftOut))?;
         while self.state.frames.len() > point.frames.len() {
             self.unwind(Vec::new());
             self.leave();
@@ -49,7 +55,7 @@ impl Machine<'_> {
         for &reg in self.program.op(self.state.frame()).map_or(&[][..], Op::results) {
             self.set(reg, if code.is_null() { Val::int(1, 32) } else { code.clone() });
         }
-        Flow::Next
+        Ok(Flow::Next)
     }
 
     /// The handler is in a caller that is not seen. What only the running calls hold is lost, if they ever free it.

@@ -114,6 +114,8 @@ pub enum Subject {
     Pointer { given_at: Moment },
     /// Something that a callee's contract does not tell.
     Hidden,
+    /// A number that is not followed, such as a float or the class of a character.
+    Guess,
     /// What the path knew already. Such branches are recorded only while they may lead past a release.
     Settled,
 }
@@ -154,7 +156,8 @@ impl Drop for Choice {
 /// What a call of `setjmp` has saved.
 #[derive(Debug)]
 pub struct JumpPoint {
-    pub buffer: Val,
+    /// What it has left in the buffer.
+    pub mark: i64,
     pub frames: Frames,
     pub registers: Vec<(RootKey, Val)>,
     pub outer: Option<Rc<JumpPoint>>,
@@ -168,6 +171,8 @@ pub struct Trail {
     /// What the last comparison has split on, until its branch is taken.
     pub undecided: Option<Subject>,
     pub jump_point: Option<Rc<JumpPoint>>,
+    /// Some branch has been a guess.
+    pub has_guessed: bool,
     /// Some block has had a debt.
     pub has_debts: bool,
     /// What the last call to end has returned, if that was a number.

@@ -35,7 +35,7 @@ impl Machine<'_> {
         self.trust(func);
         if attributes.noreturn {
             let is_jump = self.program.op(self.state.frame()).is_some_and(|op| self.program.is_long_jump(op));
-            return Ok(if is_jump && self.leave_out() { self.long_jump(args) } else { Flow::Exit });
+            return if is_jump && self.leave_out() { self.long_jump(args) } else { Ok(Flow::Exit) };
         }
         let values: Vec<Val> = args.iter().map(|&arg| self.value(arg, 64)).collect();
         if !attributes.pure {
@@ -185,12 +185,23 @@ impl Machine<'_> {
             match self.member_size(&ptr, given).filter(|_| is_apart) {
                 _ if given.is_const || given.printed.is_some() && !self.heeds_doubts() => readable.push(ptr.obj),
                 Some(bytes) => writable.extend(self.lend_member(&ptr, bytes)?),
-                None => writable.push(ptr.obj),
+                None => {
+                    self.forget_earlier_answer(ptr.obj);
+                    writable.push(ptr.obj);
+                }
             }
         }
         let is_message = self.program.op(self.state.frame()).is_some_and(|op| self.program.is_message(op));
         self.expose_arguments(writable, readable, self.heeds_doubts() || !is_message);
         Ok(())
+    }
+
+    /// A variable that unknown code has filled before is filled anew.
+    fn forget_earlier_answer(&mut self, id: ObjId) {
+        let object = &self.graph()[id];
+        if object.storage == Storage::Stack && object.fill == Fill::Supplied && self.keeps_history() {
+            self.state.graph[id].pieces.iter_mut().for_each(|piece| piece.tag.is_written = true);
+        }
     }
 
     /// Whether it points to something without links or callbacks, from which code could get at what lies around it.

@@ -1,6 +1,6 @@
 //! Recognising the links of lists by the form of their types.
 
-use crate::ir::{Member, MemberId, Module, RecordId, Type, TypeId};
+use crate::ir::{MemberId, Module, RecordId, Type, TypeId};
 use rustc_hash::FxHashMap;
 
 /// What a pointer member does in a list.
@@ -98,11 +98,14 @@ impl LinkTable {
 
     /// Whether it has several links to its like that are not the two halves of one.
     pub fn is_tree(&self, module: &Module, record: RecordId) -> bool {
-        let is_branch = |(index, member): &(usize, &Member)| {
-            pointed_record(module, member.ty) == Some(record)
-                && self.role(Some(MemberId { record, index: *index as u32 })) == Some(LinkRole::Single)
+        let mut members = Vec::new();
+        leaves(module, record, 0, 0, &mut members);
+        let is_branch = |Leaf { id, .. }: &&Leaf| {
+            pointed_record(module, module.records[id.record].members[id.index as usize].ty) == Some(record)
+                && self.role(Some(*id)) == Some(LinkRole::Single)
         };
-        module.records[record].members.iter().enumerate().filter(is_branch).count() > 1
+        let branches = |holder: RecordId| members.iter().filter(is_branch).filter(|leaf| leaf.id.record == holder).count();
+        members.iter().any(|leaf| branches(leaf.id.record) > 1)
     }
 
     /// Whether objects of this record can be chained to one another.

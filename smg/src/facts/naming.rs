@@ -33,6 +33,8 @@ pub const LOOKUP: &[&str] = &[
 ];
 pub const LOG: &[&str] = &["log", "print", "warn", "debug", "dbg", "trace", "info", "notice", "syslog"];
 pub const FAILURE: &[&str] = &["err", "fail", "usage", "help", "bad", "invalid", "oom", "nomem", "memory", "overflow", "quit"];
+/// A variable that says whether a call has worked.
+pub const STATUS: &[&str] = &["err"];
 /// Callers go on only if it has worked.
 pub const PRECONDITION: &[&str] = &["init", "setup", "probe"];
 /// It may not return.

@@ -41,7 +41,9 @@ impl Program<'_> {
     pub fn is_release(&self, func: FuncId, index: usize) -> bool {
         let function = self.function(func);
         let is_pointer = |index: &usize| function.regs[function.params[*index].reg].scalar == Scalar::Ptr;
-        let is_called_so = naming::is_destructor(function) && !is_named(function, naming::KEEP);
+        // With further arguments, `put` adds to a buffer.
+        let is_storing = is_named(function, naming::KEEP) || function.params.len() > 1 && is_named(function, naming::UNREFERENCE);
+        let is_called_so = naming::is_destructor(function) && !is_storing;
         match self.handling(func).arg(index).own.is_freed {
             true => function.returns.first() != Some(&Scalar::Ptr) && (!self.has_body(func) || is_called_so),
             false if self.is_modelled(func) => false,
@@ -59,7 +61,7 @@ impl Program<'_> {
             Op::Load { dst, ref from, .. } => {
                 set(holders, Holder::Reg(dst), holders.contains(&Holder::Cell(self.cell_at(func, from))))
             }
-            Op::Store { ref to, value, .. } if self.cell_at(func, to) != Cell::Other => {
+            Op::Store { ref to, value, .. } if self.is_one_place(self.cell_at(func, to)) => {
                 set(holders, Holder::Cell(self.cell_at(func, to)), holds(holders, value))
             }
             Op::Call { callee: Operand::Func(callee), ref args, .. }
@@ -68,9 +70,22 @@ impl Program<'_> {
                 holders.clear();
                 return true;
             }
-            _ => op.results().iter().for_each(|&reg| set(holders, Holder::Reg(reg), false)),
+            _ => {
+                op.results().iter().for_each(|&reg| set(holders, Holder::Reg(reg), false));
+                let is_given = |variable: Reg| matches!(op, Op::Call { args, .. } if args.contains(&Operand::Reg(variable)));
+                holders.retain(|holder| !matches!(*holder, Holder::Cell(Cell::Local(variable)) if is_given(variable)));
+            }
         }
         false
+    }
+
+    /// Whether what is read from `cell` is likely to be what was last stored there.
+    fn is_one_place(&self, cell: Cell) -> bool {
+        match cell {
+            Cell::Member(member) => !self.module.records[member.record].is_union,
+            Cell::Local(_) | Cell::Global(_) => true,
+            Cell::Other => false,
+        }
     }
 
     /// Follows the pointer that `holders` have just before the instruction at `start`.

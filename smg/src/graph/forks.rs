@@ -18,6 +18,8 @@ pub struct Forks {
     alternatives: Vec<Script>,
     /// A split in this instruction depended on a value that the caller of open code chooses.
     pub is_on_input: bool,
+    /// A split on a number that is not followed has made an exact path inexact.
+    pub has_only_guessed: bool,
     /// The last such number.
     pub input: Option<Term>,
     /// A split was on a supplied pointer. This is when unknown code gave it, or 0.
@@ -68,6 +70,7 @@ impl Forks {
         let store: &Store = graph.store();
         self.is_on_input |= store.has_input(&term);
         self.input = store.has_input(&term).then(|| term.clone()).or(self.input.take());
+        self.has_only_guessed |= store.has_opaque(&term) && !graph.is_inexact;
         graph.is_inexact |= store.has_opaque(&term);
         graph.store_mut().assume(&if holds { condition.clone() } else { condition.negated() })?;
         Ok(holds)

@@ -1,5 +1,6 @@
 //! Where states meet: after branches and calls, and at loop heads.
 
+use super::alarm::Alarm;
 use super::fixpoint::{Fixpoint, LoopHead};
 use super::normalise::Depth;
 use super::table::{Entry, Joining, Table};
@@ -19,10 +20,16 @@ impl Fixpoint<'_> {
         self.runner.tuning.world.supplies_globals()
     }
 
+    /// A function alone keeps states apart only while it can afford to: a coarse proof is worth more than none.
+    fn crowd(&self) -> usize {
+        let is_hurried = self.is_one_function() && !self.strategy.keeps_flags && self.runner.budget.has_spent_part(4);
+        if is_hurried && !self.alarms.iter().any(Alarm::blocks_proof) { 1 } else { CROWD }
+    }
+
     /// How to join at a point with `count` states.
     pub(super) fn joining<'t>(&self, count: usize, thresholds: Option<&'t [i128]>) -> Joining<'t> {
         let (strategy, is_one_function) = (self.strategy, self.is_one_function());
-        let is_crowded = count > if is_one_function && !strategy.keeps_flags { CROWD } else { 6 * CROWD };
+        let is_crowded = count > if is_one_function && !strategy.keeps_flags { self.crowd() } else { 6 * CROWD };
         Joining {
             tolerance: match (is_one_function, is_crowded) {
                 (true, true) => Tolerance::Blur,
@@ -38,17 +45,17 @@ impl Fixpoint<'_> {
     }
 
     pub(super) fn depth(&self, count: usize, at_least: Depth) -> Depth {
-        if self.is_one_function() && count > 2 * CROWD { Depth::Thorough } else { at_least }
+        if self.is_one_function() && count > 2 * self.crowd() { Depth::Thorough } else { at_least }
     }
 
     /// How to join `count` states outside a loop head. A few stay apart.
     fn joining_after_branch(&self, count: usize) -> Option<Joining<'static>> {
-        let few = if self.is_one_function() { 2 } else { CROWD };
+        let few = if self.is_one_function() { self.crowd().min(2) } else { CROWD };
         if count <= if self.strategy.keeps_flags { 2 * few } else { few } {
             return None;
         }
         let joining = self.joining(count, None);
-        let may_blur = count > CROWD && self.is_one_function();
+        let may_blur = count > self.crowd() && self.is_one_function();
         Some(if may_blur { joining } else { Joining { tolerance: Tolerance::Comparable, ..joining } })
     }
 

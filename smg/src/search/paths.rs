@@ -39,6 +39,8 @@ pub struct Search<'s> {
     pub contracts: Option<&'s dyn Contracts>,
     /// It applies those of its own file's functions too, and not only of the costly ones.
     pub prefers_contracts: bool,
+    /// The steps that the next run may take beyond its budget, on paths that still come to something new.
+    pub reserve: u64,
     /// By rank, which grows with the cost and with how familiar the state is, then latest first.
     queue: BTreeMap<(u32, Reverse<u64>), Path>,
     queued: u64,
@@ -72,8 +74,7 @@ const CLOSED_STRETCH: u64 = 200_000;
 const FEW_ROUNDS: i128 = 3;
 const MANY_ROUNDS: i128 = 16;
 
-/// The reserve of a search by contracts, as a multiple of its budget, and how much of it is drawn at a time.
-const RESERVE: u64 = 4;
+/// How much of the reserve is drawn at a time.
 const INSTALMENT: u64 = 200;
 
 impl<'s> Search<'s> {
@@ -85,6 +86,7 @@ impl<'s> Search<'s> {
             judge,
             contracts: None,
             prefers_contracts: false,
+            reserve: 0,
             queue: BTreeMap::new(),
             queued: 0,
             rank: 0,
@@ -157,11 +159,7 @@ impl<'s> Search<'s> {
     pub fn run(&mut self, steps: u64, patience: impl Fn(&[Witness]) -> Option<u64>) {
         self.runner.budget.extend(steps);
         let mut known = usize::MAX;
-        let mut reserve = if self.prefers_contracts && self.runner.program.may_manage_memory(self.client.function()) {
-            RESERVE * steps
-        } else {
-            0
-        };
+        let mut reserve = std::mem::take(&mut self.reserve);
         while self.has_steps(&mut reserve) {
             if std::mem::replace(&mut known, self.witnesses.len()) != self.witnesses.len()
                 && let Some(steps) = patience(&self.witnesses)
@@ -221,6 +219,9 @@ impl<'s> Search<'s> {
 
     fn call(&mut self, mut state: State, func: FuncId, args: Vec<Val>, mut cost: u32, arrivals: &mut Vec<Arrival>) {
         if !state.frames.is_empty() {
+            if state.trail.has_debts {
+                self.runner.with(&mut state, |machine| machine.pay(func, &args));
+            }
             if self.prefers_contracts && self.runner.program.is_users(func) {
                 self.runner.with(&mut state, |machine| machine.note_offered(func, &args));
             }

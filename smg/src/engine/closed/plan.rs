@@ -46,7 +46,7 @@ impl Plan for ClosedPlan<'_> {
             Occasion::TurnEnded(turn) => left.min(turn / PROOF_STEPS_PER_SEARCH_STEP),
             Occasion::NoProofLeft => left,
         };
-        Some(SearchTurn { steps, has_all_alarms: progress.is_last_complete(), can_prove: true })
+        Some(SearchTurn { steps, reserve: 0, has_all_alarms: progress.is_last_complete(), can_prove: true })
     }
 
     fn can_help(&self, strategy: Strategy, progress: &Progress) -> bool {

@@ -2,7 +2,7 @@
 
 use super::client::AnyCaller;
 use crate::contract::Contracts;
-use crate::engine::budgets::{Attempt, FUNCTION_PROOFS, FUNCTION_SEARCH};
+use crate::engine::budgets::{Attempt, FUNCTION_PROOFS, FUNCTION_SEARCH, FUNCTION_SEARCH_RESERVE};
 use crate::engine::portfolio::{Occasion, Plan, Progress, SearchTurn};
 use crate::exec::{Client, Reason};
 use crate::options::Options;
@@ -71,9 +71,9 @@ impl Plan for FunctionPlan<'_> {
             return None;
         }
         let is_promising = outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && self.has_owners || outcome.may_hide_faults;
-        let steps = FUNCTION_SEARCH.for_size(self.instructions).scaled(self.options);
-        let steps = if is_promising { steps } else { steps / UNPROMISING_SHARE };
-        Some(SearchTurn { steps, has_all_alarms: is_complete && !trusts_owners, can_prove: false })
+        let share = if is_promising { 1 } else { UNPROMISING_SHARE };
+        let [steps, reserve] = [FUNCTION_SEARCH, FUNCTION_SEARCH_RESERVE].map(|it| it.for_size(self.instructions).scaled(self.options) / share);
+        Some(SearchTurn { steps, reserve, has_all_alarms: is_complete && !trusts_owners, can_prove: false })
     }
 
     fn can_help(&self, strategy: Strategy, progress: &Progress) -> bool {

@@ -14,6 +14,7 @@ const MAX_OPEN_ENTRIES: usize = 3;
 const MAX_JUDGING_ENTRIES: usize = 10;
 /// In instructions.
 const SMALL_MODULE: usize = 400;
+const LARGE_MODULE: usize = 1_000;
 
 /// What an entry point does with one parameter.
 #[derive(Clone, Copy, PartialEq)]
@@ -147,18 +148,23 @@ impl Harness {
 
     /// Whether its entry points lead into other files, and to more code in all than a small module has.
     pub fn is_widely_linked(&self, program: &Program) -> bool {
-        if !self.entries.iter().any(|entry| program.leaves_its_file(entry.func)) {
-            return false;
-        }
+        self.entries.iter().any(|entry| program.leaves_its_file(entry.func)) && self.has_more_code(program, SMALL_MODULE)
+    }
+
+    pub fn is_sprawling(&self, program: &Program) -> bool {
+        self.has_more_code(program, if self.is_self_contained(program) { LARGE_MODULE } else { SMALL_MODULE })
+    }
+
+    fn has_more_code(&self, program: &Program, instructions: usize) -> bool {
         let (mut pending, mut seen) = (Vec::from_iter(self.entries.iter().map(|entry| entry.func)), BTreeSet::new());
         let mut size = 0;
-        while let Some(func) = pending.pop().filter(|_| size <= SMALL_MODULE) {
+        while let Some(func) = pending.pop().filter(|_| size <= instructions) {
             if seen.insert(func) {
                 size += program.function(func).ops().count();
                 pending.extend(&program.callees[func.index()]);
             }
         }
-        size > SMALL_MODULE
+        size > instructions
     }
 
     /// Whether its search is thorough enough to find what a function alone shows, if that can really happen.

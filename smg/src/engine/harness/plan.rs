@@ -16,6 +16,10 @@ use crate::report::{Assumption, Kind};
 pub struct Stakes {
     /// A proof here would prove the whole file.
     pub is_decisive: bool,
+    /// Some function is not proved.
+    pub is_lost: bool,
+    /// It has more code than a search gets through, or much of what it calls is not seen.
+    pub is_sprawling: bool,
     /// There are findings for it to confirm.
     pub has_suspects: bool,
     /// It calls more code of other files than a proof could get through.
@@ -56,8 +60,8 @@ impl Plan for HarnessPlan<'_> {
     }
 
     fn attempts(&self) -> Vec<Attempt> {
-        if self.stakes.is_widely_linked {
-            budgets::LINKED_HARNESS_PROOFS.to_vec()
+        if self.stakes.is_widely_linked || self.stakes.is_lost && !self.stakes.is_decisive && !self.stakes.has_suspects {
+            budgets::NO_HARNESS_PROOFS.to_vec()
         } else if self.stakes.is_decisive {
             budgets::DECISIVE_HARNESS_PROOFS.to_vec()
         } else {
@@ -72,10 +76,12 @@ impl Plan for HarnessPlan<'_> {
         let steps = match self.stakes.has_suspects && !progress.outcome.is_proved {
             _ if self.stakes.is_widely_linked => budgets::LINKED_HARNESS_SEARCH,
             true => budgets::HARNESS_SEARCH_FOR_SUSPECTS,
+            false if self.stakes.is_sprawling => budgets::OPEN_HARNESS_SEARCH,
             false => budgets::HARNESS_SEARCH,
         };
         (is_due && may_find).then(|| SearchTurn {
             steps: steps.scaled(self.options),
+            reserve: 0,
             has_all_alarms: false,
             can_prove: false,
         })

@@ -126,6 +126,9 @@ impl Machine<'_> {
             return Ok(Val::int(block.if_empty.unwrap_or(0).into(), self.graph().pointer_bits()));
         }
         if let Some(failed) = self.try_failing_as(block.failure)? {
+            if let Some(size) = size.as_ref().filter(|_| old.is_some() && self.is_open() && !self.heeds_doubts()) {
+                self.assume(&Condition::NonZero(size.clone()))?;
+            }
             old.into_iter().for_each(|(old, _)| self.keep_unresized(old));
             return Ok(failed);
         }
