@@ -41,6 +41,7 @@ fn finding(reported: &Reported) -> Value {
             "trace": steps.collect::<Value>(),
             "notes": finding.notes,
             "help": finding.help,
+            "effects": reported.effects.iter().map(self::finding).collect::<Value>(),
         }),
     )
 }

@@ -2,7 +2,7 @@
 
 use super::source::{self, Source};
 use super::suppression::{self, Outcome};
-use super::{Settings, Summary, Unit, files, fingerprint};
+use super::{Settings, Summary, Unit, effects, files, fingerprint};
 use smg::report::{Certainty, Finding, FunctionReport, MemoryVerdict, Place, Role, Status, Step, TerminationVerdict};
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -18,11 +18,16 @@ pub struct Reported<'a> {
     pub access_path: Option<PathBuf>,
     pub fingerprint: String,
     pub is_error: bool,
+    /// The findings that follow from this one, and are shown as its notes.
+    pub effects: Vec<Reported<'a>>,
     /// The files of its places that could be read.
     sources: BTreeMap<String, Rc<Source>>,
 }
 
 impl Reported<'_> {
+    pub fn with_effects(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.effects)
+    }
     pub fn source(&self, place: &Place) -> Option<&Source> {
         self.sources.get(&place.file).map(Rc::as_ref)
     }
@@ -131,7 +136,7 @@ impl<'a> UnitFiles<'a> {
             self.rebase(place);
             sources.extend(source.map(|source| (place.file.clone(), source)));
         }
-        Reported { unit: self.unit, finding, path, access_path, fingerprint, is_error, sources }
+        Reported { unit: self.unit, finding, path, access_path, fingerprint, is_error, effects: Vec::new(), sources }
     }
 }
 
@@ -140,14 +145,14 @@ impl<'a> Selection<'a> {
         let mut selection = Selection { units, reported: Vec::new(), hidden: Hidden::default(), functions: Vec::new() };
         // A header, or a source that is compiled twice, gives the same results in several units.
         let mut seen_findings = HashSet::new();
-        let mut seen_functions = HashMap::new();
+        let (mut seen_functions, mut suppressed) = (HashMap::new(), Vec::new());
         for unit in units {
             let mut files = UnitFiles::new(unit);
             for (finding, fingerprint) in unit.analysis.findings.iter().zip(files.fingerprints()) {
                 let Finding { kind, certainty, place, message, .. } = finding;
                 let position = (files.path(&place.file), place.line, place.column);
                 if seen_findings.insert((position, *kind, *certainty == Certainty::Definite, message)) {
-                    selection.add_finding(finding, fingerprint, &mut files, unit.filters(settings));
+                    suppressed.extend(selection.add_finding(finding, fingerprint, &mut files, unit.filters(settings)));
                 }
             }
             for function in &unit.analysis.functions {
@@ -156,10 +161,12 @@ impl<'a> Selection<'a> {
                 selection.add_function(index, function.clone(), &mut files);
             }
         }
+        effects::fold(&mut selection.reported, &suppressed);
         selection
     }
 
-    fn add_finding(&mut self, finding: &Finding, fingerprint: String, files: &mut UnitFiles<'a>, settings: &Settings) {
+    /// Gives the finding back if a comment suppresses it.
+    fn add_finding(&mut self, finding: &Finding, fingerprint: String, files: &mut UnitFiles<'a>, settings: &Settings) -> Option<Reported<'a>> {
         let is_definite = finding.certainty == Certainty::Definite;
         if !settings.enabled.contains(&finding.kind) {
             self.hidden.disabled += 1;
@@ -171,14 +178,17 @@ impl<'a> Selection<'a> {
             let check = |place: &Place| Some(suppression::check(reported.source(place)?, place.line, finding.kind));
             let at_access = reported.access().and_then(|step| check(&step.place));
             match check(&reported.finding.place).unwrap_or(Outcome::Stands(Vec::new())) {
-                _ if matches!(at_access, Some(Outcome::Suppressed)) => self.hidden.by_comment += 1,
-                Outcome::Suppressed => self.hidden.by_comment += 1,
-                Outcome::Stands(notes) => {
+                Outcome::Stands(notes) if !matches!(at_access, Some(Outcome::Suppressed)) => {
                     reported.finding.notes.extend(notes);
                     self.reported.push(reported);
                 }
+                _ => {
+                    self.hidden.by_comment += 1;
+                    return Some(reported);
+                }
             }
         }
+        None
     }
 
     /// Of two results for one function, the worse stays.

@@ -19,7 +19,7 @@ fn kernel_list() {
 
 #[test]
 fn sys_queue() {
-    check("sys-queue", "CC=smgcc make", "use-after-free", "s|/\\* Missing: \\(.*\\) \\*/|\\1|");
+    check("sys-queue", "CC=smgcc make", "list-corruption", "s|/\\* Missing: \\(.*\\) \\*/|\\1|");
 }
 
 #[test]

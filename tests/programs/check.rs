@@ -15,7 +15,7 @@ pub fn mismatches(expected: &Expectation, file: &str, report: &Value) -> Vec<Str
 fn finding_mismatches(expected: &Expectation, file: &str, report: &Value) -> Vec<String> {
     let mut missing = expected.expected.clone();
     let mut mismatches = Vec::new();
-    for finding in items(&report["findings"]) {
+    for finding in items(&report["findings"]).iter().flat_map(|it| std::iter::once(it).chain(items(&it["effects"]))) {
         let [path, kind, message] = ["file", "kind", "message"].map(|key| finding[key].as_str().unwrap_or_default());
         let key = finding["line"].as_u64().zip(Kind::from_name(kind)).filter(|_| Path::new(path).ends_with(file));
         if let Some(index) = missing.iter().position(|it| Some(*it) == key) {
@@ -60,7 +60,7 @@ fn items(value: &Value) -> &[Value] {
 
 /// The prose in a part of the report.
 fn texts(value: &Value) -> Vec<&str> {
-    const PROSE: [&str; 8] = ["message", "trace", "notes", "help", "needs", "ensures", "frees", "argument"];
+    const PROSE: [&str; 9] = ["effects", "message", "trace", "notes", "help", "needs", "ensures", "frees", "argument"];
     match value {
         Value::String(text) => vec![text],
         Value::Array(items) => items.iter().flat_map(texts).collect(),

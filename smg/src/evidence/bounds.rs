@@ -4,7 +4,7 @@ use super::case::{Case, top};
 use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
 use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};
-use crate::ir::{BinaryOp, FuncId, MemberId, Op, Operand, Scalar, Type};
+use crate::ir::{BinaryOp, CompareOp, FuncId, MemberId, Op, Operand, Scalar, Type};
 use crate::num::{Source, Sym, Term};
 use crate::report::Kind;
 
@@ -40,7 +40,7 @@ impl Case<'_> {
             }
             // A callee may give a constant, and this function frees whatever it is given.
             Storage::Constant if !self.has_choice_in_open_frames() => true,
-            Storage::Static | Storage::Constant => self.has_met(victim) || !self.has_choice_since(0),
+            Storage::Static | Storage::Constant => self.has_met(victim) || self.judge_combination(true).is_ok(),
         }
     }
 
@@ -65,11 +65,25 @@ impl Case<'_> {
         is_fixed && self.choices().any(|choice| matches!(&choice.subject, Subject::Number(term) if is_bound(term)))
     }
 
-    /// Whether it counts back from the end of a text that other branches, or unknown code, are to have filled.
-    fn is_before_unfilled_text(&self, victim: &Victim, offset: &Term) -> bool {
-        let is_before = self.witness.state.graph.store().range(offset).hi < 0 && victim.storage == Storage::Stack;
-        let is_in_loop = |choice: &Choice| choice.moment >= victim.history.born && self.is_callers(choice) && self.is_in_loop_at(choice.frame());
-        is_before && (victim.history.is_lent || offset.is_int() && self.choices().any(is_in_loop))
+    /// Whether it counts back from an end that callers, or unknown code, have left too near the start.
+    fn counts_back_too_far(&self, victim: &Victim, offset: &Term) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_chosen = offset.is_int() && self.choices().any(|choice| choice.moment >= victim.history.born && self.is_callers(choice));
+        let is_field = self.world == World::Function && store.source_of(offset) == Source::Memory;
+        let is_of_empty_block = victim.size.as_ref().is_some_and(|size| store.range(size).hi <= 0);
+        store.range(offset).hi < 0 && (victim.history.is_lent || is_chosen && self.world == World::Function || is_field || is_of_empty_block)
+    }
+
+    /// Whether a loop runs on for as long as the victim's own bytes say, and the path has made those up.
+    fn walks_made_up_text(&self, victim: &Victim) -> bool {
+        let (state, store) = (&self.witness.state, self.witness.state.graph.store());
+        let is_byte = matches!(self.program.op(state.frame()), Some(&Op::Load { dst, .. }) if self.program.function(state.frame().func).regs[dst].scalar == Scalar::Int(8));
+        let has_callers_size = victim.size.as_ref().is_some_and(|size| store.source_of(size) == Source::Memory);
+        is_byte && has_callers_size && self.world == World::Function && self.is_in_loop_at(state.frame()) && !self.is_cause_in_own_frame(victim)
+    }
+
+    fn is_cause_in_own_frame(&self, victim: &Victim) -> bool {
+        self.witness.state.trail.event(victim.history.born).is_some_and(|it| it.frames.len() == self.witness.state.frames.len())
     }
 
     /// Whether the fault needs a caller to ask for a block of no bytes, or for a struct in less than its size.
@@ -84,7 +98,8 @@ impl Case<'_> {
             _ => false,
         };
         let is_at_fixed_place = fault.extent.as_ref().is_some_and(|extent| extent.offset.is_int());
-        let is_asked_for = is_callers_multiple || size.is_zero() && self.allocates_again_for_zero();
+        let has_wrapped = fault.kind == Kind::OutOfBounds && size.is_zero() && self.choices().any(|it| self.is_callers(it));
+        let is_asked_for = is_callers_multiple || has_wrapped || size.is_zero() && self.allocates_again_for_zero();
         is_asked_for && store.range(size).hi <= 0
             || is_callers
                 && fault.kind == Kind::OutOfBounds
@@ -133,13 +148,17 @@ impl Case<'_> {
                 && (self.world == World::Module || !self.has_choice_since(since) || self.is_first_entry_after_loop());
         }
         if fault.detail.is_some() {
+            // A record that another process has sent is taken to have its strings terminated.
+            if fault.member.is_some() && victim.id.is_some_and(|id| self.witness.state.graph[id].exposure.is_raw || victim.storage == Storage::Static) || self.judge_combination(false).is_err() {
+                return false;
+            }
             // What is known of a string's bytes is too coarse to say that branches on them leave it unterminated.
             return !self
                 .this_call()
                 .any(|event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. }));
         }
         let Some(Extent { offset, len }) = &fault.extent else { return false };
-        if self.is_bounded_by_field(victim, offset) || self.is_before_unfilled_text(victim, offset) {
+        if self.is_bounded_by_field(victim, offset) || self.counts_back_too_far(victim, offset) || self.walks_made_up_text(victim) {
             return false;
         }
         // A capacity of 0 that a caller supplies is no state of a live container.
@@ -162,7 +181,7 @@ impl Case<'_> {
             let is_free_index = !store.has_input(offset) && self.is_driven_by_caller();
             // What an earlier caller has asked for is taken to be enough for what it does later.
             let is_sized_by_caller = victim.size.as_ref().is_some_and(|size| {
-                store.source_of(size).is_callers() && size.syms().all(|sym| offset.coefficient(sym) == 0) && (!offset.is_int() || victim.history.record.is_some())
+                store.source_of(size).is_callers() && size.syms().all(|sym| offset.coefficient(sym) == 0) && store.source_of(offset) == Source::Memory
             });
             return !is_before_buffer
                 && !is_sized_by_caller
@@ -209,7 +228,7 @@ impl Case<'_> {
             }
         };
         let is_bound = |op: &Op| {
-            matches!(op, Op::Compare { operands: Scalar::Int(_), .. })
+            matches!(op, Op::Compare { operands: Scalar::Int(_), op, .. } if !matches!(op, CompareOp::Eq | CompareOp::Ne))
                 || matches!(op, Op::Binary { op: BinaryOp::URem | BinaryOp::SRem | BinaryOp::And, right, .. } if *right != Operand::Int(1))
         };
         let called = self.entry().map(|entry| program.reachable_from(entry)).unwrap_or_default();

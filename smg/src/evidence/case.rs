@@ -131,6 +131,21 @@ impl<'c> Case<'c> {
         guesses.next().is_some_and(|last| last.moment >= cause.moment) && guesses.any(|it| it.moment < cause.moment && leads_to_cause(it))
     }
 
+    /// Whether a callee has given, as a pointer that it had stored, a NULL which its caller takes for "no more".
+    pub fn rests_on_null_in_container(&self) -> bool {
+        let is_of_result = |choice: &Choice| {
+            let at = choice.frame();
+            let Some(test) = self.program.null_test(at.func, at.block).filter(|it| Some(it.if_null) == choice.target) else {
+                return false;
+            };
+            let is_seen_call = |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.has_body(func) && self.program.is_users(func));
+            self.program.flow(at.func).definitions(self.program.function(at.func), test.tested).any(is_seen_call)
+        };
+        let mut later = self.choices().take_while(|it| it.moment > self.witness.fault.cause);
+        let is_of_callee = self.cause().is_some() && !self.is_cause_in_open_frame();
+        self.witness.fault.kind == Kind::Leak && is_of_callee && later.any(|it| it.subject == Subject::Pointer { given_at: 0 } && is_of_result(it))
+    }
+
     /// Whether an access has been taken to hit one of several cells by the caller's numbers, which no test has compared.
     pub fn rests_on_equal_indices(&self) -> bool {
         let is_access = |choice: &Choice| match self.program.op(choice.frame()) {

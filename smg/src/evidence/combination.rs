@@ -5,9 +5,10 @@
 
 use super::case::{Case, require, top};
 use crate::exec::{Choice, EventKind, Subject};
-use crate::facts::{Frame, Sources};
+use crate::facts::{Cell, Frame, Sources};
+use crate::report::Kind;
 use crate::graph::Moment;
-use crate::ir::{BlockId, Op, Operand, Terminator};
+use crate::ir::{BlockId, Op, Operand, Reg, Terminator};
 use crate::search::Doubt;
 use bitvec::vec::BitVec;
 
@@ -167,14 +168,24 @@ impl Case<'_> {
         let (state, fault) = (&self.witness.state, &self.witness.fault);
         let at = state.frames[depth];
         if depth + 1 == state.frames.len() {
-            return self.program.sources(at.func, fault.subject);
+            return self.with_contents(at, self.program.sources(at.func, fault.subject));
         }
         let (inner, callee) = (self.sources_of_value(depth + 1), self.program.function(state.frames[depth + 1].func));
         let Some(Op::Call { args, .. }) = self.program.op(at) else { return inner };
         let passed = args.iter().zip(&callee.params).filter(|(_, param)| inner.has(param.reg));
         let mut own = self.program.sources(at.func, passed.map(|(&arg, _)| arg));
         own.cells.extend(inner.cells.into_iter().filter(|cell| !cell.is_local()));
-        own
+        self.with_contents(at, own)
+    }
+
+    /// Where the bytes that a pointer leads to are at fault, adds the variables that it may point to.
+    fn with_contents(&self, at: Frame, mut sources: Sources) -> Sources {
+        let fault = &self.witness.fault;
+        if fault.kind == Kind::Uninit || fault.kind == Kind::OutOfBounds {
+            let variables = self.program.flow(at.func).is_local.iter_ones().map(Reg::new).filter(|&reg| sources.has(reg));
+            sources.cells.extend(variables.map(Cell::Local).collect::<Vec<_>>());
+        }
+        sources
     }
 
     /// The call of a function without a body that has given the number or pointer which `choice` is on.
@@ -198,7 +209,7 @@ impl Case<'_> {
         if !self.witness.state.graph.store().source_of(term).is_callers() || !self.is_free(term) {
             return false;
         }
-        let Some(call) = self.giver_of(choice) else { return true };
+        let Some(call) = self.giver_of(choice).filter(|_| term.parts().len() == 1) else { return true };
         let EventKind::Input { args, func, .. } = &call.kind else { return true };
         let is_bad = |arg: &crate::graph::Val| arg.as_num().is_some_and(|it| it.origin.get() == self.witness.fault.cause && it.origin.get() > 0);
         let is_library = func.is_some_and(|func| self.program.is_modelled(func));

@@ -5,7 +5,7 @@ use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Fate, Frame, Holder, Printed};
 use crate::graph::{Debt, Moment, Nullness, ObjId, Val};
-use crate::ir::{BlockId, Function, Op, Operand, Reg, Scalar, Terminator, Type};
+use crate::ir::{BlockId, Function, Instr, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
 /// A call of unknown code that has been given the block.
@@ -18,8 +18,13 @@ struct Loan<'l> {
 }
 
 /// A way to a release that the path has turned away from.
+#[derive(Clone, Copy)]
 struct Missed {
+    /// Its first block.
+    way: BlockId,
     release: Frame,
+    /// How many releases lie on it.
+    count: usize,
     /// When it turned away.
     moment: Moment,
 }
@@ -33,14 +38,14 @@ impl Case<'_> {
         if debt == Debt::Lent && missed.is_none() {
             return self.judge_without_release(id, &loans);
         }
-        let Missed { release, moment } = missed.ok_or(Doubt::Ownership)?;
+        let missed @ Missed { release, moment, .. } = missed.ok_or(Doubt::Ownership)?;
         let has_failed = self.witness.sequel == Sequel::Fails;
         let may_be_handed_over = loans.iter().any(|it| it.callee.is_none_or(|it| is_named(it, naming::KEEP)));
         let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);
         let is_owed = match debt {
             Debt::Lent => true,
             Debt::Argument(index) => has_failed && self.is_consumed_on_failure(index, id, moment),
-            Debt::Result | Debt::Received(_) => self.is_given_to_keep(victim, release),
+            Debt::Result | Debt::Received(_) => self.is_given_to_keep(victim, missed),
         };
         require(is_like_exit && is_owed, Doubt::Ownership)?;
         Ok(vec![Ground::ReleasedElsewhere(self.program.span(release))])
@@ -130,10 +135,10 @@ impl Case<'_> {
             let (from, taken) = (turn.frame(), turn.target?);
             let releases = |block| self.program.fate(Frame { block, index: 0, ..from }, fate.held_after[from.block.index()].clone()).releases;
             let others = self.program.control(from.func).successors(from.block).iter().filter(|&&it| it != taken);
-            let release = others.flat_map(|&block| releases(block)).next()?;
+            let (way, found) = others.map(|&way| (way, releases(way))).find(|(_, found)| !found.is_empty())?;
             let is_outcome = calls().any(|call| call.frames.get(depth).is_some_and(|&call| self.tests_outcome(from, call)));
             let is_missed = !is_outcome && releases(taken).is_empty() && !self.only_passes_over(from, taken);
-            is_missed.then_some(Missed { release, moment: turn.moment })
+            is_missed.then_some(Missed { way, release: found[0], count: found.len(), moment: turn.moment })
         })
     }
 
@@ -146,7 +151,11 @@ impl Case<'_> {
             let instrs = &self.program.block(branch).instrs;
             branch.block != call.block && instrs.iter().any(|it| matches!(it.op, Op::Call { .. }) && it.op.results().contains(&reg))
         };
-        results.iter().any(|&reg| tested.has(reg) && !is_redefined(reg)) || !self.program.gives_status(call, false) && args.iter().any(is_stored)
+        let keeps_result = |instr: &Instr| {
+            matches!(instr.op, Op::Store { to, value: Operand::Reg(reg), .. }
+                if results.contains(&reg) && tested.cells.contains(&self.program.cell_at(call.func, &to)))
+        };
+        results.iter().any(|&reg| tested.has(reg) && !is_redefined(reg)) || self.program.block(call).instrs.iter().any(keeps_result) || !self.program.gives_status(call, false) && args.iter().any(is_stored)
     }
 
     /// Whether the arm that was not taken does nothing but release. Its condition then says who owns the block.
@@ -175,7 +184,8 @@ impl Case<'_> {
     }
 
     /// Whether the call has given a block, and one that is the function's own and not just looked up.
-    fn is_given_to_keep(&self, victim: &Victim, release: Frame) -> bool {
+    fn is_given_to_keep(&self, victim: &Victim, missed: Missed) -> bool {
+        let release = missed.release;
         let (state, Some(call)) = (&self.witness.state, self.cause()) else { return false };
         let EventKind::Input { func: Some(func), result, args } = &call.kind else { return false };
         let exposure = victim.id.map(|id| state.graph[id].exposure).unwrap_or_default();
@@ -191,7 +201,8 @@ impl Case<'_> {
             Some(&Op::Call { callee: crate::ir::Operand::Func(it), .. }) => is_named(self.program.function(it), naming::UNREFERENCE),
             _ => false,
         };
-        is_there && (drops_reference || !is_named(self.program.function(*func), naming::LOOKUP))
+        let is_always = self.program.control(release.func).is_inevitable(release.block, missed.way) || missed.count > 1;
+        is_there && (drops_reference && is_always || !is_named(self.program.function(*func), naming::LOOKUP))
     }
 
     /// Whether the function compares what holds the block with anything, so that it may be no block.
@@ -218,6 +229,7 @@ impl Case<'_> {
         });
         let is_plain_data = object.history.record.is_none() && self.program.callers(func).functions.is_empty();
         let may_be_null = object.exposure.nullness != Nullness::Never && self.program.flow(func).is_tested_for_null[function.params[index].reg.index()];
-        !may_be_null && !self.program.is_allocator_wrapper(func) && (fate.releases.iter().any(is_failing_exit) || is_plain_data && is_unrelated)
+        let may_resize = gives_pointer && object.history.record.is_none();
+        !may_be_null && !may_resize && (fate.releases.iter().any(is_failing_exit) || is_plain_data && is_unrelated)
     }
 }

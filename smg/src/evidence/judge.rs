@@ -15,7 +15,7 @@ pub fn judge(program: &Program, world: World, witness: &mut Witness) -> Judgemen
     // Any number can be a key, and no length or count makes a block dead.
     let is_stale = matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption);
     if world.is_open() && !is_stale && !is_immediate {
-        numbers::keep_signs_expected(&mut witness.state)?;
+        numbers::keep_signs_expected(program, &mut witness.state, witness.fault.kind)?;
     }
     Ok(grounds)
 }
@@ -32,6 +32,7 @@ impl Case<'_> {
         }
         require(!self.rests_on_what_contracts_leave_out() && !self.rests_on_guess(), Doubt::Imprecise)?;
         require(!self.rests_on_private_state() && !self.rests_on_equal_indices(), Doubt::Invariant)?;
+        require(!self.rests_on_null_in_container(), Doubt::Invariant)?;
         match fault.kind {
             Kind::Leak => self.judge_leak(),
             Kind::NullDeref if !fault.is_of_uninit() => self.judge_null(),

@@ -13,13 +13,21 @@ impl Case<'_> {
             let is_skipped = self.witness.fault.action == Action::Free;
             return Ok(self.program.sole_filling(member).filter(|_| is_skipped).map(Ground::Filled).into_iter().collect());
         }
-        require(self.witness.sequel != Sequel::EndsProgram, Doubt::Harmless)?;
+        require(self.witness.sequel != Sequel::EndsProgram && !self.follows_exec(), Doubt::Harmless)?;
         require(!self.needs_absurd_size(), Doubt::Argument)?;
         require(self.is_leak_own_fault(), Doubt::Combination)?;
         match &self.witness.fault.victim {
             Some(victim) => victim.history.debt.map_or(Ok(Vec::new()), |debt| self.judge_debt(victim, debt)),
             None => Ok(Vec::new()),
         }
+    }
+
+    /// Whether the block is lost only because the program has not been replaced, as it was meant to be.
+    fn follows_exec(&self) -> bool {
+        let is_exec = |op: &Op| {
+            matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.is_system(func) && self.program.function(func).name.starts_with("exec"))
+        };
+        self.witness.state.frames.last().is_some_and(|&frame| self.program.block(frame).instrs.iter().any(|it| is_exec(&it.op)))
     }
 
     fn is_leak_own_fault(&self) -> bool {

@@ -41,15 +41,16 @@ impl Case<'_> {
                 .filter(|link| link.1.target() == victim.id && !link.1.tag.is_doubtful.get())
         };
         let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
+        // Which child of its parent a node of a tree is, only callers know, and unknown code that has had the tree.
+        let is_tree = victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
+        if is_tree && (victim.storage == Storage::Outside || self.witness.state.trail.has_exposed) {
+            return false;
+        }
         if victim.storage != Storage::Outside {
             // It linked the node itself. A local in a single link may be a frame that callers pop themselves,
             // and one that unknown code has waited on may have been unlinked by another thread.
             let is_listed = is_double || links().any(|link| link.0.as_global().is_some());
             return victim.storage != Storage::Stack || is_listed && !victim.history.is_lent;
-        }
-        // Which child of its parent a supplied node of a tree is, only callers know.
-        if victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record)) {
-            return false;
         }
         // The last node has no successor, so a path that gave it one cannot run.
         let is_tail = |piece: &Piece| {

@@ -3,7 +3,7 @@
 use super::case::{Case, require, top};
 use crate::facts::naming::{self, is_named};
 use crate::exec::{Blame, Choice, Event, EventKind, Subject};
-use crate::facts::{Cell, Frame, Names, World};
+use crate::facts::{Cell, Frame, Names, NullTest, World};
 use crate::ir::{Block, Op, Operand, SpanId};
 use crate::search::{Doubt, Ground, Judgement};
 
@@ -15,7 +15,7 @@ impl Case<'_> {
         let fault = &self.witness.fault;
         match (self.world, fault.blame, self.cause().map(|cause| (cause, &cause.kind))) {
             (_, _, Some((_, &EventKind::TestedLater(test)))) => return self.judge_late_test(test),
-            (World::Module, _, None) if self.program.has_setup() && self.reads_static() => Err(Doubt::CallOrder),
+            (World::Module, _, None) if self.program.has_setup() && (self.reads_static() || self.entry().is_some_and(|it| self.program.is_hook(it))) => Err(Doubt::CallOrder),
             (World::Module, Blame::Shared, _) if self.trusts_counter() => require(!self.has_choice_since(0), Doubt::Combination),
             (_, _, Some((test, EventKind::TestedNull(_)))) if self.is_tested_by_user() => self.judge_tested(test),
             (_, Blame::Caller | Blame::Shared, _) => Err(Doubt::Argument),
@@ -70,6 +70,8 @@ impl Case<'_> {
         let (control, flow) = (self.program.control(at.func), self.program.flow(at.func));
         let written = self.program.null_test(at.func, at.block);
         let is_needed = written.is_some_and(|it| control.is_only_way(at.block, it.if_null, now.block));
+        let repairs = |test: NullTest| self.program.block(Frame { block: test.if_null, ..at }).instrs.iter().any(|it| it.op.results().contains(&test.tested));
+        require(is_needed || !written.is_some_and(repairs), Doubt::Argument)?;
         // A search that may find nothing is expected to succeed where a count has been looked at first.
         let has_counted = || self.choices().any(|it| it.moment < test.moment && matches!(it.subject, Subject::Number(_) | Subject::Hidden) && self.is_callers(it) && !self.is_in_loop_at(it.frame()));
         require(is_needed || !flow.leaves_loop(self.program.function(at.func), at.block) || !has_counted(), Doubt::NothingFound)?;

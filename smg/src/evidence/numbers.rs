@@ -1,7 +1,9 @@
 //! No caller is invented who passes a negative number that the code never tests for.
 
 use crate::exec::{Argument, EventKind, State};
+use crate::facts::Program;
 use crate::graph::Val;
+use crate::report::Kind;
 use crate::num::{Condition, Sym};
 use crate::search::Doubt;
 
@@ -17,8 +19,18 @@ fn supplied_numbers(state: &State) -> Vec<Sym> {
     values.filter_map(Val::as_num).filter(|num| num.bits > 8).filter_map(|num| num.term.as_sym()).collect()
 }
 
-pub(super) fn keep_signs_expected(state: &mut State) -> Result<(), Doubt> {
-    for sym in supplied_numbers(state) {
+/// The numbers that the program's other functions have given without being run.
+fn returned_numbers<'s>(program: &'s Program, state: &'s State) -> impl Iterator<Item = Sym> {
+    state.trail.events().filter_map(|event| match &event.kind {
+        EventKind::Input { func, result: Some(Val::Num(num)), .. } if func.is_none_or(|it| !program.is_system(it)) => num.term.as_sym(),
+        _ => None,
+    })
+}
+
+pub(super) fn keep_signs_expected(program: &Program, state: &mut State, kind: Kind) -> Result<(), Doubt> {
+    let mut numbers = supplied_numbers(state);
+    numbers.extend(returned_numbers(program, state).filter(|_| kind == Kind::OutOfBounds));
+    for sym in numbers {
         let symbol = state.graph.store().symbol(sym);
         if symbol.source.is_callers() && !symbol.may_be_negative {
             let is_natural = Condition::NonNegative(sym.into());

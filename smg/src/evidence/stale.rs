@@ -29,7 +29,7 @@ impl Case<'_> {
         let is_tree = victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
         let has_compared = |event: &Event| matches!(event.kind, EventKind::TestedEqual(_));
         let is_on_pointer = |choice: &Choice| matches!(choice.subject, Subject::Pointer { .. });
-        victim.storage == Storage::Outside
+        (victim.storage == Storage::Outside || self.witness.state.trail.has_exposed)
             && is_tree
             && !self.is_cause_in_open_frame()
             && (self.this_call().any(has_compared) || self.choices().any(|it| is_on_pointer(it) && it.moment > self.witness.fault.cause))

@@ -97,8 +97,9 @@ impl Machine<'_> {
     /// A callee that may free a block answers for it, whatever the path through it does with a count or a flag.
     pub fn pay(&mut self, func: FuncId, args: &[Val]) {
         for (index, id) in args.iter().enumerate().filter_map(|(index, arg)| Some((index, arg.target()?))) {
-            let is_owed = self.graph()[id].history.debt.is_some();
-            if is_owed && (self.program.handling(func).arg(index).own.is_freed || self.program.is_release(func, index)) {
+            let (Some(debt), it) = (self.graph()[id].history.debt, self.program.handling(func).arg(index).own) else { continue };
+            let may_pass_on = matches!(debt, Debt::Argument(_)) && it.is_kept && self.program.is_users(func);
+            if it.is_freed || may_pass_on || self.program.is_release(func, index) {
                 self.state.graph.settle_debt(id);
             }
         }

@@ -14,8 +14,8 @@ pub fn is_kernel(module: &Module) -> bool {
 }
 
 /// The records that Linux hands out whole, however many of them one `read` gives.
-const WHOLE_RECORDS: [&str; 6] =
-    ["inotify_event", "fanotify_event_metadata", "signalfd_siginfo", "input_event", "dirent", "dirent64"];
+const WHOLE_RECORDS: [&str; 7] =
+    ["nlmsghdr", "inotify_event", "fanotify_event_metadata", "signalfd_siginfo", "input_event", "dirent", "dirent64"];
 
 impl Program<'_> {
     /// Whether input that holds the start of such a record holds all of it.

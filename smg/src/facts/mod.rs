@@ -39,6 +39,7 @@ pub use library::is_kernel;
 pub use links::{LinkRole, LinkTable, pointed_record};
 pub use messages::Printed;
 pub use names::Names;
+pub use null_tests::NullTest;
 pub use releases::{Fate, Holder};
 pub use sources::{Cell, Sources};
 pub use program::Whole;

@@ -10,7 +10,7 @@ pub const ACQUIRE: &[&str] = &["connect", "acquire", "enable", "prepare", "bind"
 pub const INITIALISE: &[&str] = &["init", "setup"];
 pub const TEARDOWN: &[&str] = &[
     "exit", "fini", "destroy", "shutdown", "cleanup", "teardown", "deinit", "uninit", "term", "unload", "dispose",
-    "quit", "finish",
+    "quit", "finish", "close",
 ];
 /// It leaves its data fit for use.
 pub const REUSE: &[&str] = &["clear", "reset", "flush", "purge", "drain", "empty", "pop", "remove", "drop", "expire"];

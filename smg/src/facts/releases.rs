@@ -3,7 +3,7 @@
 use super::naming::{self, is_named};
 use super::sources::Cell;
 use super::{Frame, Program};
-use crate::ir::{BlockId, FuncId, Op, Operand, Reg, Scalar, Terminator};
+use crate::ir::{BlockId, FuncId, Op, Operand, Reg, Scalar, Terminator, Type, TypeId};
 use smallvec::SmallVec;
 
 /// How far the way from a release to its `return` is followed.
@@ -40,6 +40,8 @@ impl Program<'_> {
     /// its name: it takes one pointer, and is called like a destructor.
     pub fn is_release(&self, func: FuncId, index: usize) -> bool {
         let function = self.function(func);
+        let is_indirect = |ty: TypeId| matches!(self.module.types[ty], Type::Pointer { to, .. } if self.is_pointer(to));
+        let takes_address = function.params.get(index).and_then(|param| function.regs[param.reg].ty).is_some_and(is_indirect);
         let is_pointer = |index: &usize| function.regs[function.params[*index].reg].scalar == Scalar::Ptr;
         // With further arguments, `put` adds to a buffer.
         let is_storing = is_named(function, naming::KEEP) || function.params.len() > 1 && is_named(function, naming::UNREFERENCE);
@@ -49,7 +51,7 @@ impl Program<'_> {
             false if self.is_modelled(func) => false,
             false => {
                 let is_seen_through = self.has_body(func) && !self.handling(func).arg(index).own.is_kept;
-                is_called_so && !is_seen_through && (0..function.params.len()).filter(is_pointer).eq([index])
+                is_called_so && !is_seen_through && !takes_address && (0..function.params.len()).filter(is_pointer).eq([index])
             }
         }
     }
@@ -118,11 +120,19 @@ impl Program<'_> {
             flow.is_local[reg.index()] && flow.definitions(function, reg).any(is_of_pointer)
         };
         let variable = |arg: &Operand| match *arg {
-            Operand::Reg(reg) if is_pointer_variable(reg) => Some(Holder::Cell(Cell::Local(reg))),
+            Operand::Reg(reg) if is_pointer_variable(reg) && self.has_one_filler(frame, reg) => Some(Holder::Cell(Cell::Local(reg))),
             _ => None,
         };
         let result = results.first().filter(|&&reg| function.regs[reg].scalar == Scalar::Ptr);
         result.map(|&reg| Holder::Reg(reg)).into_iter().chain(args.iter().filter_map(variable)).collect()
+    }
+
+    /// Whether the variable at `address` is only filled. A call that comes after another may take what that has left.
+    fn has_one_filler(&self, call: Frame, address: Reg) -> bool {
+        let earlier = self.control(call.func).before(call.block);
+        let is_given = |op: &Op| matches!(op, Op::Call { args, .. } if args.contains(&Operand::Reg(address)));
+        let is_elsewhere = |block: &usize| *block != call.block.index() && self.control(call.func).dominates(BlockId::new(*block), call.block);
+        !earlier.iter_ones().filter(is_elsewhere).any(|block| self.function(call.func).blocks[block].instrs.iter().any(|it| is_given(&it.op)))
     }
 
     /// Those receivers of the call at `frame` whose pointer the function releases on some way.

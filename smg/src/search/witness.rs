@@ -12,6 +12,13 @@ use serde::{Deserialize, Serialize};
 
 type Line = (FileId, u32);
 
+/// What faults of different kinds can have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+enum BadValue {
+    Null,
+    UnfilledText,
+}
+
 /// What tells one bug from another.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Signature {
@@ -26,6 +33,7 @@ pub struct Signature {
     is_older_leak: bool,
     /// For a block that is lost as its variable goes out of scope, the line of the `return` or the jump.
     exit: Option<u32>,
+    bad_value: Option<BadValue>,
     /// For a node that is added twice, its type if known.
     relinked: Option<Option<RecordId>>,
 }
@@ -55,7 +63,8 @@ impl Signature {
             true => {
                 self.line == other.line || is_same_cause || self.relinked.is_some() && self.relinked == other.relinked
             }
-            false => is_stale(self) && is_stale(other) && self.line == other.line,
+            false if is_stale(self) && is_stale(other) => self.line == other.line,
+            false => self.line == other.line && self.bad_value.is_some() && self.bad_value == other.bad_value,
         }
     }
 }
@@ -170,6 +179,12 @@ impl Witness {
             cause_line: self.cause_line,
             is_older_leak: self.fault.kind == Kind::Leak && self.fault.cause <= self.state.trail.entered,
             exit: self.exit,
+            bad_value: match self.fault.kind {
+                Kind::NullDeref | Kind::UncheckedAlloc => Some(BadValue::Null),
+                Kind::OutOfBounds if self.fault.detail.is_some() && self.state.trail.has_used_uninit => Some(BadValue::UnfilledText),
+                Kind::Uninit => Some(BadValue::UnfilledText),
+                _ => None,
+            },
             assumes_shape: self.assumes_shape,
             relinked: (self.fault.action == Action::Relink).then_some(record.map(|at| at.record)),
         }
