@@ -1,6 +1,7 @@
 //! Accesses and frees outside a block: when they are the code's own fault.
 
 use super::case::{Case, top};
+use crate::facts::naming::is_named;
 use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
 use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};
@@ -138,10 +139,19 @@ impl Case<'_> {
         if self.cuts_whole_record() || self.rests_on_character_class() {
             return false;
         }
+        if self.cause().is_some_and(|cause| matches!(cause.kind, EventKind::MayBeHead { .. })) {
+            return !self.has_asked_for_count();
+        }
+        let is_head = fault.detail.as_deref() == Some("head") || victim.history.ty.is_some_and(is_link);
+        // A callee cannot tell that it was given the head, and its caller may know that the list has entries.
+        let users = self.witness.state.frames.iter().filter(|frame| self.program.is_users(frame.func)).count();
+        if is_head && users > 1 && self.world == World::Function && victim.storage == Storage::Outside {
+            return false;
+        }
         if self.has_met(victim) {
             return self.world != World::Function || !self.asks_memory_after_meeting(victim);
         }
-        if fault.detail.as_deref() == Some("head") || victim.history.ty.is_some_and(is_link) {
+        if is_head {
             // A list that other branches fill may be known not to be empty here.
             let since = if victim.storage == Storage::Stack { victim.history.born } else { 0 };
             return !self.is_untested_empty_list(victim)
@@ -214,6 +224,14 @@ impl Case<'_> {
             }
             None => !self.is_driven_by_caller(),
         }
+    }
+
+    /// Whether the list has been compared with anything, as `list_empty` does, before the link at fault was read anew.
+    fn has_asked_for_count(&self) -> bool {
+        let is_tested = self.cause().is_some_and(|it| matches!(it.kind, EventKind::MayBeHead { is_tested: true }));
+        let is_emptiness = |choice: &&Choice| is_named(self.program.function(choice.frame().func), &["empty", "singular", "is"]);
+        let mut earlier = self.choices().filter(|choice| choice.moment < self.witness.fault.cause);
+        !is_tested && earlier.any(|it| is_emptiness(&it) || self.is_in_loop_at(it.frame()))
     }
 
     /// Whether the call indexes an array and has no test of a number that could be meant as the bound.

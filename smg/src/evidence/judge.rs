@@ -57,6 +57,7 @@ impl Case<'_> {
             (Kind::ListCorruption, _) if fault.action == Action::Relink => {
                 require(self.is_relink_own_fault(), Doubt::CallOrder)
             }
+            (Kind::ListCorruption, _) if !fault.is_placed_at_cause() => Ok(()),
             (Kind::ListCorruption, Some(victim)) => require(self.leaves_list_in_use(victim), Doubt::CallOrder),
             _ => Err(Doubt::Argument),
         }

@@ -113,9 +113,16 @@ impl Case<'_> {
         let is_single_node = !self.is_in_loop(&freed.frames[..1])
             && (is_double || is_looked_up && (self.has_survivor(victim) || self.has_met(victim)))
             && !is_unlinked_by_callee;
+        // The head of a ring is still in use after a function that is no kind of ending, and that has not failed.
+        let ends_use = [naming::TEARDOWN, naming::RELEASE, naming::UNLINK, naming::ABANDON, naming::SETUP];
+        let is_drained = victim.history.is_ring_node
+            && self.program.is_entry_point(entry)
+            && freed.frames.len() == 1
+            && !ends_use.iter().any(|words| is_named(self.program.function(entry), words))
+            && links().any(|link| !graph[link.0].history.is_ring_node);
         was_node
             && !is_released_whole
-            && (is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
+            && (is_drained || is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
     }
 
     /// Whether a bare link on the stack was a node of a list whose head outlives it, and not itself the head.

@@ -4,6 +4,7 @@ use super::case::{Case, require, top};
 use crate::facts::naming::{self, is_named};
 use crate::exec::{Blame, Choice, Event, EventKind, Subject};
 use crate::facts::{Cell, Frame, Names, NullTest, World};
+use crate::graph::{Fill, Object};
 use crate::ir::{Block, Op, Operand, SpanId};
 use crate::search::{Doubt, Ground, Judgement};
 
@@ -21,6 +22,7 @@ impl Case<'_> {
             (_, Blame::Caller | Blame::Shared, _) => Err(Doubt::Argument),
             (_, _, Some((_, EventKind::ReadNull { is_unset: true }))) => require(!self.is_in_unlinking(), Doubt::CallOrder),
             (_, _, Some((_, EventKind::Assigned { .. }))) if self.is_checked_cast() => Err(Doubt::Argument),
+            (World::Function, _, None) if self.is_of_zeroed_block() => self.judge_combination(self.is_in_users_callee()),
             (_, _, None | Some((_, EventKind::ReadNull { .. }))) => self.judge_unconditional(),
             (World::Module, ..) if !self.is_in_this_call(fault.cause) => self.judge_unconditional(),
             (World::Module, ..) => require(!self.has_choice_since(fault.cause) && !self.is_rejection(), Doubt::Combination),
@@ -41,6 +43,15 @@ impl Case<'_> {
     fn judge_unconditional(&self) -> Result<(), Doubt> {
         let is_on_number = |choice: &Choice| matches!(choice.subject, Subject::Number(_)) && self.is_callers(choice);
         require(!self.has_choice_since(0) && !self.choices().any(is_on_number), Doubt::Combination)
+    }
+
+    fn is_of_zeroed_block(&self) -> bool {
+        let is_zeroed = |object: &Object| object.is_heap() && object.is_alive && object.fill == Fill::Zero;
+        self.witness.state.graph.objects().any(|(_, object)| is_zeroed(object)) && !self.witness.state.trail.has_skipped
+    }
+
+    fn is_in_users_callee(&self) -> bool {
+        self.program.users_frame(&self.witness.state.frames) > 0
     }
 
     fn reads_static(&self) -> bool {

@@ -398,6 +398,7 @@ impl Machine<'_> {
         tag.is_pointer = Note(scalar == Scalar::Ptr);
         if scalar == Scalar::Ptr {
             self.doubt_aliases(&ptr, to.member);
+            self.check_head_survives(&ptr, to.member, &value);
         }
         if self.keeps_history() && self.program.links.role(to.member).is_some() {
             tag.linked_at = Note(self.link_statement());

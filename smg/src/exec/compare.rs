@@ -2,6 +2,7 @@
 
 use super::machine::{Machine, Outcome};
 use super::{Action, EventKind};
+use crate::facts::pointed_record;
 use crate::graph::{End, Note, Nullness, Num, Ptr, Val, View};
 use crate::ir::{BlockId, CompareOp, Operand, Scalar};
 use crate::num::{Condition, Range, Term};
@@ -165,6 +166,9 @@ impl Machine<'_> {
         let (path, nullness) = (object.history.path, object.exposure.nullness);
         self.seen.footprint.usage_mut(path).is_tested = true;
         let is_null_test = constant == 0 && ptr.off.as_int().is_some();
+        if is_null_test && self.is_untouched(ptr) && self.is_written_test_of_entry(tested) {
+            self.suspect_head(ptr.obj, true);
+        }
         let may_be =
             if constant == 0 { nullness != Nullness::Never && ptr.off.is_zero() } else { self.is_untouched(ptr) };
         if !may_be {
@@ -188,6 +192,16 @@ impl Machine<'_> {
             },
         );
         Ok(true)
+    }
+
+    /// Whether the user's own code tests a variable that is no bare link.
+    fn is_written_test_of_entry(&self, tested: Operand) -> bool {
+        let (frame, Operand::Reg(reg)) = (self.state.frame(), tested) else { return false };
+        let info = &self.function().regs[reg];
+        let record = info.ty.and_then(|ty| pointed_record(self.program.module, ty)).filter(|_| info.is_variable);
+        record.is_some_and(|record| !self.program.links.is_pure_link(record))
+            && self.program.is_users(frame.func)
+            && self.program.null_test(frame.func, frame.block).is_some_and(|test| !self.program.is_inside_macro(test.at))
     }
 
     /// Whether nothing has shown yet that a supplied pointer is an address.

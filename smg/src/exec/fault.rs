@@ -183,6 +183,11 @@ impl Fault {
         self.blame != Blame::Code && matches!(self.kind, Kind::OutOfBounds | Kind::Overlap)
     }
 
+    /// A corruption shows later than it is made.
+    pub fn is_placed_at_cause(&self) -> bool {
+        self.kind == Kind::ListCorruption && matches!(self.action, Action::Relink | Action::LeaveLinked)
+    }
+
     /// Whether an uninitialised value is tested, passed on or used as an address.
     pub fn is_of_uninit(&self) -> bool {
         self.kind == Kind::Uninit || self.detail.as_deref() == Some("uninitialised")

@@ -46,6 +46,7 @@ impl Machine<'_> {
             self.state.graph[ptr.obj].history.distinct_from.push(other.moved(&-&ptr.off));
             return Ok(false);
         }
+        self.note_end_of_walk(ptr.obj);
         if self.graph()[other.obj].summary.is_some() {
             // One of its nodes is meant. The pointer stays a stranger, which over-approximates.
             return self.leave_out_path().map(|()| true);

@@ -4,7 +4,7 @@ use super::machine::{Machine, Outcome};
 use super::{Action, EventKind, Fault};
 use crate::facts::{Frame, LinkRole};
 use crate::graph::{Fill, LeftLinked, Moment, Note, ObjId, Object, Piece, Ptr, RecordAt, Storage, Val};
-use crate::ir::{MemberId, Operand};
+use crate::ir::{CompareOp, Init, MemberId, Op, Operand, Reg, Terminator, Type};
 use crate::report::Kind;
 
 impl Machine<'_> {
@@ -72,6 +72,9 @@ impl Machine<'_> {
                     .filter(|_| !self.is_open() && member.is_some())
                     .and_then(|piece| self.stale_link(at.obj, piece));
                 self.seen.faults.extend(stale);
+                if is_ring &&  self.graph()[at.obj].is_heap() && self.is_in_users_code() {
+                    self.suspect_head(ptr.obj, false);
+                }
                 let own_link = member.map(|member| &at.off - i128::from(self.program.member(member).offset));
                 *ptr.is_head |= is_ring && ptr.obj == at.obj && Some(&ptr.off) == own_link.as_ref();
                 if !self.graph()[ptr.obj].is_alive {
@@ -108,6 +111,44 @@ impl Machine<'_> {
         }
     }
 
+    fn is_in_users_code(&self) -> bool {
+        self.program.is_users(self.state.frame().func) && matches!(self.program.op(self.state.frame()), Some(Op::Load { .. }))
+    }
+
+    /// Notes that the supplied link `id` may be the head of its ring, unless it has been compared with anything.
+    pub(super) fn suspect_head(&mut self, id: ObjId, is_tested: bool) {
+        let history = &self.graph()[id].history;
+        let is_unknown = history.is_ring_node && history.distinct_from.is_empty() && history.may_be_head == 0;
+        if is_unknown && self.supplies_globals() && self.graph()[id].is_outside() {
+            self.seen.may_hide_faults = true;
+            let moment = self.record(|| EventKind::MayBeHead { is_tested });
+            self.annotate(id, |history| history.may_be_head = moment);
+        }
+    }
+
+    /// After a walk has come to the head of its list as `id`: a proof forgets which pointer that was.
+    pub(super) fn note_end_of_walk(&mut self, id: ObjId) {
+        let frame = self.state.frame();
+        let (Terminator::Branch { then, otherwise, .. }, Some(Op::Compare { op, .. })) = (&self.program.block(frame).end, self.program.op(frame)) else {
+            return;
+        };
+        let live = self.program.flow(frame.func).live_in(if *op == CompareOp::Eq { *then } else { *otherwise });
+        let is_cursor = |reg: usize| self.graph().root(self.state.key(Reg::new(reg))).and_then(Val::target) == Some(id);
+        let is_used_again = self.graph()[id].history.is_ring_node && live.iter_ones().any(is_cursor);
+        self.seen.may_hide_faults |= is_used_again;
+    }
+
+    /// Before `value` is stored in a link at `at`: a head that is removed like a node is useless from then on.
+    pub(super) fn check_head_survives(&mut self, at: &Ptr, member: Option<MemberId>, value: &Val) {
+        let is_poison = value.as_int().is_some_and(|address| address != 0) && self.program.links.is_ring(member);
+        let Some(id) = at.obj.as_global().filter(|_| is_poison && at.off.is_zero() && self.is_open()) else { return };
+        let global = &self.program.module.globals[id];
+        let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        if global.ty.is_some_and(is_link) && global.init.iter().flatten().any(|(_, init)| *init == Init::Global(id, 0)) {
+            self.seen.faults.push(Fault::new(Kind::ListCorruption, Action::Write, None).on(at.obj, &self.state.graph[at.obj]));
+        }
+    }
+
     /// Ends the path if `ptr` was computed from the head of a list as if that were an entry.
     pub(super) fn check_not_head(
         &mut self,
@@ -116,6 +157,12 @@ impl Machine<'_> {
         action: Action,
         subject: Operand,
     ) -> Outcome<()> {
+        let (history, is_of_entry) = (&self.graph()[ptr.obj].history, |it: MemberId| !self.program.links.is_pure_link(it.record));
+        if history.may_be_head > 0 && history.distinct_from.is_empty() && member.is_some_and(is_of_entry) && !self.is_compared(ptr.obj) {
+            let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &self.graph()[ptr.obj]);
+            self.seen.faults.push(Fault { cause: history.may_be_head, ..fault.saying("head") });
+            self.annotate(ptr.obj, |history| history.may_be_head = 0);
+        }
         let Some(member) = member.filter(|member| ptr.is_head.get() && !self.program.links.is_pure_link(member.record))
         else {
             return Ok(());
@@ -132,6 +179,10 @@ impl Machine<'_> {
             }
             _ => Ok(()),
         }
+    }
+
+    fn is_compared(&self, id: ObjId) -> bool {
+        self.graph().objects().any(|(_, other)| other.history.distinct_from.iter().any(|it| it.obj == id))
     }
 
     /// The fault if `piece` links to a node that has since been added elsewhere without being removed.

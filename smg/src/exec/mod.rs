@@ -22,6 +22,7 @@ mod identify;
 mod jumps;
 mod lists;
 mod owners;
+mod registrations;
 mod rounds;
 mod machine;
 mod members;

@@ -68,6 +68,11 @@ pub enum EventKind {
     TestedNull(Operand),
     /// A supplied pointer is used, although the test there expects that it may be NULL.
     TestedLater(Frame),
+    /// The code shows that a link which it has not compared with the head of its list may be that.
+    MayBeHead {
+        /// It tests the entry for NULL. Otherwise the link is the neighbour of a node that it has just added.
+        is_tested: bool,
+    },
     /// A NULL that an earlier call left is read from a link: the end of a list, or a head never initialised.
     ReadNull {
         is_unset: bool,

@@ -295,6 +295,16 @@ impl Speaker<'_> {
                 "added again here; its old neighbours still point to it".into(),
                 Some("remove it first, or use 'list_move'"),
             ),
+            Kind::ListCorruption if fault.action == Action::Return => (
+                format!("{} is left on a list when the function fails", self.victim()),
+                "it fails here, and its owner then gives the node up".into(),
+                Some("remove the node from its list on this path"),
+            ),
+            Kind::ListCorruption if fault.action == Action::Write => (
+                format!("{} is the head of a list, and is removed like a node", self.victim()),
+                "its links are poisoned here".into(),
+                Some("remove a node of the list instead"),
+            ),
             Kind::ListCorruption => {
                 let name = self.cause.and_then(|cause| freed_name(self.names, cause));
                 let is_local = fault.victim.as_ref().is_some_and(|victim| victim.storage == Storage::Stack);

@@ -43,6 +43,13 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         EventKind::Input { func: Some(func), .. } if is_cause && witness.fault.kind == Kind::Leak => {
             (Role::Allocation, format!("'{}' gives it here", program.function(*func).name))
         }
+        EventKind::Call { .. } if is_cause => (Role::Cause, "it is added to the list here".into()),
+        EventKind::MayBeHead { is_tested: true } if is_cause => {
+            (Role::Cause, "this test expects that there may be no entry, but the pointer is never NULL".into())
+        }
+        EventKind::MayBeHead { is_tested: false } if is_cause => {
+            (Role::Cause, "the neighbour of the new node is the head if the list was empty".into())
+        }
         EventKind::ScopeEnded if is_cause => (Role::Release, "its scope ends here".into()),
         EventKind::AllocationFailed => {
             (if is_cause { Role::Cause } else { Role::Branch }, "the allocation fails".into())
@@ -123,7 +130,7 @@ impl<'t> Tracer<'t> {
     fn new(program: &'t Program<'t>, witness: &'t Witness) -> Tracer<'t> {
         let (trail, fault) = (&witness.state.trail, &witness.fault);
         // A corruption is reported where it is caused, so the trace ends there.
-        let end = if fault.kind == Kind::ListCorruption && fault.cause > 0 { fault.cause } else { trail.now() + 1 };
+        let end = if fault.is_placed_at_cause() && fault.cause > 0 { fault.cause } else { trail.now() + 1 };
         let mut events: Vec<&Event> = trail.events().filter(|event| event.moment < end).collect();
         events.reverse();
         let entered = events.iter().rfind(|event| entry_of(event).is_some()).map_or(0, |event| event.moment);
@@ -251,7 +258,7 @@ pub fn steps<'t>(program: &'t Program<'t>, witness: &'t Witness, world: World, l
     if let Some(release) = tracer.release() {
         tracer.add_calls(&release.frames, release.moment, program.site_frame(&release.frames));
     }
-    let is_at_cause = witness.fault.kind == Kind::ListCorruption;
+    let is_at_cause = witness.fault.is_placed_at_cause();
     let site = if is_at_cause { program.site_frame(tracer.last_frames()) } else { witness.blamed.depth };
     tracer.add_calls(tracer.last_frames(), tracer.end, site);
     tracer.add_last_branches();

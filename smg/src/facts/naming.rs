@@ -15,6 +15,9 @@ pub const TEARDOWN: &[&str] = &[
 /// It leaves its data fit for use.
 pub const REUSE: &[&str] = &["clear", "reset", "flush", "purge", "drain", "empty", "pop", "remove", "drop", "expire"];
 pub const RELEASE: &[&str] = &["free", "release", "delete"];
+pub const LINK: &[&str] = &["add", "insert"];
+/// What it works on is not used afterwards.
+pub const ABANDON: &[&str] = &["clean", "put", "disconnect", "remove", "unbind", "kill", "abort", "done", "end", "dtor"];
 pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 

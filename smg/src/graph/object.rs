@@ -265,6 +265,8 @@ pub struct History {
     pub is_freed_at_exit: bool,
     /// It was supplied through the link of a ring.
     pub is_ring_node: bool,
+    /// When the code showed that this link of a ring may be its head.
+    pub may_be_head: Moment,
     /// The offset that was given to the deallocator.
     pub freed_at: Option<Term>,
     pub left_linked: Option<LeftLinked>,

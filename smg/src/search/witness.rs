@@ -133,7 +133,7 @@ impl Witness {
         let (blamed, event) = (blame::blamed(program, &state, &fault), state.trail.event(fault.cause));
         let cause = event.and_then(|it| place_at(program, &it.frames, program.site_frame(&it.frames), it.span));
         let at = |depth: usize| place_at(program, &state.frames, depth, span).unwrap_or_default();
-        let is_at_cause = fault.kind == Kind::ListCorruption;
+        let is_at_cause = fault.is_placed_at_cause();
         let innermost = event.and_then(|it| event_place(program, it)).filter(|_| is_at_cause);
         let (_, access) = innermost.unwrap_or(at(program.users_frame(&state.frames)));
         let (func, span) = cause.filter(|_| is_at_cause).unwrap_or(at(blamed.depth));

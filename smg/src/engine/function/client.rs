@@ -6,6 +6,7 @@ use crate::facts::{Passed, World};
 use crate::graph::{Danger, Hazard, Nullness, ObjId, Piece, Storage, Val};
 use crate::ir::{FuncId, Scalar};
 use crate::report::Kind;
+use crate::search::Sequel;
 use std::cell::RefCell;
 
 pub struct AnyCaller {
@@ -116,8 +117,9 @@ impl Client for AnyCaller {
         self.func
     }
 
-    fn next_calls(&self, runner: &mut Runner, state: State, arrivals: &mut Vec<Arrival>) {
-        runner.seen.may_hide_faults |= !runner.program.skipped_members(self.func).is_empty();
+    fn next_calls(&self, runner: &mut Runner, mut state: State, arrivals: &mut Vec<Arrival>) {
+        let registers = runner.with(&mut state, |machine| machine.registers_node(self.func));
+        runner.seen.may_hide_faults |= registers || !runner.program.skipped_members(self.func).is_empty();
         // A contract is for any caller, but a warning must not invent one where all are seen.
         let ways = if runner.tuning.keeps_history() && self.outcomes.is_none() {
             runner.program.ways_to_call(self.func)
@@ -132,8 +134,13 @@ impl Client for AnyCaller {
 
     fn returned(&self, runner: &mut Runner, mut state: State, values: Vec<Val>, arrivals: &mut Vec<Arrival>) {
         let returned: Vec<ObjId> = values.iter().filter_map(Val::target).collect();
+        let scalar = runner.program.function(self.func).returns.first().filter(|_| runner.tuning.keeps_history());
+        let has_failed = Sequel::of_result(&state, values.first().and_then(Val::as_num), scalar) == Sequel::Fails;
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| {
+            if has_failed && scalar == Some(&Scalar::Int(32)) && machine.program.is_entry_point(self.func) {
+                machine.audit_registrations();
+            }
             for id in returned {
                 machine
                     .path_of(id)

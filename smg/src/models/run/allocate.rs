@@ -3,11 +3,11 @@
 use super::call::{Call, Field};
 use crate::exec::{Action, EventKind, Fault};
 use crate::exec::{Machine, Outcome};
-use crate::graph::{Family, Fill, Note, Num, ObjId, Ptr, Storage, Val, View};
+use crate::graph::{Family, Fill, Note, Num, ObjId, Piece, Ptr, Storage, Val, View};
 use crate::ir::{BinaryOp, Operand};
 use crate::models::bounds::LONGEST_TEXT;
 use crate::models::primitives::{Arg, Block, Contents, Failure};
-use crate::models::tables::{DEFERRED, DEVM, FOPEN, KMALLOC, KVMALLOC, ZERO_SIZE_PTR};
+use crate::models::tables::{DEFERRED, DEVM, FOPEN, KMALLOC, KVMALLOC, SKB, ZERO_SIZE_PTR};
 use crate::num::{Condition, Range, Source, Term};
 use crate::report::{Assumption, Kind};
 
@@ -203,6 +203,11 @@ impl Machine<'_> {
         if let Some(id) = self.block_given(call, operand)? {
             // A count may have run out before unknown code made the path forget it.
             let is_counted = self.graph()[id].history.is_counted;
+            // Freeing a packet drops one of its users, and the code has looked at how many there are.
+            let is_count = |piece: &Piece| piece.tag.member.is_some_and(|it| self.program.member(it).name == "refs");
+            if call.model.family == SKB.family(self.program) && self.graph()[id].history.entry.iter().any(is_count) {
+                self.annotate(id, |history| history.is_doubtful = true);
+            }
             self.release(id, Some(operand));
             self.state.graph[id].history.is_counted |= is_counted;
         }

@@ -21,6 +21,7 @@ pub const TABLES: &[Table] = &[
     table(Kernel, VIRTUAL).of(&[VMALLOC]),
     table(Kernel, EITHER).of(&[KVMALLOC, KMALLOC, VMALLOC]),
     table(Kernel, MANAGED).of(&[DEVM]),
+    table(Kernel, POOLED).of(&[Allocator::named("dma_pool_alloc")]),
     table(Kernel, OTHER).of(&[ANY]),
 ];
 
@@ -61,7 +62,8 @@ const SLAB: &[Row] = &[
     ("memdup_array_user", &[], New(from_user(Filled(Product(1, 2))))),
     ("memdup_user_nul", &[], New(from_user(Filled(Terminated(1))))),
     ("strndup_user", &[], New(from_user(Text))),
-    ("kfree kfree_sensitive kzfree", &[Free(0)], Anything),
+    ("bitmap_alloc bitmap_zalloc bitmap_alloc_node bitmap_zalloc_node", &[], New(slab(Filled(Unknown), 1))),
+    ("kfree kfree_sensitive kzfree bitmap_free", &[Free(0)], Anything),
     ("kfree_const", &[SkipIfConstant(0), Free(0)], Anything),
     ("kmem_cache_free", &[Free(1)], Anything),
     ("ksize __ksize", &[], UsableSize(0)),
@@ -105,6 +107,11 @@ const MANAGED: &[Row] = &[
     ("devm_kasprintf", &[Print(2)], New(slab(Text, 1))),
     ("devm_kvasprintf", &[CheckString(2)], New(slab(Text, 1))),
     ("devm_kfree", &[SkipIfConstant(1), Free(1)], Anything),
+];
+
+const POOLED: &[Row] = &[
+    ("dma_pool_alloc", &[Write(2, Pointee(2))], New(slab(Filled(Unknown), 1))),
+    ("dma_pool_free", &[Free(1)], Anything),
 ];
 
 const OTHER: &[Row] = &[

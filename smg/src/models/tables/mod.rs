@@ -6,6 +6,7 @@ mod glib;
 mod harness;
 mod kernel;
 mod kernel_memory;
+mod kernel_packets;
 mod kernel_sync;
 mod libc;
 mod members;
@@ -28,13 +29,15 @@ use std::sync::LazyLock;
 use table::{Row, Scope, Table};
 
 pub use kernel_memory::{DEFERRED, DEVM, KMALLOC, KVMALLOC, VMALLOC, ZERO_SIZE_PTR};
+pub use kernel_packets::SKB;
 pub use members::{Holds, member_holds};
 pub use stdio::FOPEN;
 pub use table::{MALLOC, STATIC_STORAGE};
 
-const TABLES: [&[Table]; 15] = [
+const TABLES: [&[Table]; 16] = [
     harness::TABLES,
     kernel_memory::TABLES,
+    kernel_packets::TABLES,
     kernel_sync::TABLES,
     kernel::TABLES,
     strings::TABLES,

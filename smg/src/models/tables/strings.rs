@@ -45,7 +45,7 @@ const ROWS: &[Row] = &[
     ("strsep", &[CheckString(1)], Special(SplitString)),
     ("sprintf", &[Format(1), CopyString { to: 0, append: false }], Length),
     ("snprintf", &[Format(2), CopyTruncated { to: 0, size: 1 }], Length),
-    ("vsnprintf", &[CheckString(2), WriteString(0, Of(1))], Between(-1, INT_MAX)),
-    ("vsprintf", &[CheckString(1), Write(0, Unknown)], Between(-1, INT_MAX)),
+    ("vsnprintf", &[CheckString(2), WriteString(0, Of(1)), RarelyFails(-1)], Between(0, INT_MAX)),
+    ("vsprintf", &[CheckString(1), Write(0, Unknown), RarelyFails(-1)], Between(0, INT_MAX)),
     ("sscanf", &[ReadString(0, None)], Scanned { format: 1, text: Some(0) }),
 ];
