@@ -13,13 +13,12 @@ impl Case<'_> {
     /// Whether the victim holds the head of a list that was empty when this call came, and that it has not tested.
     /// Taking the first entry of such a list is the caller's mistake.
     fn is_untested_empty_list(&self, victim: &Victim) -> bool {
-        let graph = &self.witness.state.graph;
         let is_empty = |piece: &Piece| {
             piece.target() == victim.id
                 && piece.tag.linked_at.get() <= self.witness.state.trail.entered
                 && (victim.storage == Storage::Static || self.role(piece).is_some())
         };
-        let object = victim.id.filter(|&id| graph.contains(id)).map(|id| &graph[id]);
+        let object = self.object(victim.id);
         let is_older = victim.storage == Storage::Static || !self.is_in_this_call(victim.history.born);
         self.world == World::Module
             && is_older
@@ -32,7 +31,7 @@ impl Case<'_> {
             return self.is_in_this_call(self.witness.fault.cause) && !self.is_failure_of_callee();
         };
         // Code that frees a buffer only once it has outgrown a fixed one may decide by a flag that it has handed out.
-        let is_escaped = victim.id.is_some_and(|id| self.witness.state.graph[id].exposure.is_escaped);
+        let is_escaped = self.object(victim.id).is_some_and(|it| it.exposure.is_escaped);
         match victim.storage {
             Storage::Heap(_) | Storage::Outside => !self.is_untested_empty_list(victim),
             Storage::Stack => !is_escaped,
@@ -43,6 +42,14 @@ impl Case<'_> {
             Storage::Constant if !self.has_choice_in_open_frames() => true,
             Storage::Static | Storage::Constant => self.has_met(victim) || self.judge_combination(true).is_ok(),
         }
+    }
+
+    /// Whether a header's helper reads a whole word where a member has less, and ignores the rest.
+    fn is_wide_read_by_header(&self) -> bool {
+        let (fault, frame) = (&self.witness.fault, self.witness.state.frame());
+        let is_at_start = fault.extent.as_ref().is_some_and(|it| it.offset.is_zero());
+        let is_load = matches!(self.program.op(frame), Some(Op::Load { .. }));
+        fault.member.is_some() && is_at_start && is_load && !self.program.is_users(frame.func)
     }
 
     /// Whether the fault needs input to end inside a record that the system only gives whole.
@@ -69,22 +76,12 @@ impl Case<'_> {
     /// Whether it counts back from an end that callers, or unknown code, have left too near the start.
     fn counts_back_too_far(&self, victim: &Victim, offset: &Term) -> bool {
         let store = self.witness.state.graph.store();
-        let is_chosen = offset.is_int() && self.choices().any(|choice| choice.moment >= victim.history.born && self.is_callers(choice));
-        let is_field = self.world == World::Function && store.source_of(offset) == Source::Memory;
+        // One test is the check that falls short. With more, the path may have made up a state that never occurs.
+        let tests = self.choices().filter(|choice| choice.target.is_some() && self.is_callers(choice)).count();
+        let is_field = store.source_of(offset) == Source::Memory;
         let is_of_empty_block = victim.size.as_ref().is_some_and(|size| store.range(size).hi <= 0);
-        store.range(offset).hi < 0 && (victim.history.is_lent || is_chosen && self.world == World::Function || is_field || is_of_empty_block)
-    }
-
-    /// Whether a loop runs on for as long as the victim's own bytes say, and the path has made those up.
-    fn walks_made_up_text(&self, victim: &Victim) -> bool {
-        let (state, store) = (&self.witness.state, self.witness.state.graph.store());
-        let is_byte = matches!(self.program.op(state.frame()), Some(&Op::Load { dst, .. }) if self.program.function(state.frame().func).regs[dst].scalar == Scalar::Int(8));
-        let has_callers_size = victim.size.as_ref().is_some_and(|size| store.source_of(size) == Source::Memory);
-        is_byte && has_callers_size && self.world == World::Function && self.is_in_loop_at(state.frame()) && !self.is_cause_in_own_frame(victim)
-    }
-
-    fn is_cause_in_own_frame(&self, victim: &Victim) -> bool {
-        self.witness.state.trail.event(victim.history.born).is_some_and(|it| it.frames.len() == self.witness.state.frames.len())
+        let is_callers_doing = self.world == World::Function && tests > 1 && (offset.is_int() || is_field);
+        store.range(offset).hi < 0 && (victim.history.is_lent || is_callers_doing || is_of_empty_block)
     }
 
     /// Whether the fault needs a caller to ask for a block of no bytes, or for a struct in less than its size.
@@ -98,14 +95,16 @@ impl Case<'_> {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_some(),
             _ => false,
         };
+        let is_of_several_bytes = fault.extent.as_ref().is_some_and(|it| it.offset.constant() > 0 || it.len.as_int().is_some_and(|len| len > 8));
         let is_at_fixed_place = fault.extent.as_ref().is_some_and(|extent| extent.offset.is_int());
-        let has_wrapped = fault.kind == Kind::OutOfBounds && size.is_zero() && self.choices().any(|it| self.is_callers(it));
+        let is_unwritten = |choice: &Choice| choice.target.is_none() || self.choices().count() > 1;
+        let has_wrapped = fault.kind == Kind::OutOfBounds && size.is_zero() && self.choices().any(|it| self.is_callers(it) && is_unwritten(it));
         let is_asked_for = is_callers_multiple || has_wrapped || size.is_zero() && self.allocates_again_for_zero();
         is_asked_for && store.range(size).hi <= 0
             || is_callers
                 && fault.kind == Kind::OutOfBounds
                 && fault.member.is_none()
-                && is_of_member
+                && (is_of_member || is_of_several_bytes)
                 && is_at_fixed_place
     }
 
@@ -136,7 +135,7 @@ impl Case<'_> {
     pub(super) fn is_bound_own_fault(&self, victim: &Victim) -> bool {
         let (fault, store) = (&self.witness.fault, self.witness.state.graph.store());
         let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
-        if self.cuts_whole_record() || self.rests_on_character_class() {
+        if self.cuts_whole_record() || self.rests_on_character_class() || self.is_wide_read_by_header() {
             return false;
         }
         if self.cause().is_some_and(|cause| matches!(cause.kind, EventKind::MayBeHead { .. })) {
@@ -149,7 +148,12 @@ impl Case<'_> {
             return false;
         }
         if self.has_met(victim) {
-            return self.world != World::Function || !self.asks_memory_after_meeting(victim);
+            let is_made_up_alias = victim.storage == Storage::Stack && !is_head && !self.holds_links(victim);
+            return !is_made_up_alias && (self.world != World::Function || !self.asks_memory_after_meeting(victim));
+        }
+        // The test of the loop has let it through, so the list that the path has made up is not well formed.
+        if is_head && self.world == World::Function && victim.storage == Storage::Outside && self.is_in_loop_at(self.witness.state.frame()) {
+            return false;
         }
         if is_head {
             // A list that other branches fill may be known not to be empty here.
@@ -159,7 +163,7 @@ impl Case<'_> {
         }
         if fault.detail.is_some() {
             // A record that another process has sent is taken to have its strings terminated.
-            if fault.member.is_some() && victim.id.is_some_and(|id| self.witness.state.graph[id].exposure.is_raw || victim.storage == Storage::Static) || self.judge_combination(false).is_err() {
+            if fault.member.is_some() && self.object(victim.id).is_some_and(|it| it.exposure.is_raw || victim.storage == Storage::Static) || self.judge_combination(false).is_err() {
                 return false;
             }
             // What is known of a string's bytes is too coarse to say that branches on them leave it unterminated.
@@ -167,8 +171,9 @@ impl Case<'_> {
                 .this_call()
                 .any(|event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. }));
         }
-        let Some(Extent { offset, len }) = &fault.extent else { return false };
-        if self.is_bounded_by_field(victim, offset) || self.counts_back_too_far(victim, offset) || self.walks_made_up_text(victim) {
+        let Some(extent @ Extent { offset, len }) = &fault.extent else { return false };
+        let is_bounded = self.is_bounded_by_field(victim, offset) || self.is_bounded_by_field(victim, len);
+        if is_bounded || self.counts_back_too_far(victim, offset) || self.rests_on_unseen_relation(victim, extent) {
             return false;
         }
         // A capacity of 0 that a caller supplies is no state of a live container.
@@ -201,12 +206,7 @@ impl Case<'_> {
                 && !self.is_untested_empty_list(victim);
         }
         if store.has_input(offset) || store.has_input(len) {
-            // A whole word that is added to an address leads to another object, as with per-CPU data.
-            let is_word = |sym: Sym| {
-                store.symbol(sym).declared.hi > u32::MAX.into()
-                    && store.symbol(sym).source == crate::num::Source::Memory
-            };
-            let is_relocated = store.normal(offset).parts().iter().any(|&(sym, factor)| factor == 1 && is_word(sym));
+            let is_relocated = self.is_relocated(&store.normal(offset));
             let is_foreign = victim
                 .id
                 .and_then(|id| id.as_global())
@@ -226,6 +226,10 @@ impl Case<'_> {
         }
     }
 
+    fn holds_links(&self, victim: &Victim) -> bool {
+        self.object(victim.id).is_some_and(|it| it.pieces.iter().any(|piece| self.role(piece).is_some()))
+    }
+
     /// Whether the list has been compared with anything, as `list_empty` does, before the link at fault was read anew.
     fn has_asked_for_count(&self) -> bool {
         let is_tested = self.cause().is_some_and(|it| matches!(it.kind, EventKind::MayBeHead { is_tested: true }));
@@ -237,6 +241,7 @@ impl Case<'_> {
     /// Whether the call indexes an array and has no test of a number that could be meant as the bound.
     fn is_unchecked_accessor(&self) -> bool {
         let (state, program) = (&self.witness.state, self.program);
+        let is_step = |op: &Op| matches!(op, Op::Binary { op: BinaryOp::Add | BinaryOp::Sub, right: Operand::Int(1 | -1), .. });
         let is_array = |member| matches!(program.module.types[program.member(member).ty], Type::Array { .. });
         let is_indexed = match program.op(state.frame()) {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_none_or(is_array),
@@ -245,8 +250,10 @@ impl Case<'_> {
                     && self.witness.fault.extent.as_ref().is_some_and(|extent| !extent.offset.is_zero())
             }
         };
+        // A count that the call itself changes is compared with its limit for equality.
+        let is_counted = self.entry().is_some_and(|entry| program.function(entry).ops().any(is_step));
         let is_bound = |op: &Op| {
-            matches!(op, Op::Compare { operands: Scalar::Int(_), op, .. } if !matches!(op, CompareOp::Eq | CompareOp::Ne))
+            matches!(op, Op::Compare { operands: Scalar::Int(_), op, .. } if !matches!(op, CompareOp::Eq | CompareOp::Ne) || is_counted)
                 || matches!(op, Op::Binary { op: BinaryOp::URem | BinaryOp::SRem | BinaryOp::And, right, .. } if *right != Operand::Int(1))
         };
         let called = self.entry().map(|entry| program.reachable_from(entry)).unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use crate::exec::{Choice, Event, EventKind, Subject, Victim};
 use crate::facts::{Frame, LinkRole, Program, World};
-use crate::graph::{Moment, Piece};
+use crate::graph::{Moment, ObjId, Object, Piece};
 use crate::ir::{FuncId, Op, Operand};
 use crate::num::Term;
 use crate::report::Kind;
@@ -44,6 +44,12 @@ impl<'c> Case<'c> {
     pub fn this_call(&self) -> impl Iterator<Item = &Event> {
         let trail = &self.witness.state.trail;
         trail.events().take_while(|event| event.moment > trail.entered)
+    }
+
+    /// An object that an event or a fault has named may be gone by now.
+    pub fn object(&self, id: Option<ObjId>) -> Option<&'c Object> {
+        let graph = &self.witness.state.graph;
+        id.filter(|&id| graph.contains(id)).map(|id| &graph[id])
     }
 
     pub fn entry(&self) -> Option<FuncId> {
@@ -157,6 +163,14 @@ impl<'c> Case<'c> {
         let is_assumed = |choice: &Choice| choice.moment >= self.witness.fault.cause && is_access(choice) && self.is_callers(choice);
         let is_lost_by_access = self.witness.fault.kind != Kind::Leak || self.choices().next().is_some_and(is_access);
         self.world == World::Function && is_by_cell && is_lost_by_access && self.choices().any(is_assumed)
+            || self.choices().any(|it| is_access(it) && matches!(&it.subject, Subject::Number(term) if self.is_relocated(term)))
+    }
+
+    /// Whether an offset has a whole word from memory added to it. That leads to another object, as with per-CPU data.
+    pub fn is_relocated(&self, offset: &Term) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_word = |sym| store.symbol(sym).declared.hi > u32::MAX.into() && store.symbol(sym).source == crate::num::Source::Memory;
+        offset.parts().iter().any(|&(sym, factor)| factor.abs() == 1 && is_word(sym))
     }
 
     /// Whether a branch was on a number that the victim held.

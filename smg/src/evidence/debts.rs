@@ -1,10 +1,10 @@
 //! Losing a block that unknown code has given or been given. The function's other exits show whose it is.
 
 use super::case::{Case, require, top};
-use crate::exec::{Event, EventKind, Victim};
+use crate::exec::{Event, EventKind, Subject, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Fate, Frame, Holder, Printed};
-use crate::graph::{Debt, Moment, Nullness, ObjId, Val};
+use crate::graph::{Debt, Moment, Nullness, ObjId, Object, Val};
 use crate::ir::{BlockId, Function, Instr, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
@@ -44,7 +44,10 @@ impl Case<'_> {
         let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);
         let is_owed = match debt {
             Debt::Lent => true,
-            Debt::Argument(index) => has_failed && self.is_consumed_on_failure(index, id, moment),
+            Debt::Argument(index) => {
+                let is_consumed = has_failed && self.is_consumed_on_failure(index, id, &loans);
+                self.ends_life(release) && (is_consumed || self.is_consumed_for_same_result(index))
+            }
             Debt::Result | Debt::Received(_) => self.is_given_to_keep(victim, missed),
         };
         require(is_like_exit && is_owed, Doubt::Ownership)?;
@@ -82,7 +85,7 @@ impl Case<'_> {
         let ground = |loan: &Loan| {
             let (span, is_other) = (loan.event.span, |arg: &Val| arg.target().is_some_and(|it| it != id));
             let is_printed = self.program.op(top(loan.event)).is_some_and(|op| self.program.printed(op, loan.index).is_some());
-            let is_constant = |arg: &Val| arg.target().is_some_and(|it| self.witness.state.graph[it].has_constant_data());
+            let is_constant = |arg: &Val| self.object(arg.target()).is_some_and(Object::has_constant_data);
             let has_place_for_it = loan.args.iter().any(|arg| is_other(arg) && !is_constant(arg))
                 || loan.result.is_some_and(|result| result.target().is_some());
             if self.is_only_read(loan) && (is_printed || !has_place_for_it) {
@@ -100,8 +103,8 @@ impl Case<'_> {
 
     /// Whether unknown code could know how to free the block, from a function or a count in it.
     fn may_have_destructor(&self, id: ObjId) -> bool {
-        let record = self.witness.state.graph[id].history.record;
-        record.is_some_and(|at| self.program.holds_functions(at.record))
+        let record = self.object(Some(id)).and_then(|it| it.history.record);
+        record.is_some_and(|at| self.program.holds_destructor(at.record))
     }
 
     /// What the text of the function that loses the block does with it, from where it gets it.
@@ -137,7 +140,7 @@ impl Case<'_> {
             let others = self.program.control(from.func).successors(from.block).iter().filter(|&&it| it != taken);
             let (way, found) = others.map(|&way| (way, releases(way))).find(|(_, found)| !found.is_empty())?;
             let is_outcome = calls().any(|call| call.frames.get(depth).is_some_and(|&call| self.tests_outcome(from, call)));
-            let is_missed = !is_outcome && releases(taken).is_empty() && !self.only_passes_over(from, taken);
+            let is_missed = !is_outcome && releases(taken).is_empty() && (is_refused || !self.only_passes_over(from, taken));
             is_missed.then_some(Missed { way, release: found[0], count: found.len(), moment: turn.moment })
         })
     }
@@ -188,21 +191,23 @@ impl Case<'_> {
         let release = missed.release;
         let (state, Some(call)) = (&self.witness.state, self.cause()) else { return false };
         let EventKind::Input { func: Some(func), result, args } = &call.kind else { return false };
-        let exposure = victim.id.map(|id| state.graph[id].exposure).unwrap_or_default();
+        let exposure = self.object(victim.id).map(|it| it.exposure).unwrap_or_default();
         let has_succeeded = result.as_ref().and_then(Val::as_num).is_some_and(|status| {
             let range = state.graph.store().range(&status.term);
             range.lo == 0 && self.program.gives_status(top(call), false)
         });
         let is_there = match victim.history.debt {
             Some(Debt::Received(_)) => exposure.is_address || has_succeeded && exposure.nullness == Nullness::IfSupplied && !self.is_ever_tested(victim),
-            _ => exposure.nullness == Nullness::Never || exposure.is_address || !self.is_ever_tested(victim) && args.iter().all(|it| it.target().is_none_or(|id| !state.graph.contains(id) || state.graph[id].history.name.is_none())),
+            _ => exposure.nullness == Nullness::Never || exposure.is_address || !self.is_ever_tested(victim) && args.iter().all(|it| self.object(it.target()).is_none_or(|it| it.history.name.is_none())),
         };
         let drops_reference = match self.program.op(release) {
             Some(&Op::Call { callee: crate::ir::Operand::Func(it), .. }) => is_named(self.program.function(it), naming::UNREFERENCE),
             _ => false,
         };
         let is_always = self.program.control(release.func).is_inevitable(release.block, missed.way) || missed.count > 1;
-        is_there && (drops_reference && is_always || !is_named(self.program.function(*func), naming::LOOKUP))
+        let makes_nothing = self.program.has_body(*func) && !self.program.handling(*func).allocates;
+        let is_lookup = makes_nothing || is_named(self.program.function(*func), naming::LOOKUP);
+        is_there && (drops_reference && is_always || !is_lookup)
     }
 
     /// Whether the function compares what holds the block with anything, so that it may be no block.
@@ -214,22 +219,37 @@ impl Case<'_> {
         })
     }
 
+    /// Whether the call at `release` frees the block itself. One that is merely named so may only empty it.
+    fn ends_life(&self, release: Frame) -> bool {
+        let Some(&Op::Call { callee: Operand::Func(func), ref args, .. }) = self.program.op(release) else { return false };
+        let is_named_so = !self.program.has_body(func) && args.len() == 1 && naming::ends_in_destructor(self.program.function(func));
+        is_named_so || self.program.handling(func).args.iter().any(|arg| arg.own.is_freed)
+    }
+
     /// Whether the function takes its argument even where it fails: another failing exit releases it, or it is plain
     /// data that an unrelated call has kept from its only release. Other functions leave it to their caller then.
-    fn is_consumed_on_failure(&self, index: usize, id: ObjId, turned: Moment) -> bool {
-        let (func, object) = (self.witness.func, &self.witness.state.graph[id]);
+    fn is_consumed_on_failure(&self, index: usize, id: ObjId, loans: &[Loan]) -> bool {
+        let (func, Some(object)) = (self.witness.func, self.object(Some(id))) else { return false };
         let function = self.program.function(func);
         let fate = self.program.fate_of_param(func, function.params[index].reg);
         let gives_pointer = function.returns.first() == Some(&Scalar::Ptr)
             && function.blocks.iter().any(|it| matches!(&it.end, Terminator::Return(values) if matches!(values[..], [Operand::Reg(_)])));
         let is_failure = |result: i64| result < 0 || gives_pointer;
         let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
-        let is_unrelated = self.choices().find(|it| it.moment == turned).and_then(|it| self.giver_of(it)).is_some_and(|call| {
-            matches!(&call.kind, EventKind::Input { args, .. } if args.iter().all(|arg| arg.target() != Some(id)))
-        });
         let is_plain_data = object.history.record.is_none() && self.program.callers(func).functions.is_empty();
         let may_be_null = object.exposure.nullness != Nullness::Never && self.program.flow(func).is_tested_for_null[function.params[index].reg.index()];
         let may_resize = gives_pointer && object.history.record.is_none();
-        !may_be_null && !may_resize && (fate.releases.iter().any(is_failing_exit) || is_plain_data && is_unrelated)
+        !may_be_null && !may_resize && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data)
+    }
+
+    /// Whether an exit that releases the argument returns the same constant as this one, after a call has failed.
+    /// No caller can tell the two apart.
+    fn is_consumed_for_same_result(&self, index: usize) -> bool {
+        let (func, frames) = (self.witness.func, &self.witness.state.frames);
+        let Some(result) = self.program.constant_result_after(frames[0]) else { return false };
+        let fate = self.program.fate_of_param(func, self.program.function(func).params[index].reg);
+        let last = self.choices().find(|choice| choice.frames.len() == 1).into_iter().chain(self.choices().next());
+        let has_call_failed = last.into_iter().any(|choice| self.giver_of(choice).is_some() && matches!(choice.subject, Subject::Pointer { .. }));
+        has_call_failed && fate.releases.iter().any(|&release| self.program.constant_result_after(release) == Some(result))
     }
 }

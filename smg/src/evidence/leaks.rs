@@ -5,7 +5,7 @@ use crate::search::{Doubt, Ground, Judgement, Sequel};
 use crate::exec::{Action, Event, EventKind};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{LinkRole, World};
-use crate::ir::{Op, Operand, Scalar, SpanId};
+use crate::ir::{Address, GlobalId, Op, Operand, Scalar, SpanId};
 
 impl Case<'_> {
     pub(super) fn judge_leak(&self) -> Judgement {
@@ -14,6 +14,7 @@ impl Case<'_> {
             return Ok(self.program.sole_filling(member).filter(|_| is_skipped).map(Ground::Filled).into_iter().collect());
         }
         require(self.witness.sequel != Sequel::EndsProgram && !self.follows_exec(), Doubt::Harmless)?;
+        require(!self.repeats_option(), Doubt::Harmless)?;
         require(!self.needs_absurd_size(), Doubt::Argument)?;
         require(self.is_leak_own_fault(), Doubt::Combination)?;
         match &self.witness.fault.victim {
@@ -30,10 +31,30 @@ impl Case<'_> {
         self.witness.state.frames.last().is_some_and(|&frame| self.program.block(frame).instrs.iter().any(|it| is_exec(&it.op)))
     }
 
+    /// The global that the faulty store goes to.
+    fn overwritten_global(&self) -> Option<GlobalId> {
+        match self.program.op(self.witness.state.frame())? {
+            &Op::Store { to: Address { base: Operand::Global(id, _), .. }, .. } => Some(id),
+            _ => None,
+        }
+    }
+
+    /// Other files may have released what it held.
+    fn overwrites_public_global(&self) -> bool {
+        self.overwritten_global().is_some_and(|id| self.program.module.globals[id].is_public)
+    }
+
+    /// Whether `main` replaces a setting that it has made at the same place, as when an option is given twice.
+    fn repeats_option(&self) -> bool {
+        let is_main = self.program.function(self.witness.state.frame().func).name == "main";
+        let is_same_place = self.cause().is_some_and(|birth| birth.frames[0].block == self.witness.state.frames[0].block);
+        is_main && is_same_place && self.overwritten_global().is_some()
+    }
+
     fn is_leak_own_fault(&self) -> bool {
         let (state, born) = (&self.witness.state, self.witness.fault.cause);
         if born != 0 && !self.is_in_this_call(born) {
-            return !self.is_repeated_setup();
+            return !self.is_repeated_setup() && !self.overwrites_public_global();
         }
         // Two indices of the caller's choosing may be known to differ.
         let is_indexed = self.world == World::Function
@@ -92,7 +113,9 @@ impl Case<'_> {
         let Some(function) = self.entry().map(|func| self.program.function(func)) else { return true };
         let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
         let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_))) && (function.returns.first() != Some(&Scalar::Ptr) && self.is_lost_at_birthplace() || !has(|kind| matches!(kind, EventKind::InputSplit(_))));
-        is_named(function, naming::INITIALISE)
+        let is_cleared_whole = matches!(self.program.op(self.witness.state.frame()), Some(&Op::Call { callee: Operand::Func(func), .. }) if self.program.function(func).name.contains("memset"));
+        is_named(function, naming::PRECONDITION)
+            || is_cleared_whole && self.witness.state.pins().any(|pin| self.object(pin.target()).is_some_and(|it| !it.is_heap()))
             || (is_named(function, naming::SETUP) || is_named(function, naming::ACQUIRE)) && is_plain
             || function.params.is_empty()
                 && has(|kind| matches!(kind, EventKind::Allocated | EventKind::AllocationFailed))

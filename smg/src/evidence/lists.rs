@@ -4,7 +4,7 @@ use super::case::Case;
 use super::endings::is_teardown;
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
-use crate::facts::{LinkRole, World};
+use crate::facts::{Frame, LinkRole, World};
 use crate::graph::{ObjId, Object, Piece, Storage};
 use crate::ir::Type;
 
@@ -43,14 +43,14 @@ impl Case<'_> {
         let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
         // Which child of its parent a node of a tree is, only callers know, and unknown code that has had the tree.
         let is_tree = victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
-        if is_tree && (victim.storage == Storage::Outside || self.witness.state.trail.has_exposed) {
+        if is_tree && self.has_unseen_links(victim) {
             return false;
         }
         if victim.storage != Storage::Outside {
             // It linked the node itself. A local in a single link may be a frame that callers pop themselves,
             // and one that unknown code has waited on may have been unlinked by another thread.
             let is_listed = is_double || links().any(|link| link.0.as_global().is_some());
-            return victim.storage != Storage::Stack || is_listed && !victim.history.is_lent;
+            return !self.is_freed_with_its_list() && (victim.storage != Storage::Stack || is_listed && !victim.history.is_lent);
         }
         // The last node has no successor, so a path that gave it one cannot run.
         let is_tail = |piece: &Piece| {
@@ -123,6 +123,13 @@ impl Case<'_> {
         was_node
             && !is_released_whole
             && (is_drained || is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
+    }
+
+    /// Whether a callee that releases a whole list has freed the victim. Its caller knows that the head is void.
+    fn is_freed_with_its_list(&self) -> bool {
+        let Some(freed) = self.cause().filter(|_| self.world == World::Function) else { return false };
+        let releases_all = |&frame: &Frame| is_named(self.program.function(frame.func), naming::RELEASE) && self.is_in_loop_at(frame);
+        freed.frames.iter().skip(1).any(releases_all)
     }
 
     /// Whether a bare link on the stack was a node of a list whose head outlives it, and not itself the head.

@@ -14,6 +14,7 @@ mod lists;
 mod loops;
 mod null;
 mod numbers;
+mod relations;
 mod skipped;
 mod stale;
 mod uninit;

@@ -17,10 +17,15 @@ impl Case<'_> {
         match (self.world, fault.blame, self.cause().map(|cause| (cause, &cause.kind))) {
             (_, _, Some((_, &EventKind::TestedLater(test)))) => return self.judge_late_test(test),
             (World::Module, _, None) if self.program.has_setup() && (self.reads_static() || self.entry().is_some_and(|it| self.program.is_hook(it))) => Err(Doubt::CallOrder),
+            (World::Module, _, None) if self.is_in_unlinking() => Err(Doubt::CallOrder),
             (World::Module, Blame::Shared, _) if self.trusts_counter() => require(!self.has_choice_since(0), Doubt::Combination),
             (_, _, Some((test, EventKind::TestedNull(_)))) if self.is_tested_by_user() => self.judge_tested(test),
             (_, Blame::Caller | Blame::Shared, _) => Err(Doubt::Argument),
-            (_, _, Some((_, EventKind::ReadNull { is_unset: true }))) => require(!self.is_in_unlinking(), Doubt::CallOrder),
+            (_, _, Some((_, EventKind::ReadNull { is_unset: true }))) => {
+                // Which hook of a table runs first, the code that calls them decides.
+                let is_in_table = self.entry().is_some_and(|entry| !self.program.function(entry).is_public);
+                require(!self.is_in_unlinking() && !is_in_table, Doubt::CallOrder)
+            }
             (_, _, Some((_, EventKind::Assigned { .. }))) if self.is_checked_cast() => Err(Doubt::Argument),
             (World::Function, _, None) if self.is_of_zeroed_block() => self.judge_combination(self.is_in_users_callee()),
             (_, _, None | Some((_, EventKind::ReadNull { .. }))) => self.judge_unconditional(),
@@ -59,7 +64,7 @@ impl Case<'_> {
     }
 
     /// Callers know which nodes they have linked.
-    fn is_in_unlinking(&self) -> bool {
+    pub(super) fn is_in_unlinking(&self) -> bool {
         let is_unlinking = |frame: &Frame| {
             self.program.is_link_helper(frame.func) && is_named(self.program.function(frame.func), naming::UNLINK)
         };

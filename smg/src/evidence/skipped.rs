@@ -8,9 +8,14 @@ use crate::report::Kind;
 impl Case<'_> {
     pub(super) fn rests_on_what_contracts_leave_out(&self) -> bool {
         let (trail, fault) = (&self.witness.state.trail, &self.witness.fault);
+        // A callee that was passed over may have filled what another one has allocated.
+        let is_callees_block = self.cause().is_some_and(|it| matches!(it.kind, EventKind::Allocated)) && !self.is_cause_in_open_frame();
+        if fault.is_of_uninit() && trail.has_skipped && is_callees_block {
+            return true;
+        }
         let Some(victim) = &fault.victim else { return false };
         match fault.kind {
-            Kind::Leak => trail.was_declined(&victim.history),
+            Kind::Leak => trail.was_declined(self.program, victim.id, &victim.history),
             _ if !trail.has_skipped => false,
             // What such a call returns may be how many nodes there are.
             Kind::OutOfBounds if fault.detail.as_deref() == Some("head") => self.this_call().any(|event| {

@@ -2,14 +2,17 @@
 
 use super::case::{Case, require, top};
 use crate::exec::{Choice, Event, EventKind, Subject, Victim};
-use crate::graph::{Object, RecordAt, Storage};
-use crate::facts::World;
+use crate::facts::{Frame, World};
+use crate::graph::{Object, RecordAt, Storage, Writes};
+use crate::ir::{FuncId, Op, Operand, Reg};
 use crate::num::Term;
 use crate::search::Doubt;
 
 impl Case<'_> {
     pub(super) fn judge_stale(&self, victim: &Victim) -> Result<(), Doubt> {
-        require(!victim.history.is_doubtful && !self.rests_on_shape_of_tree(victim), Doubt::Invariant)?;
+        let may_be_unlinked = self.rests_on_shape_of_tree(victim) || self.may_have_left_its_list(victim);
+        require(!victim.history.is_doubtful && !may_be_unlinked, Doubt::Invariant)?;
+        require(!self.is_freed_by_guessed_callee(), Doubt::Combination)?;
         let is_counted = victim.history.is_counted || self.is_freed_by_count(victim);
         require(!is_counted || self.always_follows_free() || self.drops_holders_reference(victim), Doubt::LastReference)
     }
@@ -24,15 +27,81 @@ impl Case<'_> {
         self.world == World::Function && state.frames.len() == 1 && is_member && state.graph.objects().any(|(_, it)| holds_it(it))
     }
 
+    /// Whether the path cannot have known all the links around the victim.
+    pub(super) fn has_unseen_links(&self, victim: &Victim) -> bool {
+        let trail = &self.witness.state.trail;
+        victim.storage == Storage::Outside || trail.has_exposed || trail.has_skipped
+    }
+
+    /// The call that frees the block, in the innermost function that is still running.
+    fn freeing_call(&self) -> Option<(Frame, usize)> {
+        let freed = self.cause().filter(|it| self.is_in_this_call(it.moment))?;
+        let depth = self.shared_depth(&freed.frames);
+        Some((*freed.frames.get(depth)?, depth))
+    }
+
+    /// Whether the fault is in the round of the free, and uses a variable that the freeing call was given.
+    fn uses_freed_variable(&self) -> bool {
+        let Some((call, depth)) = self.freeing_call() else { return false };
+        let Some(Op::Call { args, .. }) = self.program.op(call) else { return false };
+        let (used, freed) = (self.sources_of_value(depth), self.program.sources(call.func, args.iter().copied()));
+        let mut regs = (0..self.program.function(call.func).regs.len()).map(Reg::new);
+        regs.any(|reg| used.has(reg) && freed.has(reg)) && !self.is_in_later_round()
+    }
+
+    /// Whether a loop has come round again since the call that frees.
+    fn is_in_later_round(&self) -> bool {
+        self.freeing_call().is_some_and(|(call, depth)| {
+            let now = self.witness.state.frames[depth];
+            match now.block == call.block {
+                true => now.index <= call.index && self.is_in_loop_at(call) && self.has_returned_from(call, depth),
+                false => self.program.control(call.func).dominates(now.block, call.block),
+            }
+        })
+    }
+
+    fn has_returned_from(&self, call: Frame, depth: usize) -> bool {
+        let mut since = self.this_call().take_while(|event| event.moment > self.witness.fault.cause);
+        self.witness.state.frames[depth] != call
+            || self.witness.state.frames.len() == depth + 1
+            || since.any(|event| event.frames.len() == depth + 1)
+    }
+
+    /// Whether a loop takes the first node of a list again and again, and gives it to a callee that changes links. The
+    /// list that the callee finds through the node is then the one that the loop drains.
+    fn may_have_left_its_list(&self, victim: &Victim) -> bool {
+        let Some((call, depth)) = self.freeing_call() else { return false };
+        let changes_links = |func: FuncId| {
+            let handling = self.program.handling(func);
+            handling.args.iter().any(|arg| arg.beyond.writes == Writes::Pointers)
+        };
+        let control = self.program.control(call.func);
+        let round = control.after(control.successors(call.block), None) & control.before(call.block);
+        let instrs = round.iter_ones().flat_map(|block| &self.program.function(call.func).blocks[block].instrs);
+        let in_loop = instrs.filter_map(|instr| match instr.op {
+            Op::Call { callee: Operand::Func(func), .. } if self.program.has_body(func) => Some(func),
+            _ => None,
+        });
+        let is_by_callee = self.cause().is_some_and(|freed| self.program.site_frame(&freed.frames) > depth);
+        let mut own = in_loop.filter(|&func| is_by_callee || self.program.is_users(func) && !self.program.is_link_helper(func));
+        self.has_unseen_links(victim) && self.is_in_later_round() && own.any(changes_links)
+    }
+
     /// Which child of its parent a supplied node is, only callers know.
     fn rests_on_shape_of_tree(&self, victim: &Victim) -> bool {
         let is_tree = victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
-        let has_compared = |event: &Event| matches!(event.kind, EventKind::TestedEqual(_));
-        let is_on_pointer = |choice: &Choice| matches!(choice.subject, Subject::Pointer { .. });
-        (victim.storage == Storage::Outside || self.witness.state.trail.has_exposed)
-            && is_tree
-            && !self.is_cause_in_open_frame()
-            && (self.this_call().any(has_compared) || self.choices().any(|it| is_on_pointer(it) && it.moment > self.witness.fault.cause))
+        is_tree && self.has_unseen_links(victim) && !self.uses_freed_variable()
+    }
+
+    /// Whether the block is freed by one of several functions that a pointer may lead to, which need not come here.
+    fn is_freed_by_guessed_callee(&self) -> bool {
+        let Some(freed) = self.cause() else { return false };
+        let is_guess = |event: &Event| {
+            let is_own_call = self.shared_depth(&event.frames) + 1 == event.frames.len();
+            let is_direct = || self.choices().all(|it| !(event.moment + 1..freed.moment).contains(&it.moment));
+            matches!(event.kind, EventKind::Dispatched { is_guess: true, func } if !(is_own_call && (self.program.is_release(func, 0) || is_direct())))
+        };
+        self.this_call().any(|it| it.moment < freed.moment && freed.frames.starts_with(&it.frames) && is_guess(it))
     }
 
     /// Whether the call that frees the block has first tested one less than a number that it found in it.

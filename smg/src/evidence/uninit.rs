@@ -8,8 +8,15 @@ impl Case<'_> {
     pub(super) fn judge_uninit(&self) -> Result<(), Doubt> {
         let cause = self.witness.fault.cause;
         require(cause == 0 || self.is_in_this_call(cause) || self.is_out_of_callers_reach(), Doubt::CallOrder)?;
+        require(cause == 0 || self.is_in_this_call(cause) || !self.is_unlinking_argument(), Doubt::CallOrder)?;
         require(!self.is_copied_from_buffer(), Doubt::Imprecise)?;
         self.judge_combination(false)
+    }
+
+    /// Whether the call takes a node that it is given off a list. Callers know which nodes they have linked.
+    fn is_unlinking_argument(&self) -> bool {
+        let is_victim = |id| self.object(id).is_some_and(|it| it.history.born == self.witness.fault.cause);
+        self.is_in_unlinking() && self.witness.state.pins().any(|pin| is_victim(pin.target()))
     }
 
     /// Whether the variable is filled from bytes that are taken for a struct. How many of them are valid is not followed.

@@ -146,6 +146,7 @@ impl Machine<'_> {
             .map(|index| self.state.graph.set_root(self.state.key(Reg::new(index)), Val::Uninit).unwrap_or(Val::Uninit))
             .collect();
         if self.keeps_history() && self.is_open() {
+            results.first().into_iter().for_each(|result| self.note_optional_keeping(result));
             self.state.trail.last_result = results.first().and_then(Val::as_num).cloned().map(Into::into);
         }
         self.state.trail.returned_at = Some(self.program.span(self.state.frame()));

@@ -6,6 +6,7 @@ use crate::abstraction::forget_field;
 use crate::facts::{ArgumentHandling, Handling, Treatment, Written};
 use crate::graph::{Content, Danger, Fill, Hazard, ObjId, ObjSet, Piece, Ptr, Storage, Val, Writes};
 use crate::ir::{FuncId, Operand, Reg, Type};
+use crate::ir::Scalar;
 use crate::num::Term;
 
 impl Machine<'_> {
@@ -37,17 +38,29 @@ impl Machine<'_> {
     }
 
     /// Notes the blocks that the current call gives to `func` for good, as far as its caller knows.
-    pub fn note_offered(&mut self, func: FuncId, args: &[Val]) {
-        if self.program.op(self.state.frame()).is_some_and(|call| !call.results().is_empty()) {
+    pub fn note_offered(&mut self, func: FuncId, args: &[Val], counts_frees: bool) {
+        let (function, flow) = (self.function(), self.program.flow(self.state.frame().func));
+        let is_looked_at = |reg: &Reg| function.regs[*reg].scalar != Scalar::Ptr || flow.is_tested_for_null[reg.index()];
+        if self.program.op(self.state.frame()).is_some_and(|call| call.results().iter().any(is_looked_at)) {
             return;
         }
         let (handling, moment) = (self.program.handling(func), self.state.trail.now() + 1);
         for (index, id) in args.iter().enumerate().filter_map(|(index, arg)| Some((index, arg.target()?))) {
             let ArgumentHandling { own, beyond, .. } = handling.arg(index);
-            let mut offered = if beyond.is_freed { self.beyond(id) } else { Vec::new() };
-            offered.extend((own.is_kept || own.is_freed).then_some(id));
+            let mut offered = if beyond.is_freed && counts_frees { self.beyond(id) } else { Vec::new() };
+            offered.extend((own.is_kept || own.is_freed && counts_frees).then_some(id));
             offered.retain(|&id| self.graph()[id].is_heap());
             offered.into_iter().for_each(|id| self.annotate(id, |history| history.offered_at = moment));
+        }
+    }
+
+    /// Before a function returns a new block that it stores on other paths: a caller who drops it expects those.
+    pub(super) fn note_optional_keeping(&mut self, result: &Val) {
+        let Some(id) = result.target().filter(|&id| self.graph()[id].is_heap()) else { return };
+        let (func, graph) = (self.state.frame().func, self.graph());
+        let is_held = || graph.objects().any(|(other, object)| other != id && object.targets().any(|it| it == id));
+        if self.program.may_keep_result(func) && !is_held() {
+            self.annotate(id, |history| history.is_kept_otherwise = true);
         }
     }
 

@@ -20,6 +20,7 @@ mod handled;
 mod heap;
 mod identify;
 mod jumps;
+mod last_put;
 mod lists;
 mod owners;
 mod registrations;

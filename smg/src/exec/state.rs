@@ -1,7 +1,7 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
-use crate::facts::Frame;
-use crate::graph::{Graph, History, Moment, Num, RootKey, Val};
+use crate::facts::{Frame, Program};
+use crate::graph::{Graph, History, Moment, ObjId, Num, RootKey, Val};
 use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};
 use crate::num::Term;
 use smallvec::SmallVec;
@@ -238,11 +238,22 @@ impl Trail {
 
     /// Whether a block was offered to a callee which, as no allocation has failed, chose by its own data not to take it.
     /// A caller that does not look at the result knows more of that data.
-    pub fn was_declined(&self, block: &History) -> bool {
-        let since = || self.events().take_while(|event| block.offered_at > 0 && event.moment >= block.offered_at);
-        let has_choice = self.last_pointer_split >= block.offered_at
-            || since().any(|it| matches!(it.kind, EventKind::InputSplit(_)));
-        block.offered_at > 0 && has_choice && !since().any(|event| matches!(event.kind, EventKind::AllocationFailed))
+    pub fn was_declined(&self, program: &Program, id: Option<ObjId>, block: &History) -> bool {
+        let Some(call) = self.event(block.offered_at) else { return block.is_kept_otherwise };
+        let mut since = self.events().take_while(|event| event.moment >= call.moment);
+        let has_failed = since.any(|it| it.frames.starts_with(&call.frames) && matches!(it.kind, EventKind::AllocationFailed));
+        let counts_rounds = |turn: &Choice| {
+            matches!(turn.subject, Subject::Number(_)) && program.flow(turn.frame().func).is_loop_head[turn.frame().block.index()]
+        };
+        let has_seen_block = |turn: &Choice| {
+            let mut calls = self.events().skip_while(|it| it.moment > turn.moment).filter(|it| turn.frames.starts_with(&it.frames));
+            let given = calls.find_map(|it| if let EventKind::Call { args, .. } = &it.kind { Some((it.moment, args)) } else { None });
+            given.is_none_or(|(moment, args)| moment <= call.moment || args.iter().any(|arg| arg.target() == id))
+        };
+        let mut turns = self.turns().take_while(|turn| turn.moment >= call.moment);
+        let has_chosen = self.last_pointer_split == call.moment
+            || turns.any(|it| it.frames.starts_with(&call.frames) && it.subject != Subject::Settled && !counts_rounds(it) && has_seen_block(it));
+        block.is_kept_otherwise || has_chosen && !has_failed
     }
 
     pub fn event(&self, moment: Moment) -> Option<&Event> {

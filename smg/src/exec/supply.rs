@@ -4,7 +4,7 @@ use super::machine::{Machine, Outcome};
 use super::{Origin, PathStep};
 use crate::abstraction::forget_field;
 use crate::facts::{LinkRole, pointed_record};
-use crate::graph::{
+use crate::graph::{Marks,
     Content, Danger, Fill, Hazard, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage, Tag, Val,
     View, Writes,
 };
@@ -209,9 +209,12 @@ impl Machine<'_> {
             ring.extend(neighbours);
             done += 1;
         }
+        // Where links have been forgotten, the nodes in sight no longer show where the ring closes.
+        let is_intact = |marks: Marks| !marks.is_exposed && marks.overwritten < Writes::Pointers;
+        let is_known = ring.iter().all(|&id| is_intact(self.graph()[id].history.marks));
         let is_tried = |id: ObjId, object: &Object| {
             self.tuning.splits_aliases
-                || id != at.obj
+                || is_known && id != at.obj
                     && ring.contains(&id)
                     && object.history.is_ring_node
                     && object.pieces.iter().any(|piece| piece.tag.is_written)

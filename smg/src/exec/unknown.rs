@@ -43,7 +43,8 @@ impl Machine<'_> {
             self.hand_over(&given, func)?;
         }
         let result = self.give_any_results(func, results, &values);
-        let moment = self.record(|| EventKind::Input { func, args: values, result: result.clone() });
+        let moment = self.record(|| EventKind::Input { func, args: values.clone(), result: result.clone() });
+        func.into_iter().for_each(|func| self.follow_last_put(func, &values));
         let frame = self.state.frame();
         let may_end = || self.program.op(frame).is_none_or(|op| self.program.may_end_program(frame.func, op));
         if moment > 0 && may_end() {

@@ -51,7 +51,7 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
             (Role::Cause, "the neighbour of the new node is the head if the list was empty".into())
         }
         EventKind::ScopeEnded if is_cause => (Role::Release, "its scope ends here".into()),
-        EventKind::AllocationFailed => {
+        EventKind::AllocationFailed if is_cause || is_last_failure(witness, event) => {
             (if is_cause { Role::Cause } else { Role::Branch }, "the allocation fails".into())
         }
         EventKind::Assigned { is_null } if is_cause && is_library_call(program, event) => {
@@ -80,6 +80,12 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         }
         _ => return None,
     })
+}
+
+/// An earlier failure has been survived, so it explains nothing.
+fn is_last_failure(witness: &Witness, event: &Event) -> bool {
+    let mut later = witness.state.trail.events().take_while(|later| later.moment > event.moment);
+    !later.any(|later| matches!(later.kind, EventKind::AllocationFailed))
 }
 
 /// Whether the fault or its cause lies within the call at `event`.

@@ -17,13 +17,16 @@ pub const REUSE: &[&str] = &["clear", "reset", "flush", "purge", "drain", "empty
 pub const RELEASE: &[&str] = &["free", "release", "delete"];
 pub const LINK: &[&str] = &["add", "insert"];
 /// What it works on is not used afterwards.
-pub const ABANDON: &[&str] = &["clean", "put", "disconnect", "remove", "unbind", "kill", "abort", "done", "end", "dtor"];
+pub const ABANDON: &[&str] = &["clean", "put", "disconnect", "remove", "unbind", "kill", "abort", "done", "end", "dtor", "destruct"];
 pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 
 /// It ends the life of what it is given, or of one reference to that. These are whole words.
 const DESTRUCTOR: &[&str] = &["free", "destroy", "unref", "put", "release", "decref", "delete"];
 pub const UNREFERENCE: &[&str] = &["unref", "put", "decref"];
+pub const REFERENCE: &[&str] = &["get", "ref", "hold"];
+/// Others hold a reference once it has worked.
+pub const PUBLISH: &[&str] = &["add", "register"];
 /// It may keep what it is given.
 pub const KEEP: &[&str] = &[
     "add", "insert", "submit", "register", "queue", "enqueue", "set", "attach", "push", "append", "prepend", "link",
@@ -58,6 +61,11 @@ pub fn is_named(function: &Function, stems: &[&str]) -> bool {
 
 pub fn is_destructor(function: &Function) -> bool {
     words(&function.name).iter().any(|word| DESTRUCTOR.contains(&word.as_str()) || word.ends_with("free"))
+}
+
+/// As `conn_free` does, and `free_conn_buffers` does not.
+pub fn ends_in_destructor(function: &Function) -> bool {
+    words(&function.name).last().is_some_and(|word| DESTRUCTOR.contains(&word.as_str()))
 }
 
 /// The words of a name in snake or camel case, or of a text.

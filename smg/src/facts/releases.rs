@@ -2,7 +2,7 @@
 
 use super::naming::{self, is_named};
 use super::sources::Cell;
-use super::{Frame, Program};
+use super::{Frame, Program, pointed_record};
 use crate::ir::{BlockId, FuncId, Op, Operand, Reg, Scalar, Terminator, Type, TypeId};
 use smallvec::SmallVec;
 
@@ -41,19 +41,61 @@ impl Program<'_> {
     pub fn is_release(&self, func: FuncId, index: usize) -> bool {
         let function = self.function(func);
         let is_indirect = |ty: TypeId| matches!(self.module.types[ty], Type::Pointer { to, .. } if self.is_pointer(to));
-        let takes_address = function.params.get(index).and_then(|param| function.regs[param.reg].ty).is_some_and(is_indirect);
+        let declared = function.params.get(index).and_then(|param| function.regs[param.reg].ty);
+        let takes_address = declared.is_some_and(is_indirect);
+        let is_const = |ty: TypeId| matches!(self.module.types[ty], Type::Pointer { to_const: true, .. });
+        let is_key = function.params.len() > 1 && declared.is_some_and(is_const);
         let is_pointer = |index: &usize| function.regs[function.params[*index].reg].scalar == Scalar::Ptr;
         // With further arguments, `put` adds to a buffer.
         let is_storing = is_named(function, naming::KEEP) || function.params.len() > 1 && is_named(function, naming::UNREFERENCE);
         let is_called_so = naming::is_destructor(function) && !is_storing;
         match self.handling(func).arg(index).own.is_freed {
-            true => function.returns.first() != Some(&Scalar::Ptr) && (!self.has_body(func) || is_called_so),
+            true => function.returns.first() != Some(&Scalar::Ptr) && (!self.has_body(func) || !self.is_users(func) || is_called_so),
             false if self.is_modelled(func) => false,
             false => {
                 let is_seen_through = self.has_body(func) && !self.handling(func).arg(index).own.is_kept;
-                is_called_so && !is_seen_through && !takes_address && (0..function.params.len()).filter(is_pointer).eq([index])
+                let is_only_pointer = (0..function.params.len()).filter(is_pointer).eq([index]);
+                is_called_so && !is_seen_through && !takes_address && !is_key && is_only_pointer
             }
         }
+    }
+
+    /// Whether `func` puts a reference to an object with a `kref` in it, and that object's `release` frees its block.
+    pub fn frees_at_last_put(&self, func: FuncId) -> bool {
+        let sole_record = |func: FuncId| match &self.function(func).params[..] {
+            [param] => pointed_record(self.module, self.function(func).regs[param.reg].ty?),
+            _ => None,
+        };
+        let Some(record) = sole_record(func).filter(|_| is_named(self.function(func), naming::UNREFERENCE)) else {
+            return false;
+        };
+        let is_count = |ty: &Type| matches!(*ty, Type::Record(inner) if self.module.records[inner].name.ends_with("kref"));
+        if !self.has_member(record, &is_count) {
+            return false;
+        }
+        let is_its_release = |&other: &FuncId| {
+            self.has_body(other) && self.is_users(other) && sole_record(other) == Some(record) && is_named(self.function(other), &["release"])
+        };
+        let releases: Vec<FuncId> = self.all_functions().filter(is_its_release).collect();
+        let has_own_hook = self.module.records[record].members.iter().any(|member| member.name == "release");
+        (has_own_hook || !releases.is_empty()) && releases.iter().all(|&it| self.handling(it).arg(0).own.is_freed)
+    }
+
+    /// Whether `func` stores the variable that it returns in memory that is not that variable's own block.
+    pub fn may_keep_result(&self, func: FuncId) -> bool {
+        let function = self.function(func);
+        let returned = function.blocks.iter().filter_map(|block| match &block.end {
+            Terminator::Return(values) => values.first().copied(),
+            _ => None,
+        });
+        let results = self.sources(func, returned);
+        let is_of_result = |operand: Operand| matches!(operand, Operand::Reg(reg) if results.has(reg));
+        let is_fresh = |reg: Reg| self.flow(func).definitions(function, reg).any(|op| matches!(op, Op::Call { .. }));
+        let is_stored = |op: &Op| match *op {
+            Op::Store { to, value: Operand::Reg(reg), .. } => results.has(reg) && is_fresh(reg) && !is_of_result(to.base),
+            _ => false,
+        };
+        function.ops().any(is_stored)
     }
 
     /// Moves `holders` past `op`, and says whether that releases the pointer.

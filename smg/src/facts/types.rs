@@ -1,5 +1,6 @@
 //! Sizes and layouts.
 
+use super::naming;
 use super::Program;
 use crate::graph::{History, RecordAt};
 use crate::ir::{Member, MemberId, RecordId, Type, TypeId};
@@ -36,8 +37,16 @@ impl<'a> Program<'a> {
         })
     }
 
-    pub fn holds_functions(&self, record: RecordId) -> bool {
-        self.has_member(record, &|ty| matches!(*ty, Type::Pointer { to, .. } if self.module.types[to] == Type::Function))
+    /// Whether it has a hook that is called like a destructor, at any depth.
+    pub fn holds_destructor(&self, record: RecordId) -> bool {
+        let types = &self.module.types;
+        self.module.records[record].members.iter().any(|member| match types[member.ty] {
+            Type::Pointer { to, .. } if types[to] == Type::Function => {
+                [naming::RELEASE, naming::TEARDOWN, naming::ABANDON].iter().any(|words| naming::has_word(&member.name, words))
+            }
+            Type::Record(inner) => self.holds_destructor(inner),
+            _ => false,
+        })
     }
 
     /// Whether an `inner` starts at `offset` of an `outer`.

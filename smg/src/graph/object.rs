@@ -245,6 +245,8 @@ pub struct History {
     pub is_lent: bool,
     /// When it was last given to a function of another file that may take it, with no look at the result.
     pub offered_at: Moment,
+    /// The function that has returned it also stores it, on another path.
+    pub is_kept_otherwise: bool,
     /// It was guessed to be in one array with other supplied memory.
     pub is_merged: bool,
     /// The variable that it is, if any.

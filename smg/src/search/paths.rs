@@ -222,8 +222,8 @@ impl<'s> Search<'s> {
             if state.trail.has_debts {
                 self.runner.with(&mut state, |machine| machine.pay(func, &args));
             }
-            if self.prefers_contracts && self.runner.program.is_users(func) {
-                self.runner.with(&mut state, |machine| machine.note_offered(func, &args));
+            if self.runner.tuning.world.is_open() && self.runner.program.is_users(func) {
+                self.runner.with(&mut state, |machine| machine.note_offered(func, &args, self.prefers_contracts));
             }
             let Some(to_run) = self.call_by_contract(state, func, &args, arrivals) else { return };
             state = to_run;

@@ -112,7 +112,9 @@ fn assumes_shape(program: &Program, state: &State, fault: &Fault) -> bool {
         _ => false,
     });
     let is_immediate = matches!(fault.kind, Kind::UseAfterFree | Kind::DoubleFree) && !has_choice;
-    (reads_links || state.trail.last_pointer_split > 0) && !is_immediate && fault.kind != Kind::Leak
+    // No shape of the list excuses a failed call that leaves its node there.
+    let is_left_linked = fault.kind == Kind::ListCorruption && fault.action == Action::Return;
+    (reads_links || state.trail.last_pointer_split > 0) && !is_immediate && !is_left_linked && fault.kind != Kind::Leak
 }
 
 /// The statement by which the innermost call is leaving a scope, if it is.

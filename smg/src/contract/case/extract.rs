@@ -6,7 +6,7 @@ use super::data::{
 use crate::abstraction::forget_field;
 use crate::exec::{Event, EventKind, Footprint, State, held_value, pin};
 use crate::facts::Program;
-use crate::graph::{Content, Exposure, Graph, Moment, ObjId, Object, Piece, Storage, Val};
+use crate::graph::{Content, Exposure, Fill, Graph, Moment, ObjId, Object, Piece, Storage, Val};
 use crate::ir::{FuncId, Operand};
 use crate::num::{Condition, Range, Sym, Term};
 
@@ -207,6 +207,20 @@ impl Extractor<'_> {
         }
     }
 
+    /// The fields that led to a block which is now freed, and that the path has since forgotten. They may have been
+    /// given a new value, so the caller must forget them too.
+    fn forgotten_holders(&self, id: ObjId) -> Vec<Piece> {
+        let (graph, object) = (&self.state.graph, &self.state.graph[id]);
+        let is_freed = |piece: &&Piece| piece.target().is_some_and(|it| graph.contains(it) && !graph[it].is_alive);
+        let is_forgotten = |old: &&Piece| {
+            let now = object.piece_at(old.start.constant() as i64);
+            now.is_none_or(|now| !self.is_stated(id, now) && now.content != old.content)
+        };
+        let is_due = self.basis == Basis::Path && self.is_given(id) && object.is_alive;
+        let holders = read_on_entry(object).filter(|_| is_due).filter(is_freed).filter(is_forgotten);
+        holders.map(|old| Piece { content: Content::Blank(Fill::Supplied), ..old.clone() }).collect()
+    }
+
     fn node(&mut self, id: ObjId) -> Option<Node> {
         let object = self.graph[id].clone();
         let place = self.place(id, &object)?;
@@ -218,13 +232,14 @@ impl Extractor<'_> {
             return None;
         }
         let is_escaped =
-            object.exposure.is_escaped || object.is_heap() && self.state.trail.was_declined(&object.history);
+            object.exposure.is_escaped || object.is_heap() && self.state.trail.was_declined(self.program, Some(id), &object.history);
         let stated: Vec<&Piece> = object.pieces.iter().filter(|piece| self.is_stated(id, piece)).collect();
+        let cleared = self.forgotten_holders(id);
         Some(Node {
             needs: if place == Place::Given { self.needs(&object) } else { Needs::default() },
             place,
             before: Vec::new(),
-            after: stated.into_iter().map(|piece| self.field(piece)).collect(),
+            after: stated.into_iter().chain(&cleared).map(|piece| self.field(piece)).collect(),
             is_alive: object.is_alive,
             release,
             is_counted: object.history.is_counted || object.history.is_doubtful || object.history.is_merged,
