@@ -154,7 +154,8 @@ impl File {
             entries.any(|entry| self.stands_for(entry, &reported.path))
         };
         let before = selection.reported.len();
-        let is_known = |reported: &Reported| reported.with_effects().any(|it| is_listed(it) || self.lists_access_of(it));
+        let is_known =
+            |reported: &Reported| reported.with_effects().any(|it| is_listed(it) || self.lists_access_of(it));
         selection.reported.retain(|it| !(applies_to(it.unit) && is_known(it)));
         selection.hidden.by_baseline += before - selection.reported.len();
     }
@@ -207,6 +208,12 @@ pub(super) fn write(path: &Path, selection: &Selection, writer: Writer) -> Resul
     if writer == Writer::Compile {
         selection.units.iter().for_each(|unit| forget(&mut baseline, unit, &directory));
     }
-    baseline.entries.extend(selection.reported.iter().flat_map(Reported::with_effects).map(|reported| Entry::new(reported, &directory, writer)));
+    baseline.entries.extend(
+        selection
+            .reported
+            .iter()
+            .flat_map(Reported::with_effects)
+            .map(|reported| Entry::new(reported, &directory, writer)),
+    );
     files::write(path, &baseline.to_string())
 }

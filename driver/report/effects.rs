@@ -38,7 +38,8 @@ pub fn fold<'a>(reported: &mut Vec<Reported<'a>>, suppressed: &[Reported<'a>]) {
             continue;
         };
         let effect = reported.remove(index);
-        let (cause, Finding { message, place, function, .. }) = (&mut reported[at - usize::from(at > index)], &effect.finding);
+        let (cause, Finding { message, place, function, .. }) =
+            (&mut reported[at - usize::from(at > index)], &effect.finding);
         cause.finding.notes.push(format!("it also shows in '{function}', at {}: {message}", position(place)));
         cause.is_error |= effect.is_error;
         cause.effects.push(effect);

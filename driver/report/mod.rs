@@ -3,9 +3,9 @@
 //! Nothing here prints: the caller writes each stream in one piece, so that parallel compiles do not interleave.
 
 pub mod baseline;
-mod effects;
 mod comments;
 mod directory;
+mod effects;
 mod escape;
 mod files;
 mod fingerprint;

@@ -166,7 +166,13 @@ impl<'a> Selection<'a> {
     }
 
     /// Gives the finding back if a comment suppresses it.
-    fn add_finding(&mut self, finding: &Finding, fingerprint: String, files: &mut UnitFiles<'a>, settings: &Settings) -> Option<Reported<'a>> {
+    fn add_finding(
+        &mut self,
+        finding: &Finding,
+        fingerprint: String,
+        files: &mut UnitFiles<'a>,
+        settings: &Settings,
+    ) -> Option<Reported<'a>> {
         let is_definite = finding.certainty == Certainty::Definite;
         if !settings.enabled.contains(&finding.kind) {
             self.hidden.disabled += 1;

@@ -1,8 +1,8 @@
 //! Accesses and frees outside a block: when they are the code's own fault.
 
 use super::case::{Case, top};
-use crate::facts::naming::is_named;
 use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
+use crate::facts::naming::is_named;
 use crate::facts::{World, pointed_record};
 use crate::graph::{Moment, Piece, Storage};
 use crate::ir::{BinaryOp, CompareOp, FuncId, MemberId, Op, Operand, Scalar, Type};
@@ -80,8 +80,12 @@ impl Case<'_> {
         let tests = self.choices().filter(|choice| choice.target.is_some() && self.is_callers(choice)).count();
         let is_field = store.source_of(offset) == Source::Memory;
         let is_of_empty_block = victim.size.as_ref().is_some_and(|size| store.range(size).hi <= 0);
-        let is_callers_doing = self.world == World::Function && tests > 1 && (offset.is_int() || is_field);
-        store.range(offset).hi < 0 && (victim.history.is_lent || is_callers_doing || is_of_empty_block)
+        let is_callers_doing = self.world == World::Function
+            && (tests > 1 || victim.storage == Storage::Outside)
+            && (offset.is_int() || is_field);
+        let has_wrapped =
+            store.range(offset).lo >= i32::MAX.into() && store.source_of(offset) != Source::Outside && tests > 0;
+        has_wrapped || store.range(offset).hi < 0 && (victim.history.is_lent || is_callers_doing || is_of_empty_block)
     }
 
     /// Whether the fault needs a caller to ask for a block of no bytes, or for a struct in less than its size.
@@ -95,10 +99,15 @@ impl Case<'_> {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_some(),
             _ => false,
         };
-        let is_of_several_bytes = fault.extent.as_ref().is_some_and(|it| it.offset.constant() > 0 || it.len.as_int().is_some_and(|len| len > 8));
+        let is_of_several_bytes = fault
+            .extent
+            .as_ref()
+            .is_some_and(|it| it.offset.constant() > 0 || it.len.as_int().is_some_and(|len| len > 8));
         let is_at_fixed_place = fault.extent.as_ref().is_some_and(|extent| extent.offset.is_int());
         let is_unwritten = |choice: &Choice| choice.target.is_none() || self.choices().count() > 1;
-        let has_wrapped = fault.kind == Kind::OutOfBounds && size.is_zero() && self.choices().any(|it| self.is_callers(it) && is_unwritten(it));
+        let has_wrapped = fault.kind == Kind::OutOfBounds
+            && size.is_zero()
+            && self.choices().any(|it| self.is_callers(it) && is_unwritten(it));
         let is_asked_for = is_callers_multiple || has_wrapped || size.is_zero() && self.allocates_again_for_zero();
         is_asked_for && store.range(size).hi <= 0
             || is_callers
@@ -152,7 +161,11 @@ impl Case<'_> {
             return !is_made_up_alias && (self.world != World::Function || !self.asks_memory_after_meeting(victim));
         }
         // The test of the loop has let it through, so the list that the path has made up is not well formed.
-        if is_head && self.world == World::Function && victim.storage == Storage::Outside && self.is_in_loop_at(self.witness.state.frame()) {
+        if is_head
+            && self.world == World::Function
+            && victim.storage == Storage::Outside
+            && self.is_in_loop_at(self.witness.state.frame())
+        {
             return false;
         }
         if is_head {
@@ -163,7 +176,10 @@ impl Case<'_> {
         }
         if fault.detail.is_some() {
             // A record that another process has sent is taken to have its strings terminated.
-            if fault.member.is_some() && self.object(victim.id).is_some_and(|it| it.exposure.is_raw || victim.storage == Storage::Static) || self.judge_combination(false).is_err() {
+            if fault.member.is_some()
+                && self.object(victim.id).is_some_and(|it| it.exposure.is_raw || victim.storage == Storage::Static)
+                || self.judge_combination(false).is_err()
+            {
                 return false;
             }
             // What is known of a string's bytes is too coarse to say that branches on them leave it unterminated.
@@ -196,9 +212,15 @@ impl Case<'_> {
             let is_free_index = !store.has_input(offset) && self.is_driven_by_caller();
             // What an earlier caller has asked for is taken to be enough for what it does later.
             let is_sized_by_caller = victim.size.as_ref().is_some_and(|size| {
-                store.source_of(size).is_callers() && size.syms().all(|sym| offset.coefficient(sym) == 0) && store.source_of(offset) == Source::Memory
+                store.source_of(size).is_callers()
+                    && size.syms().all(|sym| offset.coefficient(sym) == 0)
+                    && store.source_of(offset) == Source::Memory
             });
+            // Whoever calls a hook of a table knows its limits.
+            let is_hooks_argument = store.source_of(offset) == Source::Argument
+                && self.entry().is_some_and(|it| !self.program.function(it).is_public);
             return !is_before_buffer
+                && !is_hooks_argument
                 && !is_sized_by_caller
                 && !is_free_index
                 && !self.is_unchecked_accessor()
@@ -233,7 +255,8 @@ impl Case<'_> {
     /// Whether the list has been compared with anything, as `list_empty` does, before the link at fault was read anew.
     fn has_asked_for_count(&self) -> bool {
         let is_tested = self.cause().is_some_and(|it| matches!(it.kind, EventKind::MayBeHead { is_tested: true }));
-        let is_emptiness = |choice: &&Choice| is_named(self.program.function(choice.frame().func), &["empty", "singular", "is"]);
+        let is_emptiness =
+            |choice: &&Choice| is_named(self.program.function(choice.frame().func), &["empty", "singular", "is"]);
         let mut earlier = self.choices().filter(|choice| choice.moment < self.witness.fault.cause);
         !is_tested && earlier.any(|it| is_emptiness(&it) || self.is_in_loop_at(it.frame()))
     }
@@ -241,7 +264,8 @@ impl Case<'_> {
     /// Whether the call indexes an array and has no test of a number that could be meant as the bound.
     fn is_unchecked_accessor(&self) -> bool {
         let (state, program) = (&self.witness.state, self.program);
-        let is_step = |op: &Op| matches!(op, Op::Binary { op: BinaryOp::Add | BinaryOp::Sub, right: Operand::Int(1 | -1), .. });
+        let is_step =
+            |op: &Op| matches!(op, Op::Binary { op: BinaryOp::Add | BinaryOp::Sub, right: Operand::Int(1 | -1), .. });
         let is_array = |member| matches!(program.module.types[program.member(member).ty], Type::Array { .. });
         let is_indexed = match program.op(state.frame()) {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_none_or(is_array),

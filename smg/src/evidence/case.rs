@@ -96,7 +96,12 @@ impl<'c> Case<'c> {
         let has_compared_nodes = self.this_call().any(|event| matches!(&event.kind, EventKind::TestedEqual(value) if value.target().is_some_and(|id| id.as_dynamic().is_some())));
         let is_fragile = match fault.kind {
             Kind::NullDeref => !self.is_tested_by_user() || self.has_choice_since(fault.cause),
-            Kind::OutOfBounds if fault.victim.as_ref().is_some_and(|it| it.id.is_some_and(is_private) && self.has_tested_contents(it)) => {
+            Kind::OutOfBounds
+                if fault
+                    .victim
+                    .as_ref()
+                    .is_some_and(|it| it.id.is_some_and(is_private) && self.has_tested_contents(it)) =>
+            {
                 return true;
             }
             Kind::OutOfBounds => {
@@ -113,7 +118,8 @@ impl<'c> Case<'c> {
 
     pub fn is_in_block_of_fault(&self, event: &Event) -> bool {
         let frames = &self.witness.state.frames;
-        self.shared_depth(&event.frames) + 1 == event.frames.len() && top(event).block == frames[event.frames.len() - 1].block
+        self.shared_depth(&event.frames) + 1 == event.frames.len()
+            && top(event).block == frames[event.frames.len() - 1].block
     }
 
     /// Whether a test of a number that is not followed may have gone against the fault. Any may where numbers are at
@@ -126,22 +132,35 @@ impl<'c> Case<'c> {
         let Some(cause) = self.cause().filter(|it| self.is_in_this_call(it.moment)) else {
             return self.witness.state.trail.has_guessed;
         };
+        // A loop that runs on tables, as a generated parser does, may not be able to end there.
+        let steers_loop = |guess: &Choice| {
+            guess.subject == Subject::Guess
+                && guess.moment > cause.moment
+                && guess.frames.len() == self.witness.blamed.depth + 1
+                && self.is_in_loop_at(guess.frame())
+        };
+        if fault.kind == Kind::Leak && self.choices().any(steers_loop) {
+            return true;
+        }
         let leads_to_cause = |guess: &Choice| {
             let (depth, at) = (guess.frames.len() - 1, guess.frame());
             let arms = self.program.control(at.func).arms(at.block);
             let holds = |frames: &[Frame]| {
-                frames.starts_with(&guess.frames[..depth]) && frames.get(depth).is_some_and(|it| it.func == at.func && arms[it.block.index()])
+                frames.starts_with(&guess.frames[..depth])
+                    && frames.get(depth).is_some_and(|it| it.func == at.func && arms[it.block.index()])
             };
             holds(&cause.frames) && !holds(&self.witness.state.frames)
         };
-        guesses.next().is_some_and(|last| last.moment >= cause.moment) && guesses.any(|it| it.moment < cause.moment && leads_to_cause(it))
+        guesses.next().is_some_and(|last| last.moment >= cause.moment)
+            && guesses.any(|it| it.moment < cause.moment && leads_to_cause(it))
     }
 
     /// Whether a callee has given, as a pointer that it had stored, a NULL which its caller takes for "no more".
     pub fn rests_on_null_in_container(&self) -> bool {
         let is_of_result = |choice: &Choice| {
             let at = choice.frame();
-            let Some(test) = self.program.null_test(at.func, at.block).filter(|it| Some(it.if_null) == choice.target) else {
+            let Some(test) = self.program.null_test(at.func, at.block).filter(|it| Some(it.if_null) == choice.target)
+            else {
                 return false;
             };
             let is_seen_call = |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.has_body(func) && self.program.is_users(func));
@@ -149,7 +168,9 @@ impl<'c> Case<'c> {
         };
         let mut later = self.choices().take_while(|it| it.moment > self.witness.fault.cause);
         let is_of_callee = self.cause().is_some() && !self.is_cause_in_open_frame();
-        self.witness.fault.kind == Kind::Leak && is_of_callee && later.any(|it| it.subject == Subject::Pointer { given_at: 0 } && is_of_result(it))
+        self.witness.fault.kind == Kind::Leak
+            && is_of_callee
+            && later.any(|it| it.subject == Subject::Pointer { given_at: 0 } && is_of_result(it))
     }
 
     /// Whether an access has been taken to hit one of several cells by the caller's numbers, which no test has compared.
@@ -159,17 +180,23 @@ impl<'c> Case<'c> {
             Some(&Op::Call { callee: Operand::Func(func), .. }) => self.program.function(func).name.contains("mem"),
             _ => false,
         };
-        let is_by_cell = matches!(self.witness.fault.kind, Kind::Leak | Kind::NullDeref | Kind::InvalidDeref | Kind::Uninit);
-        let is_assumed = |choice: &Choice| choice.moment >= self.witness.fault.cause && is_access(choice) && self.is_callers(choice);
+        let is_by_cell =
+            matches!(self.witness.fault.kind, Kind::Leak | Kind::NullDeref | Kind::InvalidDeref | Kind::Uninit);
+        let is_assumed =
+            |choice: &Choice| choice.moment >= self.witness.fault.cause && is_access(choice) && self.is_callers(choice);
         let is_lost_by_access = self.witness.fault.kind != Kind::Leak || self.choices().next().is_some_and(is_access);
         self.world == World::Function && is_by_cell && is_lost_by_access && self.choices().any(is_assumed)
-            || self.choices().any(|it| is_access(it) && matches!(&it.subject, Subject::Number(term) if self.is_relocated(term)))
+            || self
+                .choices()
+                .any(|it| is_access(it) && matches!(&it.subject, Subject::Number(term) if self.is_relocated(term)))
     }
 
     /// Whether an offset has a whole word from memory added to it. That leads to another object, as with per-CPU data.
     pub fn is_relocated(&self, offset: &Term) -> bool {
         let store = self.witness.state.graph.store();
-        let is_word = |sym| store.symbol(sym).declared.hi > u32::MAX.into() && store.symbol(sym).source == crate::num::Source::Memory;
+        let is_word = |sym| {
+            store.symbol(sym).declared.hi > u32::MAX.into() && store.symbol(sym).source == crate::num::Source::Memory
+        };
         offset.parts().iter().any(|&(sym, factor)| factor.abs() == 1 && is_word(sym))
     }
 

@@ -6,9 +6,9 @@
 use super::case::{Case, require, top};
 use crate::exec::{Choice, EventKind, Subject};
 use crate::facts::{Cell, Frame, Sources};
-use crate::report::Kind;
 use crate::graph::Moment;
 use crate::ir::{BlockId, Op, Operand, Reg, Terminator};
+use crate::report::Kind;
 use crate::search::Doubt;
 use bitvec::vec::BitVec;
 
@@ -75,9 +75,8 @@ impl<'v> View<'v> {
 
     fn sets_flag(&self, blocks: &BitVec, tested: &Sources) -> bool {
         let (program, func) = (self.case.program, self.at.func);
-        let is_constant = |op: &&Op| {
-            matches!(op, Op::Move { src: Operand::Int(_), .. } | Op::Store { value: Operand::Int(_), .. })
-        };
+        let is_constant =
+            |op: &&Op| matches!(op, Op::Move { src: Operand::Int(_), .. } | Op::Store { value: Operand::Int(_), .. });
         let instrs = blocks.iter_ones().flat_map(|block| &program.function(func).blocks[block].instrs);
         instrs.map(|instr| &instr.op).filter(is_constant).any(|op| program.may_change(func, op, tested))
     }
@@ -109,7 +108,8 @@ impl<'v> View<'v> {
         let control = program.control(func);
         let (arms, ways) = (control.arms(block), control.successors(block));
         let is_needed = ways.iter().any(|&way| control.is_only_way(block, way, fault));
-        let is_cause = |cause: Frame| cause.block == block && program.null_test(func, block).is_some_and(|it| it.at == cause);
+        let is_cause =
+            |cause: Frame| cause.block == block && program.null_test(func, block).is_some_and(|it| it.at == cause);
         let leads_to_cause = |cause: Frame| {
             !is_after_cause && (is_cause(cause) || arms[cause.block.index()] && !control.dominates(cause.block, fault))
         };
@@ -119,13 +119,16 @@ impl<'v> View<'v> {
         let others: Vec<BlockId> = ways.iter().copied().filter(|&way| Some(way) != taken).collect();
         let skipped = control.after(&others, Some(fault)) & &arms & !control.after(taken.as_slice(), Some(block));
         if is_after_cause && self.repairs.iter().any(|repair| skipped[repair.index()]) {
-            let is_plain_if = ways.len() == 2 && !skipped[block.index()] && !program.flow(func).leaves_loop(program.function(func), block);
+            let is_plain_if = ways.len() == 2
+                && !skipped[block.index()]
+                && !program.flow(func).leaves_loop(program.function(func), block);
             return if is_plain_if { Bearing::SkipsRepair } else { Bearing::FindsNothing };
         }
         if is_needed {
             return Bearing::Guards;
         }
-        let is_decided = |tested: Sources| self.sets_flag(&arms, &tested) || self.tested_in([block].into_iter()).overlaps(&tested);
+        let is_decided =
+            |tested: Sources| self.sets_flag(&arms, &tested) || self.tested_in([block].into_iter()).overlaps(&tested);
         let spoiling = self.cause.iter().map(|cause| cause.block).filter(|&it| !control.dominates(it, fault));
         let changes: Vec<BlockId> = self.repairs_after_cause().chain(spoiling).collect();
         let since = self.cause.map_or(block, |cause| if is_after_cause { block } else { cause.block });
@@ -153,7 +156,11 @@ impl<'v> View<'v> {
             arms.is_some_and(|arms| !arms[self.at.block.index()] && changes.iter().any(|it| arms[it.index()]))
         };
         let between = control.after(control.successors(start), Some(self.at.block)) & control.before(self.at.block);
-        let ends = between.iter_ones().map(BlockId::new).filter(|it| *it != start && chooses(it)).map(|it| &program.function(func).blocks[it].end);
+        let ends = between
+            .iter_ones()
+            .map(BlockId::new)
+            .filter(|it| *it != start && chooses(it))
+            .map(|it| &program.function(func).blocks[it].end);
         let mut operands: Vec<Operand> = ends.flat_map(Terminator::operands).copied().collect();
         if let Some(Op::Call { args, .. }) = self.cause.filter(|&it| it != self.at).and_then(|it| program.op(it)) {
             operands.extend(args);
@@ -182,7 +189,8 @@ impl Case<'_> {
     fn with_contents(&self, at: Frame, mut sources: Sources) -> Sources {
         let fault = &self.witness.fault;
         if fault.kind == Kind::Uninit || fault.kind == Kind::OutOfBounds {
-            let variables = self.program.flow(at.func).is_local.iter_ones().map(Reg::new).filter(|&reg| sources.has(reg));
+            let variables =
+                self.program.flow(at.func).is_local.iter_ones().map(Reg::new).filter(|&reg| sources.has(reg));
             sources.cells.extend(variables.map(Cell::Local).collect::<Vec<_>>());
         }
         sources
@@ -211,7 +219,9 @@ impl Case<'_> {
         }
         let Some(call) = self.giver_of(choice).filter(|_| term.parts().len() == 1) else { return true };
         let EventKind::Input { args, func, .. } = &call.kind else { return true };
-        let is_bad = |arg: &crate::graph::Val| arg.as_num().is_some_and(|it| it.origin.get() == self.witness.fault.cause && it.origin.get() > 0);
+        let is_bad = |arg: &crate::graph::Val| {
+            arg.as_num().is_some_and(|it| it.origin.get() == self.witness.fault.cause && it.origin.get() > 0)
+        };
         let is_library = func.is_some_and(|func| self.program.is_modelled(func));
         args.iter().any(is_bad) || !self.program.gives_status(top(call), is_library)
     }
@@ -222,7 +232,8 @@ impl Case<'_> {
         let mut seen: Vec<(&[Frame], Option<BlockId>, bool)> = Vec::new();
         let mut found = Vec::new();
         for choice in self.choices().filter(|choice| self.is_callers(choice)) {
-            let is_cause = self.cause().is_some_and(|it| matches!(it.kind, EventKind::TestedNull(_)) && choice.is_of(it));
+            let is_cause =
+                self.cause().is_some_and(|it| matches!(it.kind, EventKind::TestedNull(_)) && choice.is_of(it));
             let (depth, is_after_cause) = (self.shared_depth(&choice.frames), choice.moment >= cause && !is_cause);
             let is_own = depth + 1 == choice.frames.len();
             let key = (&choice.frames[..=depth], choice.target.filter(|_| is_own), is_after_cause);
@@ -247,12 +258,15 @@ impl Case<'_> {
         require(with(Bearing::SkipsRepair).count() <= 1, Doubt::Combination)?;
         // A callee's branches are there for all its callers, and this one may know which it takes.
         let mut later = self.choices().filter(|it| it.moment >= self.witness.fault.cause && self.is_callers(it));
-        let is_in_callee = |it: &Choice| self.cause().is_some_and(|cause| self.shared_depth(&it.frames) > self.shared_depth(&cause.frames));
+        let is_in_callee = |it: &Choice| {
+            self.cause().is_some_and(|cause| self.shared_depth(&it.frames) > self.shared_depth(&cause.frames))
+        };
         let own = (is_conditional || later.any(is_in_callee)).then_some(self.witness.fault.cause);
         let Some(first) = with(Bearing::Spoils).chain(with(Bearing::SkipsRepair)).chain(own).min() else {
             return Ok(());
         };
-        let is_guarded = with(Bearing::Guards).any(|guard| guard >= first) || with(Bearing::SettlesGuard).next().is_some();
+        let is_guarded =
+            with(Bearing::Guards).any(|guard| guard >= first) || with(Bearing::SettlesGuard).next().is_some();
         require(!is_guarded, Doubt::Combination)
     }
 }

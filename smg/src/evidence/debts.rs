@@ -5,7 +5,7 @@ use crate::exec::{Event, EventKind, Subject, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Fate, Frame, Holder, Printed};
 use crate::graph::{Debt, Moment, Nullness, ObjId, Object, Val};
-use crate::ir::{BlockId, Function, Instr, Op, Operand, Reg, Scalar, Terminator, Type};
+use crate::ir::{Address, BlockId, Function, Instr, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
 /// A call of unknown code that has been given the block.
@@ -67,10 +67,12 @@ impl Case<'_> {
     }
 
     fn is_only_read(&self, loan: &Loan) -> bool {
-        let printed: Option<Printed> = self.program.op(top(loan.event)).and_then(|op| self.program.printed(op, loan.index));
+        let printed: Option<Printed> =
+            self.program.op(top(loan.event)).and_then(|op| self.program.printed(op, loan.index));
         let Some(callee) = loan.callee else { return false };
         let declared = callee.params.get(loan.index).and_then(|param| callee.regs[param.reg].ty);
-        let is_const = declared.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to_const: true, .. }));
+        let is_const =
+            declared.is_some_and(|ty| matches!(self.program.module.types[ty], Type::Pointer { to_const: true, .. }));
         printed.is_some() || is_const && !is_named(callee, naming::KEEP)
     }
 
@@ -84,7 +86,8 @@ impl Case<'_> {
     fn judge_without_release(&self, id: ObjId, loans: &[Loan]) -> Judgement {
         let ground = |loan: &Loan| {
             let (span, is_other) = (loan.event.span, |arg: &Val| arg.target().is_some_and(|it| it != id));
-            let is_printed = self.program.op(top(loan.event)).is_some_and(|op| self.program.printed(op, loan.index).is_some());
+            let is_printed =
+                self.program.op(top(loan.event)).is_some_and(|op| self.program.printed(op, loan.index).is_some());
             let is_constant = |arg: &Val| self.object(arg.target()).is_some_and(Object::has_constant_data);
             let has_place_for_it = loan.args.iter().any(|arg| is_other(arg) && !is_constant(arg))
                 || loan.result.is_some_and(|result| result.target().is_some());
@@ -93,7 +96,11 @@ impl Case<'_> {
             }
             let has_callback = loan.args.iter().filter_map(Val::target).any(|it| it.as_function().is_some());
             let is_refused = self.has_failed(loan) && self.witness.sequel == Sequel::Fails && !has_callback;
-            if is_refused && !self.may_have_destructor(id) { Ok(Ground::FailedCall(span)) } else { Err(Doubt::Ownership) }
+            if is_refused && !self.may_have_destructor(id) {
+                Ok(Ground::FailedCall(span))
+            } else {
+                Err(Doubt::Ownership)
+            }
         };
         require(!loans.is_empty(), Doubt::Ownership)?;
         let mut grounds = loans.iter().map(ground).collect::<Result<Vec<Ground>, Doubt>>()?;
@@ -116,9 +123,12 @@ impl Case<'_> {
             return Some(self.program.fate_of_param(func, param.reg));
         }
         let birth = self.witness.state.trail.event(victim.history.born.max(victim.history.given_at))?;
-        let call = *birth.frames.get(depth).filter(|it| it.func == func && self.shared_depth(&birth.frames) >= depth)?;
+        let call =
+            *birth.frames.get(depth).filter(|it| it.func == func && self.shared_depth(&birth.frames) >= depth)?;
         let receivers = match debt {
-            Debt::Received(variable) if birth.frames.len() == depth + 1 => [Holder::Cell(Cell::Local(variable))][..].into(),
+            Debt::Received(variable) if birth.frames.len() == depth + 1 => {
+                [Holder::Cell(Cell::Local(variable))][..].into()
+            }
             _ => self.program.receivers(call),
         };
         Some(self.program.fate(call.next(), receivers))
@@ -136,11 +146,17 @@ impl Case<'_> {
         let mut own = turns.filter(|turn| turn.frames.len() == depth + 1 && self.shared_depth(&turn.frames) == depth);
         own.find_map(|turn| {
             let (from, taken) = (turn.frame(), turn.target?);
-            let releases = |block| self.program.fate(Frame { block, index: 0, ..from }, fate.held_after[from.block.index()].clone()).releases;
+            let releases = |block| {
+                self.program
+                    .fate(Frame { block, index: 0, ..from }, fate.held_after[from.block.index()].clone())
+                    .releases
+            };
             let others = self.program.control(from.func).successors(from.block).iter().filter(|&&it| it != taken);
             let (way, found) = others.map(|&way| (way, releases(way))).find(|(_, found)| !found.is_empty())?;
-            let is_outcome = calls().any(|call| call.frames.get(depth).is_some_and(|&call| self.tests_outcome(from, call)));
-            let is_missed = !is_outcome && releases(taken).is_empty() && (is_refused || !self.only_passes_over(from, taken));
+            let is_outcome =
+                calls().any(|call| call.frames.get(depth).is_some_and(|&call| self.tests_outcome(from, call)));
+            let is_missed =
+                !is_outcome && releases(taken).is_empty() && (is_refused || !self.only_passes_over(from, taken));
             is_missed.then_some(Missed { way, release: found[0], count: found.len(), moment: turn.moment })
         })
     }
@@ -152,13 +168,19 @@ impl Case<'_> {
         let is_stored = |arg: &Operand| matches!(*arg, Operand::Reg(reg) if tested.cells.contains(&Cell::Local(reg)));
         let is_redefined = |reg: Reg| {
             let instrs = &self.program.block(branch).instrs;
-            branch.block != call.block && instrs.iter().any(|it| matches!(it.op, Op::Call { .. }) && it.op.results().contains(&reg))
+            branch.block != call.block
+                && instrs.iter().any(|it| matches!(it.op, Op::Call { .. }) && it.op.results().contains(&reg))
         };
         let keeps_result = |instr: &Instr| {
             matches!(instr.op, Op::Store { to, value: Operand::Reg(reg), .. }
                 if results.contains(&reg) && tested.cells.contains(&self.program.cell_at(call.func, &to)))
         };
-        results.iter().any(|&reg| tested.has(reg) && !is_redefined(reg)) || self.program.block(call).instrs.iter().any(keeps_result) || !self.program.gives_status(call, false) && args.iter().any(is_stored)
+        let reads_result = |instr: &Instr| matches!(instr.op, Op::Load { dst, from: Address { base: Operand::Reg(base), .. }, .. } if results.contains(&base) && tested.has(dst));
+        let is_keeping_call = self.witness.fault.victim.as_ref().is_some_and(|it| it.history.debt == Some(Debt::Lent));
+        is_keeping_call && self.program.block(branch).instrs.iter().any(reads_result)
+            || results.iter().any(|&reg| tested.has(reg) && !is_redefined(reg))
+            || self.program.block(call).instrs.iter().any(keeps_result)
+            || !self.program.gives_status(call, false) && args.iter().any(is_stored)
     }
 
     /// Whether the arm that was not taken does nothing but release. Its condition then says who owns the block.
@@ -174,13 +196,13 @@ impl Case<'_> {
             && !arms.iter_ones().flat_map(|block| &blocks[block].instrs).any(|instr| is_work(&instr.op))
     }
 
-
     /// Whether the branch at `moment` has led to a `return`, `goto` or `continue` of its own.
     fn leaves_early(&self, moment: Moment) -> bool {
         let turn = self.witness.state.trail.turns().find(|turn| turn.moment == moment && turn.target.is_some());
         turn.zip(turn.and_then(|it| it.target)).is_some_and(|(turn, taken)| {
             let control = self.program.control(turn.frame().func);
-            let is_own_arm = control.predecessors(taken).len() == 1 && control.meeting(turn.frame().block) != Some(taken);
+            let is_own_arm =
+                control.predecessors(taken).len() == 1 && control.meeting(turn.frame().block) != Some(taken);
             let end = self.program.block(Frame { block: taken, ..turn.frame() }).end_span;
             is_own_arm && self.program.is_statement(end)
         })
@@ -197,15 +219,26 @@ impl Case<'_> {
             range.lo == 0 && self.program.gives_status(top(call), false)
         });
         let is_there = match victim.history.debt {
-            Some(Debt::Received(_)) => exposure.is_address || has_succeeded && exposure.nullness == Nullness::IfSupplied && !self.is_ever_tested(victim),
-            _ => exposure.nullness == Nullness::Never || exposure.is_address || !self.is_ever_tested(victim) && args.iter().all(|it| self.object(it.target()).is_none_or(|it| it.history.name.is_none())),
+            Some(Debt::Received(_)) => {
+                exposure.is_address
+                    || has_succeeded && exposure.nullness == Nullness::IfSupplied && !self.is_ever_tested(victim)
+            }
+            _ => {
+                exposure.nullness == Nullness::Never
+                    || exposure.is_address
+                    || !self.is_ever_tested(victim)
+                        && args.iter().all(|it| self.object(it.target()).is_none_or(|it| it.history.name.is_none()))
+            }
         };
         let drops_reference = match self.program.op(release) {
-            Some(&Op::Call { callee: crate::ir::Operand::Func(it), .. }) => is_named(self.program.function(it), naming::UNREFERENCE),
+            Some(&Op::Call { callee: crate::ir::Operand::Func(it), .. }) => {
+                is_named(self.program.function(it), naming::UNREFERENCE)
+            }
             _ => false,
         };
         let is_always = self.program.control(release.func).is_inevitable(release.block, missed.way) || missed.count > 1;
-        let makes_nothing = self.program.has_body(*func) && !self.program.handling(*func).allocates;
+        let makes_nothing = self.program.has_body(*func)
+            && (!self.program.handling(*func).allocates || self.program.may_keep_result(*func));
         let is_lookup = makes_nothing || is_named(self.program.function(*func), naming::LOOKUP);
         is_there && (drops_reference && is_always || !is_lookup)
     }
@@ -221,9 +254,16 @@ impl Case<'_> {
 
     /// Whether the call at `release` frees the block itself. One that is merely named so may only empty it.
     fn ends_life(&self, release: Frame) -> bool {
-        let Some(&Op::Call { callee: Operand::Func(func), ref args, .. }) = self.program.op(release) else { return false };
-        let is_named_so = !self.program.has_body(func) && args.len() == 1 && naming::ends_in_destructor(self.program.function(func));
-        is_named_so || self.program.handling(func).args.iter().any(|arg| arg.own.is_freed)
+        let Some(&Op::Call { callee: Operand::Func(func), ref args, .. }) = self.program.op(release) else {
+            return false;
+        };
+        let is_named_so =
+            !self.program.has_body(func) && args.len() == 1 && naming::ends_in_destructor(self.program.function(func));
+        // A member of the same name in another struct is no holder of an argument.
+        let is_direct = args
+            .iter()
+            .any(|&arg| matches!(arg, Operand::Reg(_)) && self.program.sources(release.func, [arg]).cells.is_empty());
+        is_direct && (is_named_so || self.program.handling(func).args.iter().any(|arg| arg.own.is_freed))
     }
 
     /// Whether the function takes its argument even where it fails: another failing exit releases it, or it is plain
@@ -233,11 +273,15 @@ impl Case<'_> {
         let function = self.program.function(func);
         let fate = self.program.fate_of_param(func, function.params[index].reg);
         let gives_pointer = function.returns.first() == Some(&Scalar::Ptr)
-            && function.blocks.iter().any(|it| matches!(&it.end, Terminator::Return(values) if matches!(values[..], [Operand::Reg(_)])));
+            && function
+                .blocks
+                .iter()
+                .any(|it| matches!(&it.end, Terminator::Return(values) if matches!(values[..], [Operand::Reg(_)])));
         let is_failure = |result: i64| result < 0 || gives_pointer;
         let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
         let is_plain_data = object.history.record.is_none() && self.program.callers(func).functions.is_empty();
-        let may_be_null = object.exposure.nullness != Nullness::Never && self.program.flow(func).is_tested_for_null[function.params[index].reg.index()];
+        let may_be_null = object.exposure.nullness != Nullness::Never
+            && self.program.flow(func).is_tested_for_null[function.params[index].reg.index()];
         let may_resize = gives_pointer && object.history.record.is_none();
         !may_be_null && !may_resize && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data)
     }
@@ -249,7 +293,10 @@ impl Case<'_> {
         let Some(result) = self.program.constant_result_after(frames[0]) else { return false };
         let fate = self.program.fate_of_param(func, self.program.function(func).params[index].reg);
         let last = self.choices().find(|choice| choice.frames.len() == 1).into_iter().chain(self.choices().next());
-        let has_call_failed = last.into_iter().any(|choice| self.giver_of(choice).is_some() && matches!(choice.subject, Subject::Pointer { .. }));
-        has_call_failed && fate.releases.iter().any(|&release| self.program.constant_result_after(release) == Some(result))
+        let has_call_failed = last
+            .into_iter()
+            .any(|choice| self.giver_of(choice).is_some() && matches!(choice.subject, Subject::Pointer { .. }));
+        has_call_failed
+            && fate.releases.iter().any(|&release| self.program.constant_result_after(release) == Some(result))
     }
 }

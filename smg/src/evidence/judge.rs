@@ -11,7 +11,8 @@ use crate::search::{Doubt, Judgement, Witness};
 pub fn judge(program: &Program, world: World, witness: &mut Witness) -> Judgement {
     let case = Case::new(program, world, witness);
     let grounds = case.judge()?;
-    let is_immediate = witness.fault.kind == Kind::NullDeref && case.cause().is_some_and(|it| case.is_in_block_of_fault(it));
+    let is_immediate =
+        witness.fault.kind == Kind::NullDeref && case.cause().is_some_and(|it| case.is_in_block_of_fault(it));
     // Any number can be a key, and no length or count makes a block dead.
     let is_stale = matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption);
     if world.is_open() && !is_stale && !is_immediate {
@@ -28,11 +29,13 @@ impl Case<'_> {
         }
         require(!self.may_have_ended(), Doubt::UnknownCodeReturns)?;
         if self.world == World::Closed {
-            return require(fault.blame == Blame::Code || self.is_tested_by_user(), Doubt::Argument).map(|()| Vec::new());
+            return require(fault.blame == Blame::Code || self.is_tested_by_user(), Doubt::Argument)
+                .map(|()| Vec::new());
         }
         require(!self.rests_on_what_contracts_leave_out() && !self.rests_on_guess(), Doubt::Imprecise)?;
         require(!self.rests_on_private_state() && !self.rests_on_equal_indices(), Doubt::Invariant)?;
         require(!self.rests_on_null_in_container(), Doubt::Invariant)?;
+        require(!self.rests_on_positive_status(), Doubt::Combination)?;
         match fault.kind {
             Kind::Leak => self.judge_leak(),
             Kind::NullDeref if !fault.is_of_uninit() => self.judge_null(),

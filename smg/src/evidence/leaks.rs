@@ -1,17 +1,23 @@
 //! Leaks: when they are the code's own fault.
 
 use super::case::{Case, require, top};
-use crate::search::{Doubt, Ground, Judgement, Sequel};
 use crate::exec::{Action, Event, EventKind};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{LinkRole, World};
 use crate::ir::{Address, GlobalId, Op, Operand, Scalar, SpanId};
+use crate::search::{Doubt, Ground, Judgement, Sequel};
 
 impl Case<'_> {
     pub(super) fn judge_leak(&self) -> Judgement {
         if let Some(member) = self.witness.fault.member {
             let is_skipped = self.witness.fault.action == Action::Free;
-            return Ok(self.program.sole_filling(member).filter(|_| is_skipped).map(Ground::Filled).into_iter().collect());
+            return Ok(self
+                .program
+                .sole_filling(member)
+                .filter(|_| is_skipped)
+                .map(Ground::Filled)
+                .into_iter()
+                .collect());
         }
         require(self.witness.sequel != Sequel::EndsProgram && !self.follows_exec(), Doubt::Harmless)?;
         require(!self.repeats_option(), Doubt::Harmless)?;
@@ -25,10 +31,12 @@ impl Case<'_> {
 
     /// Whether the block is lost only because the program has not been replaced, as it was meant to be.
     fn follows_exec(&self) -> bool {
-        let is_exec = |op: &Op| {
-            matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.is_system(func) && self.program.function(func).name.starts_with("exec"))
-        };
-        self.witness.state.frames.last().is_some_and(|&frame| self.program.block(frame).instrs.iter().any(|it| is_exec(&it.op)))
+        let is_exec = |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.is_system(func) && self.program.function(func).name.starts_with("exec"));
+        self.witness
+            .state
+            .frames
+            .last()
+            .is_some_and(|&frame| self.program.block(frame).instrs.iter().any(|it| is_exec(&it.op)))
     }
 
     /// The global that the faulty store goes to.
@@ -47,7 +55,8 @@ impl Case<'_> {
     /// Whether `main` replaces a setting that it has made at the same place, as when an option is given twice.
     fn repeats_option(&self) -> bool {
         let is_main = self.program.function(self.witness.state.frame().func).name == "main";
-        let is_same_place = self.cause().is_some_and(|birth| birth.frames[0].block == self.witness.state.frames[0].block);
+        let is_same_place =
+            self.cause().is_some_and(|birth| birth.frames[0].block == self.witness.state.frames[0].block);
         is_main && is_same_place && self.overwritten_global().is_some()
     }
 
@@ -112,10 +121,14 @@ impl Case<'_> {
     fn is_repeated_setup(&self) -> bool {
         let Some(function) = self.entry().map(|func| self.program.function(func)) else { return true };
         let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
-        let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_))) && (function.returns.first() != Some(&Scalar::Ptr) && self.is_lost_at_birthplace() || !has(|kind| matches!(kind, EventKind::InputSplit(_))));
+        let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_)))
+            && (function.returns.first() != Some(&Scalar::Ptr) && self.is_lost_at_birthplace()
+                || !has(|kind| matches!(kind, EventKind::InputSplit(_))));
         let is_cleared_whole = matches!(self.program.op(self.witness.state.frame()), Some(&Op::Call { callee: Operand::Func(func), .. }) if self.program.function(func).name.contains("memset"));
         is_named(function, naming::PRECONDITION)
-            || is_cleared_whole && self.witness.state.pins().any(|pin| self.object(pin.target()).is_some_and(|it| !it.is_heap()))
+            || is_named(function, &["new", "create", "open"]) && self.overwritten_global().is_some()
+            || is_cleared_whole
+                && self.witness.state.pins().any(|pin| self.object(pin.target()).is_some_and(|it| !it.is_heap()))
             || (is_named(function, naming::SETUP) || is_named(function, naming::ACQUIRE)) && is_plain
             || function.params.is_empty()
                 && has(|kind| matches!(kind, EventKind::Allocated | EventKind::AllocationFailed))

@@ -4,9 +4,9 @@ use super::case::Case;
 use super::endings::is_teardown;
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
-use crate::facts::{Frame, LinkRole, World};
+use crate::facts::{Frame, LinkRole, World, pointed_record};
 use crate::graph::{ObjId, Object, Piece, Storage};
-use crate::ir::Type;
+use crate::ir::{Member, Type};
 
 impl Case<'_> {
     pub(super) fn is_relink_own_fault(&self) -> bool {
@@ -30,8 +30,16 @@ impl Case<'_> {
         let graph = &self.witness.state.graph;
         let is_head = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
         // The nodes that point to a head may be others' to unlink.
-        let holds_head = self.has_met(victim) && !victim.history.is_ring_node && (victim.storage == Storage::Outside && victim.history.entry.iter().any(|it| self.program.links.is_ring(it.tag.member.get())) || self.witness.state.trail.has_exposed);
-        if victim.history.is_counted || victim.history.is_doubtful || holds_head || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim) {
+        let holds_head = self.has_met(victim)
+            && !victim.history.is_ring_node
+            && (victim.storage == Storage::Outside
+                && victim.history.entry.iter().any(|it| self.program.links.is_ring(it.tag.member.get()))
+                || self.witness.state.trail.has_exposed);
+        if victim.history.is_counted
+            || victim.history.is_doubtful
+            || holds_head
+            || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim)
+        {
             return false;
         }
         let links = || {
@@ -42,7 +50,8 @@ impl Case<'_> {
         };
         let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
         // Which child of its parent a node of a tree is, only callers know, and unknown code that has had the tree.
-        let is_tree = victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
+        let is_tree =
+            victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
         if is_tree && self.has_unseen_links(victim) {
             return false;
         }
@@ -50,7 +59,9 @@ impl Case<'_> {
             // It linked the node itself. A local in a single link may be a frame that callers pop themselves,
             // and one that unknown code has waited on may have been unlinked by another thread.
             let is_listed = is_double || links().any(|link| link.0.as_global().is_some());
-            return !self.is_freed_with_its_list() && (victim.storage != Storage::Stack || is_listed && !victim.history.is_lent);
+            return !self.is_freed_with_its_list()
+                && (is_double || !self.only_points_upwards(victim))
+                && (victim.storage != Storage::Stack || is_listed && !victim.history.is_lent);
         }
         // The last node has no successor, so a path that gave it one cannot run.
         let is_tail = |piece: &Piece| {
@@ -125,11 +136,23 @@ impl Case<'_> {
             && (is_drained || is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
     }
 
+    /// Whether the victim's pointers to its like all lead to a parent or an owner, so that it is no node of a list.
+    fn only_points_upwards(&self, victim: &Victim) -> bool {
+        let module = self.program.module;
+        victim.history.record.is_some_and(|at| {
+            let mut own = module.records[at.record].members.iter().filter(|it| pointed_record(module, it.ty) == Some(at.record));
+            let is_entry = |member: &Member| matches!(module.types[member.ty], Type::Record(inner) if module.records[inner].members.len() <= 2 && module.records[inner].members.iter().any(|it| pointed_record(module, it.ty) == Some(at.record)));
+            own.all(|member| naming::has_word(&member.name, naming::UPWARD)) && !module.records[at.record].members.iter().any(is_entry) })
+    }
+
     /// Whether a callee that releases a whole list has freed the victim. Its caller knows that the head is void.
     fn is_freed_with_its_list(&self) -> bool {
-        let Some(freed) = self.cause().filter(|_| self.world == World::Function) else { return false };
-        let releases_all = |&frame: &Frame| is_named(self.program.function(frame.func), naming::RELEASE) && self.is_in_loop_at(frame);
-        freed.frames.iter().skip(1).any(releases_all)
+        let Some(freed) = self.cause() else { return false };
+        let is_ending = self.entry().is_some_and(|entry| is_teardown(self.program, entry, false));
+        let releases_all =
+            |&frame: &Frame| is_named(self.program.function(frame.func), naming::RELEASE) && self.is_in_loop_at(frame);
+        self.world == World::Function && freed.frames.iter().skip(1).any(releases_all)
+            || is_ending && self.is_in_loop_at(freed.frames[0])
     }
 
     /// Whether a bare link on the stack was a node of a list whose head outlives it, and not itself the head.

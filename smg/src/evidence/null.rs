@@ -1,8 +1,8 @@
 //! NULL pointers: when they are the code's own fault.
 
 use super::case::{Case, require, top};
-use crate::facts::naming::{self, is_named};
 use crate::exec::{Blame, Choice, Event, EventKind, Subject};
+use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Frame, Names, NullTest, World};
 use crate::graph::{Fill, Object};
 use crate::ir::{Block, Op, Operand, SpanId};
@@ -16,9 +16,16 @@ impl Case<'_> {
         let fault = &self.witness.fault;
         match (self.world, fault.blame, self.cause().map(|cause| (cause, &cause.kind))) {
             (_, _, Some((_, &EventKind::TestedLater(test)))) => return self.judge_late_test(test),
-            (World::Module, _, None) if self.program.has_setup() && (self.reads_static() || self.entry().is_some_and(|it| self.program.is_hook(it))) => Err(Doubt::CallOrder),
+            (World::Module, _, None)
+                if self.program.has_setup()
+                    && (self.reads_static() || self.entry().is_some_and(|it| self.program.is_hook(it))) =>
+            {
+                Err(Doubt::CallOrder)
+            }
             (World::Module, _, None) if self.is_in_unlinking() => Err(Doubt::CallOrder),
-            (World::Module, Blame::Shared, _) if self.trusts_counter() => require(!self.has_choice_since(0), Doubt::Combination),
+            (World::Module, Blame::Shared, _) if self.trusts_counter() => {
+                require(!self.has_choice_since(0), Doubt::Combination)
+            }
             (_, _, Some((test, EventKind::TestedNull(_)))) if self.is_tested_by_user() => self.judge_tested(test),
             (_, Blame::Caller | Blame::Shared, _) => Err(Doubt::Argument),
             (_, _, Some((_, EventKind::ReadNull { is_unset: true }))) => {
@@ -27,10 +34,14 @@ impl Case<'_> {
                 require(!self.is_in_unlinking() && !is_in_table, Doubt::CallOrder)
             }
             (_, _, Some((_, EventKind::Assigned { .. }))) if self.is_checked_cast() => Err(Doubt::Argument),
-            (World::Function, _, None) if self.is_of_zeroed_block() => self.judge_combination(self.is_in_users_callee()),
+            (World::Function, _, None) if self.is_of_zeroed_block() => {
+                self.judge_combination(self.is_in_users_callee())
+            }
             (_, _, None | Some((_, EventKind::ReadNull { .. }))) => self.judge_unconditional(),
             (World::Module, ..) if !self.is_in_this_call(fault.cause) => self.judge_unconditional(),
-            (World::Module, ..) => require(!self.has_choice_since(fault.cause) && !self.is_rejection(), Doubt::Combination),
+            (World::Module, ..) => {
+                require(!self.has_choice_since(fault.cause) && !self.is_rejection(), Doubt::Combination)
+            }
             _ if self.is_failed_construction() => Ok(()),
             (_, _, Some(_)) if !self.is_cause_in_open_frame() && !self.has_failed_below() => self.judge_unconditional(),
             _ => self.judge_combination(false),
@@ -73,11 +84,15 @@ impl Case<'_> {
 
     /// The test says that the pointer can be NULL, unless all callers are seen: they show whether it can.
     fn judge_late_test(&self, test: Frame) -> Judgement {
-        let is_for_unseen_callers = self.witness.state.frames[0].func == test.func && self.program.is_entry_point(test.func);
+        let is_for_unseen_callers =
+            self.witness.state.frames[0].func == test.func && self.program.is_entry_point(test.func);
         let is_result = self.witness.fault.victim.as_ref().is_some_and(|it| it.history.given_at > 0);
         let depth = self.witness.state.frames.iter().rposition(|frame| frame.func == test.func).unwrap_or(0);
         require(is_for_unseen_callers || is_result, Doubt::Argument)?;
-        require(self.choices().all(|choice| self.shared_depth(&choice.frames) <= depth || !self.is_callers(choice)), Doubt::Combination)?;
+        require(
+            self.choices().all(|choice| self.shared_depth(&choice.frames) <= depth || !self.is_callers(choice)),
+            Doubt::Combination,
+        )?;
         Ok(vec![Ground::TestedLater(self.program.span(test))])
     }
 
@@ -86,11 +101,31 @@ impl Case<'_> {
         let (control, flow) = (self.program.control(at.func), self.program.flow(at.func));
         let written = self.program.null_test(at.func, at.block);
         let is_needed = written.is_some_and(|it| control.is_only_way(at.block, it.if_null, now.block));
-        let repairs = |test: NullTest| self.program.block(Frame { block: test.if_null, ..at }).instrs.iter().any(|it| it.op.results().contains(&test.tested));
+        let repairs = |test: NullTest| {
+            self.program
+                .block(Frame { block: test.if_null, ..at })
+                .instrs
+                .iter()
+                .any(|it| it.op.results().contains(&test.tested))
+        };
         require(is_needed || !written.is_some_and(repairs), Doubt::Argument)?;
+        // A walk that finds nothing does not show that its list can be empty.
+        let earlier = &self.program.block(now).instrs[..now.index as usize];
+        let is_read_anew = written.is_some_and(|test| earlier.iter().any(|it| it.op.results().contains(&test.tested)));
+        require(!is_read_anew || !flow.leaves_loop(self.program.function(at.func), at.block), Doubt::NothingFound)?;
         // A search that may find nothing is expected to succeed where a count has been looked at first.
-        let has_counted = || self.choices().any(|it| it.moment < test.moment && matches!(it.subject, Subject::Number(_) | Subject::Hidden) && self.is_callers(it) && !self.is_in_loop_at(it.frame()));
-        require(is_needed || !flow.leaves_loop(self.program.function(at.func), at.block) || !has_counted(), Doubt::NothingFound)?;
+        let has_counted = || {
+            self.choices().any(|it| {
+                it.moment < test.moment
+                    && matches!(it.subject, Subject::Number(_) | Subject::Hidden)
+                    && self.is_callers(it)
+                    && !self.is_in_loop_at(it.frame())
+            })
+        };
+        require(
+            is_needed || !flow.leaves_loop(self.program.function(at.func), at.block) || !has_counted(),
+            Doubt::NothingFound,
+        )?;
         self.judge_combination(!is_needed)
     }
 
@@ -103,8 +138,10 @@ impl Case<'_> {
     fn has_failed_below(&self) -> bool {
         let Some(cause) = self.cause() else { return false };
         let callers = &cause.frames[..=self.shared_depth(&cause.frames)];
-        let is_failure = |event: &Event| matches!(event.kind, EventKind::AllocationFailed) && event.frames.starts_with(callers);
-        self.this_call().any(is_failure) || self.choices().any(|it| it.frames.starts_with(callers) && !self.is_callers(it))
+        let is_failure =
+            |event: &Event| matches!(event.kind, EventKind::AllocationFailed) && event.frames.starts_with(callers);
+        self.this_call().any(is_failure)
+            || self.choices().any(|it| it.frames.starts_with(callers) && !self.is_callers(it))
     }
 
     /// Whether a callee returns NULL for no other reason than that unknown code gave it none to fill in.
@@ -116,7 +153,9 @@ impl Case<'_> {
         };
         let is_filled = |op: &Op| matches!(op, Op::Store { to, .. } if to.base == Operand::Reg(test.tested));
         let is_result = last.frames.len() == returned.frames.len() && top(returned).func == at.func;
-        is_result && !self.is_cause_in_open_frame() && self.program.block(Frame { block: test.if_valid, ..at }).instrs.iter().any(|it| is_filled(&it.op))
+        is_result
+            && !self.is_cause_in_open_frame()
+            && self.program.block(Frame { block: test.if_valid, ..at }).instrs.iter().any(|it| is_filled(&it.op))
     }
 
     /// Whether the code at fault has itself found the pointer to be NULL, in a test that was written for it.
@@ -127,7 +166,8 @@ impl Case<'_> {
         };
         let (at, depth) = (top(cause), cause.frames.len() - 1);
         // A comparison with a value that happens to be NULL is no such test.
-        let is_with_value = matches!(self.program.op(at), Some(Op::Compare { left: Operand::Reg(_), right: Operand::Reg(_), .. }));
+        let is_with_value =
+            matches!(self.program.op(at), Some(Op::Compare { left: Operand::Reg(_), right: Operand::Reg(_), .. }));
         let is_same_call = self.shared_depth(&cause.frames) == depth && self.is_cause_in_open_frame();
         let is_near = frames.len() <= cause.frames.len() + MAX_CALLS_BELOW_TEST;
         if is_with_value || !is_same_call || !is_near || self.is_general_test(at) {
@@ -142,7 +182,8 @@ impl Case<'_> {
     /// Whether a macro makes the test for all its users. One that is a loop's head may end the loop by it.
     fn is_general_test(&self, at: Frame) -> bool {
         let (flow, function) = (self.program.flow(at.func), self.program.function(at.func));
-        let is_its_loop = |head: usize| head != at.block.index() && function.blocks[head].end_span == self.program.span(at);
+        let is_its_loop =
+            |head: usize| head != at.block.index() && function.blocks[head].end_span == self.program.span(at);
         let is_branch = self.program.null_test(at.func, at.block).is_some_and(|test| test.at == at);
         let ends_loop = flow.is_loop_head[at.block.index()];
         !is_branch || flow.is_loop_head.iter_ones().any(is_its_loop) || !ends_loop && self.program.is_inside_macro(at)
@@ -154,7 +195,6 @@ impl Case<'_> {
             self.cause().is_some_and(|cause| !matches!(self.program.op(top(cause)), Some(Op::Store { .. })));
         self.world == World::Function && is_returned && !self.is_cause_in_open_frame()
     }
-
 
     /// Whether the code takes a node from an empty list although it has tested a count of them. That count is wrong.
     fn trusts_counter(&self) -> bool {
@@ -179,7 +219,8 @@ impl Case<'_> {
             self.program.op(top(cause)),
             Some(Op::Select { then: Operand::Reg(_), .. } | Op::Select { otherwise: Operand::Reg(_), .. })
         );
-        self.world == World::Function && (is_select || self.program.function(top(cause).func).blocks.iter().any(leads_to_it))
+        self.world == World::Function
+            && (is_select || self.program.function(top(cause).func).blocks.iter().any(leads_to_it))
     }
 
     /// Whether the NULL is what a callee gives for an argument that it rejects, and not for a key that it cannot find.

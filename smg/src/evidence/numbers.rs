@@ -1,11 +1,28 @@
 //! No caller is invented who passes a negative number that the code never tests for.
 
-use crate::exec::{Argument, EventKind, State};
+use super::case::Case;
+use crate::exec::{Argument, EventKind, State, Subject};
 use crate::facts::Program;
 use crate::graph::Val;
+use crate::num::{Condition, Sym, Term};
 use crate::report::Kind;
-use crate::num::{Condition, Sym};
 use crate::search::Doubt;
+
+impl Case<'_> {
+    /// Whether unknown code has given a positive status, which one function takes for failure and another for success.
+    pub(super) fn rests_on_positive_status(&self) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_disputed = |status: Sym| {
+            let is_sign_test =
+                |term: &Term| term.coefficient(status) != 0 && term.parts().len() == 1 && term.constant().abs() <= 1;
+            let mut tests =
+                self.choices().filter(|it| matches!(&it.subject, Subject::Number(term) if is_sign_test(term)));
+            let first = tests.next().map(|test| test.frame().func);
+            store.range(&status.into()).lo > 0 && tests.any(|test| Some(test.frame().func) != first)
+        };
+        returned_numbers(self.program, &self.witness.state).any(is_disputed)
+    }
+}
 
 /// The numbers that callers have passed, or left in memory.
 fn supplied_numbers(state: &State) -> Vec<Sym> {
@@ -22,7 +39,9 @@ fn supplied_numbers(state: &State) -> Vec<Sym> {
 /// The numbers that the program's other functions have given without being run.
 fn returned_numbers<'s>(program: &'s Program, state: &'s State) -> impl Iterator<Item = Sym> {
     state.trail.events().filter_map(|event| match &event.kind {
-        EventKind::Input { func, result: Some(Val::Num(num)), .. } if func.is_none_or(|it| !program.is_system(it)) => num.term.as_sym(),
+        EventKind::Input { func, result: Some(Val::Num(num)), .. } if func.is_none_or(|it| !program.is_system(it)) => {
+            num.term.as_sym()
+        }
         _ => None,
     })
 }

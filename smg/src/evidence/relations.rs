@@ -40,13 +40,12 @@ impl Case<'_> {
         let is_on_extent = |choice: &Choice| match (&choice.subject, terms) {
             (Subject::Number(term), Some(terms)) => {
                 let normal = self.witness.state.graph.store().normal(term);
-                normal.is_int() && self.is_on_argument(term) || normal.syms().any(|sym| terms.iter().any(|it| it.coefficient(sym) != 0))
+                normal.is_int() && self.is_on_argument(term)
+                    || normal.syms().any(|sym| terms.iter().any(|it| it.coefficient(sym) != 0))
             }
             _ => false,
         };
-        let is_of_copy = |choice: &Choice| {
-            matches!(&choice.subject, Subject::Number(term) if self.witness.state.graph.store().source_of(term) == Source::Program)
-        };
+        let is_of_copy = |choice: &Choice| matches!(&choice.subject, Subject::Number(term) if self.witness.state.graph.store().source_of(term) == Source::Program);
         let mut steering = self.choices().filter(repeats_with_fault);
         steering.any(|choice| (self.is_callers(choice) || is_of_copy(choice)) && !is_on_extent(choice))
     }
@@ -74,25 +73,26 @@ impl Case<'_> {
     fn rests_on_searched_text(&self, victim: &Victim, terms: &[Term]) -> bool {
         let store = self.witness.state.graph.store();
         let is_of_texts = terms.iter().any(|term| store.source_of(term) == Source::Memory);
-        let is_given_victim = |event: &Event| {
-            matches!(&event.kind, EventKind::Input { args, .. } if args.iter().map(Val::target).any(|id| id == victim.id))
-        };
+        let is_given_victim = |event: &Event| matches!(&event.kind, EventKind::Input { args, .. } if args.iter().map(Val::target).any(|id| id == victim.id));
         let mut searches = self.this_call().filter(|event| self.is_call_of(event, &TEXT_SEARCHES));
-        searches.any(|search| is_of_texts || is_given_victim(search) || search.moment < victim.history.born && self.is_computed_size(victim))
+        searches.any(|search| {
+            is_of_texts
+                || is_given_victim(search)
+                || search.moment < victim.history.born && self.is_computed_size(victim)
+        })
     }
 
     /// Whether the victim was allocated in this call, with a size that is no constant of the source.
     fn is_computed_size(&self, victim: &Victim) -> bool {
-        let birth = self.witness.state.trail.event(victim.history.born).filter(|it| matches!(it.kind, EventKind::Allocated));
+        let birth =
+            self.witness.state.trail.event(victim.history.born).filter(|it| matches!(it.kind, EventKind::Allocated));
         let call = birth.and_then(|birth| self.program.op(birth.frames[self.program.site_frame(&birth.frames)]));
         matches!(call, Some(crate::ir::Op::Call { args, .. }) if !args.iter().any(|arg| matches!(arg, crate::ir::Operand::Int(2..))))
     }
 
     /// Whether the code has checked the length of a text that the library has put together.
     fn rests_on_built_text(&self) -> bool {
-        let is_limit = |choice: &&Choice| {
-            matches!(&choice.subject, Subject::Number(term) if term.constant().abs() > 1 || term.parts().len() > 1)
-        };
+        let is_limit = |choice: &&Choice| matches!(&choice.subject, Subject::Number(term) if term.constant().abs() > 1 || term.parts().len() > 1);
         let mut givers = self.choices().filter(is_limit).filter_map(|choice| self.giver_of(choice));
         givers.any(|call| self.is_call_of(call, &TEXT_BUILDERS))
     }

@@ -9,7 +9,8 @@ impl Case<'_> {
     pub(super) fn rests_on_what_contracts_leave_out(&self) -> bool {
         let (trail, fault) = (&self.witness.state.trail, &self.witness.fault);
         // A callee that was passed over may have filled what another one has allocated.
-        let is_callees_block = self.cause().is_some_and(|it| matches!(it.kind, EventKind::Allocated)) && !self.is_cause_in_open_frame();
+        let is_callees_block =
+            self.cause().is_some_and(|it| matches!(it.kind, EventKind::Allocated)) && !self.is_cause_in_open_frame();
         if fault.is_of_uninit() && trail.has_skipped && is_callees_block {
             return true;
         }

@@ -2,7 +2,7 @@
 
 use super::case::{Case, require, top};
 use crate::exec::{Choice, Event, EventKind, Subject, Victim};
-use crate::facts::{Frame, World};
+use crate::facts::{ArgumentHandling, Frame, World};
 use crate::graph::{Object, RecordAt, Storage, Writes};
 use crate::ir::{FuncId, Op, Operand, Reg};
 use crate::num::Term;
@@ -19,12 +19,18 @@ impl Case<'_> {
 
     /// Whether a destructor has put the reference that the struct which it frees had. It has no other.
     fn drops_holders_reference(&self, victim: &Victim) -> bool {
-        let (state, record) = (&self.witness.state, self.entry().and_then(|entry| self.program.destroyed_record(entry)));
+        let (state, record) =
+            (&self.witness.state, self.entry().and_then(|entry| self.program.destroyed_record(entry)));
         let holds_it = |holder: &Object| {
-            record.is_some() && holder.history.record == record.map(RecordAt::start) && holder.history.entry.iter().any(|it| it.target() == victim.id)
+            record.is_some()
+                && holder.history.record == record.map(RecordAt::start)
+                && holder.history.entry.iter().any(|it| it.target() == victim.id)
         };
         let is_member = victim.history.record.is_some_and(|at| Some(at.record) != record);
-        self.world == World::Function && state.frames.len() == 1 && is_member && state.graph.objects().any(|(_, it)| holds_it(it))
+        self.world == World::Function
+            && state.frames.len() == 1
+            && is_member
+            && state.graph.objects().any(|(_, it)| holds_it(it))
     }
 
     /// Whether the path cannot have known all the links around the victim.
@@ -36,7 +42,10 @@ impl Case<'_> {
     /// The call that frees the block, in the innermost function that is still running.
     fn freeing_call(&self) -> Option<(Frame, usize)> {
         let freed = self.cause().filter(|it| self.is_in_this_call(it.moment))?;
-        let depth = self.shared_depth(&freed.frames);
+        // A loop may have made the same calls again, so the frames alone do not show which have returned.
+        let since = self.this_call().take_while(|event| event.moment > freed.moment);
+        let outermost = since.map(|event| event.frames.len().saturating_sub(1)).min();
+        let depth = self.shared_depth(&freed.frames).min(outermost.unwrap_or(usize::MAX));
         Some((*freed.frames.get(depth)?, depth))
     }
 
@@ -54,17 +63,10 @@ impl Case<'_> {
         self.freeing_call().is_some_and(|(call, depth)| {
             let now = self.witness.state.frames[depth];
             match now.block == call.block {
-                true => now.index <= call.index && self.is_in_loop_at(call) && self.has_returned_from(call, depth),
+                true => now.index <= call.index && self.is_in_loop_at(call),
                 false => self.program.control(call.func).dominates(now.block, call.block),
             }
         })
-    }
-
-    fn has_returned_from(&self, call: Frame, depth: usize) -> bool {
-        let mut since = self.this_call().take_while(|event| event.moment > self.witness.fault.cause);
-        self.witness.state.frames[depth] != call
-            || self.witness.state.frames.len() == depth + 1
-            || since.any(|event| event.frames.len() == depth + 1)
     }
 
     /// Whether a loop takes the first node of a list again and again, and gives it to a callee that changes links. The
@@ -73,7 +75,10 @@ impl Case<'_> {
         let Some((call, depth)) = self.freeing_call() else { return false };
         let changes_links = |func: FuncId| {
             let handling = self.program.handling(func);
-            handling.args.iter().any(|arg| arg.beyond.writes == Writes::Pointers)
+            let writes_links = |arg: &ArgumentHandling| {
+                arg.beyond.writes == Writes::Pointers || !arg.own.is_freed && arg.own.writes == Writes::Pointers
+            };
+            handling.args.iter().any(writes_links)
         };
         let control = self.program.control(call.func);
         let round = control.after(control.successors(call.block), None) & control.before(call.block);
@@ -83,13 +88,15 @@ impl Case<'_> {
             _ => None,
         });
         let is_by_callee = self.cause().is_some_and(|freed| self.program.site_frame(&freed.frames) > depth);
-        let mut own = in_loop.filter(|&func| is_by_callee || self.program.is_users(func) && !self.program.is_link_helper(func));
+        let mut own =
+            in_loop.filter(|&func| is_by_callee || self.program.is_users(func) && !self.program.is_link_helper(func));
         self.has_unseen_links(victim) && self.is_in_later_round() && own.any(changes_links)
     }
 
     /// Which child of its parent a supplied node is, only callers know.
     fn rests_on_shape_of_tree(&self, victim: &Victim) -> bool {
-        let is_tree = victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
+        let is_tree =
+            victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
         is_tree && self.has_unseen_links(victim) && !self.uses_freed_variable()
     }
 
@@ -112,15 +119,21 @@ impl Case<'_> {
             let callers = &choice.frames[..choice.frames.len() - 1];
             choice.moment < freed.moment && !callers.is_empty() && freed.frames.starts_with(callers)
         };
-        let is_on_count = |term: &Term| matches!(term.constant().abs(), 1 | 2) && found().any(|it| term.coefficient(it) != 0);
-        self.choices().filter(is_in_its_call).any(|it| matches!(&it.subject, Subject::Number(term) if is_on_count(term)))
+        let is_on_count =
+            |term: &Term| matches!(term.constant().abs(), 1 | 2) && found().any(|it| term.coefficient(it) != 0);
+        self.choices()
+            .filter(is_in_its_call)
+            .any(|it| matches!(&it.subject, Subject::Number(term) if is_on_count(term)))
     }
 
     /// Whether every way to the fault passes the free, and the call that frees is not one that only may.
     fn always_follows_free(&self) -> bool {
         let (Some(freed), frames) = (self.cause(), &self.witness.state.frames) else { return false };
         let depth = self.program.site_frame(&freed.frames);
-        let Some(now) = frames.get(depth).filter(|now| self.shared_depth(&freed.frames) >= depth && now.func == freed.frames[depth].func) else {
+        let Some(now) = frames
+            .get(depth)
+            .filter(|now| self.shared_depth(&freed.frames) >= depth && now.func == freed.frames[depth].func)
+        else {
             return false;
         };
         let is_plain_free = freed.frames.len() == depth + 1 || self.program.is_allocator_wrapper(top(freed).func);

@@ -1,6 +1,7 @@
 //! Uninitialised values.
 
 use super::case::{Case, require, top};
+use crate::exec::{Event, EventKind};
 use crate::ir::{Op, Operand, Type};
 use crate::search::Doubt;
 
@@ -9,7 +10,7 @@ impl Case<'_> {
         let cause = self.witness.fault.cause;
         require(cause == 0 || self.is_in_this_call(cause) || self.is_out_of_callers_reach(), Doubt::CallOrder)?;
         require(cause == 0 || self.is_in_this_call(cause) || !self.is_unlinking_argument(), Doubt::CallOrder)?;
-        require(!self.is_copied_from_buffer(), Doubt::Imprecise)?;
+        require(!self.is_copied_from_buffer() && !self.is_rest_of_input_buffer(), Doubt::Imprecise)?;
         self.judge_combination(false)
     }
 
@@ -17,6 +18,18 @@ impl Case<'_> {
     fn is_unlinking_argument(&self) -> bool {
         let is_victim = |id| self.object(id).is_some_and(|it| it.history.born == self.witness.fault.cause);
         self.is_in_unlinking() && self.witness.state.pins().any(|pin| is_victim(pin.target()))
+    }
+
+    /// Whether the bytes lie in a buffer that a call has filled in part, and the code has since looked at what it holds.
+    /// The path does not know how far the text there goes.
+    fn is_rest_of_input_buffer(&self) -> bool {
+        let is_array = |frame| matches!(self.program.op(frame), Some(&Op::Local { ty: Some(ty), .. }) if matches!(self.program.module.types[ty], Type::Array { .. }));
+        let is_buffer = self.cause().is_none_or(|cause| is_array(top(cause)));
+        let is_of_library = |event: &&Event| matches!(event.kind, EventKind::Input { func: Some(func), .. } if self.program.is_system(func));
+        let since = self.this_call().take_while(|event| event.moment > self.witness.fault.cause);
+        let is_read_as_text =
+            matches!(self.program.op(self.witness.state.frame()), Some(Op::Call { .. })) && self.choices().count() > 1;
+        is_buffer && self.world.is_open() && since.filter(is_of_library).count() + usize::from(is_read_as_text) > 1
     }
 
     /// Whether the variable is filled from bytes that are taken for a struct. How many of them are valid is not followed.
@@ -27,7 +40,8 @@ impl Case<'_> {
             matches!(op, &Op::Call { callee: Operand::Func(func), ref args, .. }
                 if args.first() == Some(&Operand::Reg(dst)) && self.program.function(func).name.contains("memcpy"))
         };
-        matches!(self.program.module.types[ty], Type::Record(_)) && self.program.function(declared.func).ops().any(copies)
+        !matches!(self.program.module.types[ty], Type::Array { .. })
+            && self.program.function(declared.func).ops().any(copies)
     }
 
     /// A field that an earlier call left unset may be one that callers must set first. A list head is not, and neither
@@ -38,7 +52,8 @@ impl Case<'_> {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => links.is_ring(address.member),
             _ => false,
         };
-        let mut born_then = state.graph.objects().filter(|(_, it)| it.is_heap() && it.history.born == self.witness.fault.cause);
+        let mut born_then =
+            state.graph.objects().filter(|(_, it)| it.is_heap() && it.history.born == self.witness.fault.cause);
         let is_private = born_then.any(|(id, object)| {
             state.pins().all(|pin| pin.target() != Some(id))
                 && object.history.record.is_some_and(|at| links.is_node(self.program.module, at.record))

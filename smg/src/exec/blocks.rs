@@ -94,10 +94,12 @@ impl Machine<'_> {
         let graph = &mut self.state.graph;
         let store = graph.store().clone();
         let is_beside = |cell: &Piece| {
-            store.proves(&Condition::at_most(&cell.end, &ptr.off)) || store.proves(&Condition::at_most(end, &cell.start))
+            store.proves(&Condition::at_most(&cell.end, &ptr.off))
+                || store.proves(&Condition::at_most(end, &cell.start))
         };
         if !graph[ptr.obj].loose.iter().all(is_beside) {
-            let lost: Vec<Piece> = graph[ptr.obj].loose.extract_if(.., |cell| cell.start != ptr.off && !is_beside(cell)).collect();
+            let lost: Vec<Piece> =
+                graph[ptr.obj].loose.extract_if(.., |cell| cell.start != ptr.off && !is_beside(cell)).collect();
             lost.iter().for_each(|cell| forget_field(graph, cell, |_| false));
         }
     }

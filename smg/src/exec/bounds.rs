@@ -22,7 +22,8 @@ impl Machine<'_> {
 
     /// Whether `margin` can be negative although what callers add to the index or length is 0.
     fn can_fail_by_input_alone(&self, margin: &Term) -> bool {
-        let rest = margin.map(|sym| if self.is_callers(sym) && margin.coefficient(sym) < 0 { Term::ZERO } else { sym.into() });
+        let rest =
+            margin.map(|sym| if self.is_callers(sym) && margin.coefficient(sym) < 0 { Term::ZERO } else { sym.into() });
         self.graph().store().minimum(&rest) < 0
     }
 
@@ -31,7 +32,8 @@ impl Machine<'_> {
         let store = self.graph().store();
         let (margin, chosen) = (store.normal(margin), store.normal(chosen));
         if !margin.syms().any(|sym| self.is_callers(sym))
-            || store.source_of(&chosen) == Source::Outside && (self.heeds_doubts() || self.can_fail_by_input_alone(&margin))
+            || store.source_of(&chosen) == Source::Outside
+                && (self.heeds_doubts() || self.can_fail_by_input_alone(&margin))
             || store.declared_range(&margin).hi < 0
                 && !chosen.syms().any(|sym| store.symbol(sym).is_conceded)
                 && (!self.will_join() || store.depth(&margin) == 0)

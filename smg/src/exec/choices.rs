@@ -23,10 +23,15 @@ impl Machine<'_> {
     /// In code that others call, each branch is taken to be reachable. So a test of a number that is not followed is one
     /// more choice, and does not spoil the path.
     fn accept_guess(&mut self, frame: Frame) -> bool {
-        let is_test = matches!(self.program.op(frame), None | Some(Op::Compare { operands: Scalar::Int(_), .. } | Op::Select { .. }));
-        let is_guess = is_test && self.forks.has_only_guessed && !self.tuning.world.starts_at_main() && !self.tuning.is_unbounded;
+        let is_test = matches!(
+            self.program.op(frame),
+            None | Some(Op::Compare { operands: Scalar::Int(_), .. } | Op::Select { .. })
+        );
+        let is_guess =
+            is_test && self.forks.has_only_guessed && !self.tuning.world.starts_at_main() && !self.tuning.is_unbounded;
         if is_guess {
-            (self.state.graph.is_inexact, self.state.trail.has_guessed, self.state.trail.is_partial) = (false, true, true);
+            (self.state.graph.is_inexact, self.state.trail.has_guessed, self.state.trail.is_partial) =
+                (false, true, true);
             self.record(|| EventKind::InputSplit(Term::ZERO));
         }
         is_guess
@@ -38,7 +43,8 @@ impl Machine<'_> {
         let Forks { input, pointer, .. } = self.forks;
         let own = pointer.take().map(|given_at| Subject::Pointer { given_at }).or(input.take().map(Subject::Number));
         let is_branch = matches!(self.program.block(frame).end, Terminator::Branch { .. } | Terminator::Switch { .. });
-        let settled = (is_branch && matches!(flow, Flow::Jump(_)) && self.state.trail.has_debts).then_some(Subject::Settled);
+        let settled =
+            (is_branch && matches!(flow, Flow::Jump(_)) && self.state.trail.has_debts).then_some(Subject::Settled);
         let Some(subject) = guess.or(own).or(self.state.trail.undecided.take()).or(settled) else { return };
         if self.feeds_branch(frame) {
             self.state.trail.undecided = Some(subject);
@@ -65,4 +71,3 @@ impl Machine<'_> {
         }
     }
 }
-

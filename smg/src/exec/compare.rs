@@ -199,17 +199,20 @@ impl Machine<'_> {
         let (frame, Operand::Reg(reg)) = (self.state.frame(), tested) else { return false };
         let info = &self.function().regs[reg];
         let record = info.ty.and_then(|ty| pointed_record(self.program.module, ty)).filter(|_| info.is_variable);
-        let is_of_users_call = |op: &Op| {
-            matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.is_users(func))
-        };
-        let in_block = self.program.block(frame).instrs.iter().map(|instr| &instr.op).rfind(|op| op.results().contains(&reg));
+        let is_of_users_call =
+            |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.is_users(func));
+        let in_block =
+            self.program.block(frame).instrs.iter().map(|instr| &instr.op).rfind(|op| op.results().contains(&reg));
         let everywhere = || self.program.flow(frame.func).definitions(self.function(), reg).collect();
         let definitions: Vec<&Op> = in_block.map_or_else(everywhere, |op| vec![op]);
         // A function of the program's own may well give NULL at the end of its list.
         record.is_some_and(|record| !self.program.links.is_pure_link(record))
             && !definitions.into_iter().any(is_of_users_call)
             && self.program.is_users(frame.func)
-            && self.program.null_test(frame.func, frame.block).is_some_and(|test| !self.program.is_inside_macro(test.at))
+            && self
+                .program
+                .null_test(frame.func, frame.block)
+                .is_some_and(|test| !self.program.is_inside_macro(test.at))
     }
 
     /// Whether nothing has shown yet that a supplied pointer is an address.

@@ -37,10 +37,13 @@ impl Machine<'_> {
             self.seen.may_hide_faults = true;
             let (value, debt) = match receiver {
                 _ if !self.keeps_history() => continue,
-                Holder::Cell(Cell::Local(variable)) => (self.read_variable(Operand::Reg(variable))?, Debt::Received(variable)),
+                Holder::Cell(Cell::Local(variable)) => {
+                    (self.read_variable(Operand::Reg(variable))?, Debt::Received(variable))
+                }
                 _ => (result.cloned(), Debt::Result),
             };
-            let is_new = |id: &ObjId| self.graph()[*id].is_outside() && *id == ObjId::dynamic(self.graph().capacity() - 1);
+            let is_new =
+                |id: &ObjId| self.graph()[*id].is_outside() && *id == ObjId::dynamic(self.graph().capacity() - 1);
             if let Some(id) = value.and_then(|it| it.target()).filter(|id| debt == Debt::Result || is_new(id)) {
                 self.annotate(id, |history| history.given_at = given_at);
                 self.incur(id, debt);
@@ -81,7 +84,8 @@ impl Machine<'_> {
         let is_owed = |id: ObjId| graph[id].is_alive && graph[id].history.debt.is_some();
         let mut reached = ObjSet::default();
         graph.reach(&mut reached, graph.root_targets().chain(graph.anchors().filter(|&id| !is_owed(id))));
-        let lost: Vec<ObjId> = graph.objects().map(|it| it.0).filter(|&id| is_owed(id) && !reached.contains(id)).collect();
+        let lost: Vec<ObjId> =
+            graph.objects().map(|it| it.0).filter(|&id| is_owed(id) && !reached.contains(id)).collect();
         let mut held = ObjSet::default();
         graph.reach(&mut held, lost.iter().flat_map(|&id| graph[id].targets().filter(move |&other| other != id)));
         for id in lost {
@@ -97,7 +101,9 @@ impl Machine<'_> {
     /// A callee that may free a block answers for it, whatever the path through it does with a count or a flag.
     pub fn pay(&mut self, func: FuncId, args: &[Val]) {
         for (index, id) in args.iter().enumerate().filter_map(|(index, arg)| Some((index, arg.target()?))) {
-            let (Some(debt), it) = (self.graph()[id].history.debt, self.program.handling(func).arg(index).own) else { continue };
+            let (Some(debt), it) = (self.graph()[id].history.debt, self.program.handling(func).arg(index).own) else {
+                continue;
+            };
             let may_pass_on = matches!(debt, Debt::Argument(_)) && it.is_kept && self.program.is_users(func);
             if it.is_freed || may_pass_on || self.program.is_release(func, index) {
                 self.state.graph.settle_debt(id);

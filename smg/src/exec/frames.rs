@@ -62,8 +62,7 @@ impl Machine<'_> {
             let reg = key.reg as usize;
             let is_kept =
                 key.frame != depth || reg >= function.regs.len() || flow.live_in(block)[reg] || flow.is_local[reg];
-            let holds_block =
-                |id: ObjId| function.regs[reg].is_variable && self.graph()[id].can_leak();
+            let holds_block = |id: ObjId| function.regs[reg].is_variable && self.graph()[id].can_leak();
             let stays = is_kept || value.target().is_some_and(holds_block);
             if !stays {
                 self.dropped(Some(value));

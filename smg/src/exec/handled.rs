@@ -5,8 +5,8 @@ use super::machine::{Flow, Machine, Outcome};
 use crate::abstraction::forget_field;
 use crate::facts::{ArgumentHandling, Handling, Treatment, Written};
 use crate::graph::{Content, Danger, Fill, Hazard, ObjId, ObjSet, Piece, Ptr, Storage, Val, Writes};
-use crate::ir::{FuncId, Operand, Reg, Type};
 use crate::ir::Scalar;
+use crate::ir::{FuncId, Operand, Reg, Type};
 use crate::num::Term;
 
 impl Machine<'_> {
@@ -40,7 +40,8 @@ impl Machine<'_> {
     /// Notes the blocks that the current call gives to `func` for good, as far as its caller knows.
     pub fn note_offered(&mut self, func: FuncId, args: &[Val], counts_frees: bool) {
         let (function, flow) = (self.function(), self.program.flow(self.state.frame().func));
-        let is_looked_at = |reg: &Reg| function.regs[*reg].scalar != Scalar::Ptr || flow.is_tested_for_null[reg.index()];
+        let is_looked_at =
+            |reg: &Reg| function.regs[*reg].scalar != Scalar::Ptr || flow.is_tested_for_null[reg.index()];
         if self.program.op(self.state.frame()).is_some_and(|call| call.results().iter().any(is_looked_at)) {
             return;
         }

@@ -57,8 +57,13 @@ impl Machine<'_> {
 
     /// Whether `ptr` is declared to point to a struct that has no room in the object of `other`.
     fn is_too_large_for(&self, ptr: &Ptr, other: &Ptr) -> bool {
-        let record = self.graph()[ptr.obj].history.record.filter(|_| ptr.off.is_zero() && !self.graph()[ptr.obj].history.is_ring_node);
-        let needed = record.filter(|at| at.offset == 0 && !self.program.links.is_node(self.program.module, at.record)).and_then(|at| self.program.module.records[at.record].bytes);
+        let record = self.graph()[ptr.obj]
+            .history
+            .record
+            .filter(|_| ptr.off.is_zero() && !self.graph()[ptr.obj].history.is_ring_node);
+        let needed = record
+            .filter(|at| at.offset == 0 && !self.program.links.is_node(self.program.module, at.record))
+            .and_then(|at| self.program.module.records[at.record].bytes);
         let room = self.graph()[other.obj].size.as_ref().and_then(|size| (size - &other.off).as_int());
         needed.zip(room).is_some_and(|(needed, room)| i128::from(needed) > room)
     }

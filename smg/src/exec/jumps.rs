@@ -34,7 +34,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn long_jump(&mut self, args: &[Operand]) -> Outcome<Flow> {
-        let (&[buffer, code], Some(last)) = (args, self.state.trail.jump_point.clone()) else { return Ok(self.jump_to_caller()) };
+        let (&[buffer, code], Some(last)) = (args, self.state.trail.jump_point.clone()) else {
+            return Ok(self.jump_to_caller());
+        };
         let (buffer, code) = (self.resolve(buffer.into(), Action::Read)?, self.value(code, 32));
         let mark = self.read_scalar(&buffer, 4, Tag::default(), true)?.as_int();
         let mut points = std::iter::successors(Some(last), |point| point.outer.clone());
@@ -67,7 +69,10 @@ impl Machine<'_> {
             }
             let mut left = self.state.graph.clone();
             left.roots.retain(|(key, _)| key.frame == 0);
-            left.ids().into_iter().filter(|&id| self.graph()[id].history.name.is_some() && id.as_dynamic().is_some()).for_each(|id| left[id].pieces.clear());
+            left.ids()
+                .into_iter()
+                .filter(|&id| self.graph()[id].history.name.is_some() && id.as_dynamic().is_some())
+                .for_each(|id| left[id].pieces.clear());
             self.state.graph = left;
             self.find_unpaid();
         }

@@ -35,7 +35,8 @@ impl Machine<'_> {
     /// After unknown code has been called: frees a new block whose only reference that call has put.
     pub(super) fn follow_last_put(&mut self, func: FuncId, args: &[Val]) {
         let [object @ Val::Ptr(ptr)] = args else { return };
-        let is_new_block = self.graph().contains(ptr.obj) && self.graph()[ptr.obj].is_heap() && self.graph()[ptr.obj].is_alive;
+        let is_new_block =
+            self.graph().contains(ptr.obj) && self.graph()[ptr.obj].is_heap() && self.graph()[ptr.obj].is_alive;
         if !is_new_block || !self.program.frees_at_last_put(func) {
             return;
         }

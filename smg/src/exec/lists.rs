@@ -72,7 +72,7 @@ impl Machine<'_> {
                     .filter(|_| !self.is_open() && member.is_some())
                     .and_then(|piece| self.stale_link(at.obj, piece));
                 self.seen.faults.extend(stale);
-                if is_ring &&  self.graph()[at.obj].is_heap() && self.is_in_users_code() {
+                if is_ring && self.graph()[at.obj].is_heap() && self.is_in_users_code() {
                     self.suspect_head(ptr.obj, false);
                 }
                 let own_link = member.map(|member| &at.off - i128::from(self.program.member(member).offset));
@@ -112,7 +112,8 @@ impl Machine<'_> {
     }
 
     fn is_in_users_code(&self) -> bool {
-        self.program.is_users(self.state.frame().func) && matches!(self.program.op(self.state.frame()), Some(Op::Load { .. }))
+        self.program.is_users(self.state.frame().func)
+            && matches!(self.program.op(self.state.frame()), Some(Op::Load { .. }))
     }
 
     /// Notes that the supplied link `id` may be the head of its ring, unless it has been compared with anything.
@@ -129,7 +130,9 @@ impl Machine<'_> {
     /// After a walk has come to the head of its list as `id`: a proof forgets which pointer that was.
     pub(super) fn note_end_of_walk(&mut self, id: ObjId) {
         let frame = self.state.frame();
-        let (Terminator::Branch { then, otherwise, .. }, Some(Op::Compare { op, .. })) = (&self.program.block(frame).end, self.program.op(frame)) else {
+        let (Terminator::Branch { then, otherwise, .. }, Some(Op::Compare { op, .. })) =
+            (&self.program.block(frame).end, self.program.op(frame))
+        else {
             return;
         };
         let live = self.program.flow(frame.func).live_in(if *op == CompareOp::Eq { *then } else { *otherwise });
@@ -144,8 +147,11 @@ impl Machine<'_> {
         let Some(id) = at.obj.as_global().filter(|_| is_poison && at.off.is_zero() && self.is_open()) else { return };
         let global = &self.program.module.globals[id];
         let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
-        if global.ty.is_some_and(is_link) && global.init.iter().flatten().any(|(_, init)| *init == Init::Global(id, 0)) {
-            self.seen.faults.push(Fault::new(Kind::ListCorruption, Action::Write, None).on(at.obj, &self.state.graph[at.obj]));
+        if global.ty.is_some_and(is_link) && global.init.iter().flatten().any(|(_, init)| *init == Init::Global(id, 0))
+        {
+            self.seen
+                .faults
+                .push(Fault::new(Kind::ListCorruption, Action::Write, None).on(at.obj, &self.state.graph[at.obj]));
         }
     }
 
@@ -157,8 +163,13 @@ impl Machine<'_> {
         action: Action,
         subject: Operand,
     ) -> Outcome<()> {
-        let (history, is_of_entry) = (&self.graph()[ptr.obj].history, |it: MemberId| !self.program.links.is_pure_link(it.record));
-        if history.may_be_head > 0 && history.distinct_from.is_empty() && member.is_some_and(is_of_entry) && !self.is_compared(ptr.obj) {
+        let (history, is_of_entry) =
+            (&self.graph()[ptr.obj].history, |it: MemberId| !self.program.links.is_pure_link(it.record));
+        if history.may_be_head > 0
+            && history.distinct_from.is_empty()
+            && member.is_some_and(is_of_entry)
+            && !self.is_compared(ptr.obj)
+        {
             let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &self.graph()[ptr.obj]);
             self.seen.faults.push(Fault { cause: history.may_be_head, ..fault.saying("head") });
             self.annotate(ptr.obj, |history| history.may_be_head = 0);

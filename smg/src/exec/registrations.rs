@@ -14,12 +14,15 @@ impl Machine<'_> {
 
     /// Whether `func` adds a node to a list whose head is a global.
     pub fn registers_node(&self, func: FuncId) -> bool {
-        self.program.function(func).ops().any(|op| match op {
-            Op::Call { callee: Operand::Func(callee), args, .. } => {
-                matches!(args[..], [Operand::Reg(_), Operand::Global(..)]) && self.adds_node(*callee)
-            }
-            _ => false,
-        })
+        let function = self.program.function(func);
+        let sets_up = is_named(function, naming::SETUP) || is_named(function, naming::PUBLISH);
+        sets_up
+            && function.ops().any(|op| match op {
+                Op::Call { callee: Operand::Func(callee), args, .. } => {
+                    matches!(args[..], [Operand::Reg(_), Operand::Global(..)]) && self.adds_node(*callee)
+                }
+                _ => false,
+            })
     }
 
     /// Whether its owner gives `id` up when the call fails: it is an argument, or a block that ends with its device.
@@ -51,7 +54,9 @@ impl Machine<'_> {
             let [Val::Ptr(node), Val::Ptr(head)] = &args[..] else { return None };
             let is_added = event.frames.len() == 1 && head.obj.as_global().is_some() && self.adds_node(*func);
             let is_there = is_added && self.graph().contains(node.obj) && self.graph()[node.obj].is_alive;
-            let stays = is_there && self.ends_with_failure(node.obj) && !events[..index].iter().any(|it| may_unlink(it, node.obj));
+            let stays = is_there
+                && self.ends_with_failure(node.obj)
+                && !events[..index].iter().any(|it| may_unlink(it, node.obj));
             stays.then_some((node.obj, event.moment))
         });
         if let Some((id, cause)) = left {

@@ -1,7 +1,7 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
 use crate::facts::{Frame, Program};
-use crate::graph::{Graph, History, Moment, ObjId, Num, RootKey, Val};
+use crate::graph::{Graph, History, Moment, Num, ObjId, RootKey, Val};
 use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};
 use crate::num::Term;
 use smallvec::SmallVec;
@@ -116,7 +116,9 @@ impl Drop for Event {
 pub enum Subject {
     Number(Term),
     /// A supplied pointer, which unknown code has given at this moment unless that is 0.
-    Pointer { given_at: Moment },
+    Pointer {
+        given_at: Moment,
+    },
     /// Something that a callee's contract does not tell.
     Hidden,
     /// A number that is not followed, such as a float or the class of a character.
@@ -144,7 +146,8 @@ impl Choice {
 
     /// Whether it is the branch on the comparison that `event` records.
     pub fn is_of(&self, event: &Event) -> bool {
-        let is_same_block = event.frames.last().is_some_and(|it| (it.func, it.block) == (self.frame().func, self.frame().block));
+        let is_same_block =
+            event.frames.last().is_some_and(|it| (it.func, it.block) == (self.frame().func, self.frame().block));
         is_same_block && (event.moment..=event.moment + 2).contains(&self.moment)
     }
 }
@@ -241,18 +244,28 @@ impl Trail {
     pub fn was_declined(&self, program: &Program, id: Option<ObjId>, block: &History) -> bool {
         let Some(call) = self.event(block.offered_at) else { return block.is_kept_otherwise };
         let mut since = self.events().take_while(|event| event.moment >= call.moment);
-        let has_failed = since.any(|it| it.frames.starts_with(&call.frames) && matches!(it.kind, EventKind::AllocationFailed));
+        let has_failed =
+            since.any(|it| it.frames.starts_with(&call.frames) && matches!(it.kind, EventKind::AllocationFailed));
         let counts_rounds = |turn: &Choice| {
-            matches!(turn.subject, Subject::Number(_)) && program.flow(turn.frame().func).is_loop_head[turn.frame().block.index()]
+            matches!(turn.subject, Subject::Number(_))
+                && program.flow(turn.frame().func).is_loop_head[turn.frame().block.index()]
         };
         let has_seen_block = |turn: &Choice| {
-            let mut calls = self.events().skip_while(|it| it.moment > turn.moment).filter(|it| turn.frames.starts_with(&it.frames));
-            let given = calls.find_map(|it| if let EventKind::Call { args, .. } = &it.kind { Some((it.moment, args)) } else { None });
+            let mut calls =
+                self.events().skip_while(|it| it.moment > turn.moment).filter(|it| turn.frames.starts_with(&it.frames));
+            let given = calls.find_map(|it| {
+                if let EventKind::Call { args, .. } = &it.kind { Some((it.moment, args)) } else { None }
+            });
             given.is_none_or(|(moment, args)| moment <= call.moment || args.iter().any(|arg| arg.target() == id))
         };
         let mut turns = self.turns().take_while(|turn| turn.moment >= call.moment);
         let has_chosen = self.last_pointer_split == call.moment
-            || turns.any(|it| it.frames.starts_with(&call.frames) && it.subject != Subject::Settled && !counts_rounds(it) && has_seen_block(it));
+            || turns.any(|it| {
+                it.frames.starts_with(&call.frames)
+                    && it.subject != Subject::Settled
+                    && !counts_rounds(it)
+                    && has_seen_block(it)
+            });
         block.is_kept_otherwise || has_chosen && !has_failed
     }
 

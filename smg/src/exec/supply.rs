@@ -4,9 +4,9 @@ use super::machine::{Machine, Outcome};
 use super::{Origin, PathStep};
 use crate::abstraction::forget_field;
 use crate::facts::{LinkRole, pointed_record};
-use crate::graph::{Marks,
-    Content, Danger, Fill, Hazard, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage, Tag, Val,
-    View, Writes,
+use crate::graph::{
+    Content, Danger, Fill, Hazard, Marks, Note, Nullness, Num, ObjId, Object, PathId, Piece, Ptr, RecordAt, Storage,
+    Tag, Val, View, Writes,
 };
 use crate::ir::{FuncId, MemberId, Reg, Scalar, Type};
 use crate::num::{Source, Term};
@@ -214,7 +214,8 @@ impl Machine<'_> {
         let is_known = ring.iter().all(|&id| is_intact(self.graph()[id].history.marks));
         let is_tried = |id: ObjId, object: &Object| {
             self.tuning.splits_aliases
-                || is_known && id != at.obj
+                || is_known
+                    && id != at.obj
                     && ring.contains(&id)
                     && object.history.is_ring_node
                     && object.pieces.iter().any(|piece| piece.tag.is_written)

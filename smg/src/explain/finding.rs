@@ -26,10 +26,15 @@ pub fn definite(program: &Program, witness: &Witness, world: World) -> Finding {
 pub fn possible(program: &Program, alarm: &Alarm, withheld: &[Withheld]) -> Finding {
     let place = place(program, alarm.span);
     // One alarm stands for all leaks, and a NULL's origin is not known to a proof.
-    let is_its = |it: &&Withheld| it.witness.span == alarm.span || alarm.kind == Kind::Leak && it.witness.fault.kind == Kind::Leak;
+    let is_its = |it: &&Withheld| {
+        it.witness.span == alarm.span || alarm.kind == Kind::Leak && it.witness.fault.kind == Kind::Leak
+    };
     let path = withheld.iter().find(is_its);
     let noun = message::noun(alarm.kind);
-    let name = path.map_or(alarm.subject.and_then(|(frame, it)| Names { program }.operand(frame, Operand::Reg(it))), |it| message::subject(program, &it.witness));
+    let name = path
+        .map_or(alarm.subject.and_then(|(frame, it)| Names { program }.operand(frame, Operand::Reg(it))), |it| {
+            message::subject(program, &it.witness)
+        });
     Finding {
         kind: alarm.kind,
         certainty: Certainty::Possible,

@@ -207,9 +207,11 @@ impl Speaker<'_> {
             .map(|callee| format!(" in '{callee}'"))
             .unwrap_or_default();
         let (message, label, help): (String, String, Option<&str>) = match fault.kind {
-            Kind::NullDeref if self.cause.is_some_and(|cause| matches!(cause.kind, EventKind::TestedLater(_))) => {
-                (format!("dereference of {subject} before it is tested for NULL"), self.used_here(), Some("test it first"))
-            }
+            Kind::NullDeref if self.cause.is_some_and(|cause| matches!(cause.kind, EventKind::TestedLater(_))) => (
+                format!("dereference of {subject} before it is tested for NULL"),
+                self.used_here(),
+                Some("test it first"),
+            ),
             Kind::NullDeref => {
                 let message = self.subject.as_ref().map_or(format!("dereference of a NULL pointer{within}"), |name| {
                     format!("dereference of '{name}', which is NULL")

@@ -70,7 +70,9 @@ fn ground(program: &Program, ground: Ground) -> String {
         Ground::FailedCall(span) => format!("the call on line {} has failed, and so has not taken it", line(span)),
         Ground::OnlyRead(span) => format!("the call on line {} only reads it", line(span)),
         Ground::TestedLater(span) => format!("the test on line {} expects that it may be NULL", line(span)),
-        Ground::Filled(span) => format!("{}:{} gives this member a block of its own", place(program, span).file, line(span)),
+        Ground::Filled(span) => {
+            format!("{}:{} gives this member a block of its own", place(program, span).file, line(span))
+        }
     }
 }
 

@@ -41,9 +41,7 @@ impl<'b> Body<'b> {
     }
 
     fn counts_up(&self, counter: Reg) -> bool {
-        let adds_one = |op: &Op| {
-            matches!(*op, Op::Binary { op: BinaryOp::Add, left, right: Operand::Int(1), .. } if left == Operand::Reg(counter))
-        };
+        let adds_one = |op: &Op| matches!(*op, Op::Binary { op: BinaryOp::Add, left, right: Operand::Int(1), .. } if left == Operand::Reg(counter));
         match self.definitions(counter)[..] {
             [&Op::Move { src: Operand::Reg(sum), .. }] => matches!(self.definitions(sum)[..], [op] if adds_one(op)),
             [op] => adds_one(op),
@@ -56,7 +54,9 @@ impl<'b> Body<'b> {
         let Operand::Reg(reg) = address else { return Some(address) };
         match self.definitions(reg)[..] {
             [] => Some(address),
-            [&Op::Offset { base, .. } | &Op::Member { base, .. }] if base != address && self.is_temporary(reg) => self.fixed_base(base),
+            [&Op::Offset { base, .. } | &Op::Member { base, .. }] if base != address && self.is_temporary(reg) => {
+                self.fixed_base(base)
+            }
             _ => None,
         }
     }
@@ -95,7 +95,9 @@ impl Program<'_> {
     pub fn counted_loop(&self, head: Frame) -> Option<CountedLoop> {
         let (function, flow, block) = (self.function(head.func), self.flow(head.func), self.block(head));
         let (Terminator::Branch { then, .. }, test) = (&block.end, &block.instrs.last()?.op) else { return None };
-        let &Op::Compare { op, operands: Scalar::Int(32 | 64), left, right: Operand::Int(bound), .. } = test else { return None };
+        let &Op::Compare { op, operands: Scalar::Int(32 | 64), left, right: Operand::Int(bound), .. } = test else {
+            return None;
+        };
         let last = match op {
             CompareOp::SLt | CompareOp::ULt => bound - 1,
             CompareOp::SLe | CompareOp::ULe => bound,

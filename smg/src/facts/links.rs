@@ -104,7 +104,8 @@ impl LinkTable {
             pointed_record(module, module.records[id.record].members[id.index as usize].ty) == Some(record)
                 && self.role(Some(*id)) == Some(LinkRole::Single)
         };
-        let branches = |holder: RecordId| members.iter().filter(is_branch).filter(|leaf| leaf.id.record == holder).count();
+        let branches =
+            |holder: RecordId| members.iter().filter(is_branch).filter(|leaf| leaf.id.record == holder).count();
         members.iter().any(|leaf| branches(leaf.id.record) > 1)
     }
 
@@ -146,7 +147,10 @@ impl LinkTable {
                 let is_named_pair = has_word(next, &FORWARD_WORDS)
                     && has_word(other.id, &BACKWARD_WORDS)
                     && other.id.index.abs_diff(next.index) == 1;
-                own.contains(other) && is_near && (is_unnamed_pair || is_named_pair)
+                // A node on several lists has the back link of one beside the forward link of the next.
+                let is_taken =
+                    matches!(self.roles.get(&other.id), Some(&LinkRole::Double { member, .. }) if member != Some(next));
+                own.contains(other) && is_near && !is_taken && (is_unnamed_pair || is_named_pair)
             };
             let double =
                 |is_forward, offset, member, returns_to| LinkRole::Double { is_forward, offset, member, returns_to };

@@ -81,7 +81,8 @@ impl<'a> Program<'a> {
                 Terminator::Unreachable => false,
                 Terminator::Return(_) | Terminator::Jump(_) => {
                     let line = |span: SpanId| self.module.spans.get(span.index()).map(|it| (it.line, it.column));
-                    self.is_statement(block.end_span) && block.instrs.iter().all(|it| line(it.span) < line(block.end_span))
+                    self.is_statement(block.end_span)
+                        && block.instrs.iter().all(|it| line(it.span) < line(block.end_span))
                 }
                 _ => true,
             };
@@ -103,7 +104,9 @@ impl<'a> Program<'a> {
         let part = self.part_of(caller);
         let is_seen_to_return = self.returning[part].get_or_init(|| self.find_returning(part)).contains(&(func, level));
         let takes_data = |arg: &Operand| matches!(arg, Operand::Reg(_));
-        let is_work = !function.is_variadic && !is_named(function, naming::FAILURE) && matches!(op, Op::Call { args, .. } if args.iter().any(takes_data));
+        let is_work = !function.is_variadic
+            && !is_named(function, naming::FAILURE)
+            && matches!(op, Op::Call { args, .. } if args.iter().any(takes_data));
         !(is_seen_to_return || is_work || level.is_none() && is_named(function, naming::LOG))
     }
 

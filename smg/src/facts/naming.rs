@@ -17,7 +17,8 @@ pub const REUSE: &[&str] = &["clear", "reset", "flush", "purge", "drain", "empty
 pub const RELEASE: &[&str] = &["free", "release", "delete"];
 pub const LINK: &[&str] = &["add", "insert"];
 /// What it works on is not used afterwards.
-pub const ABANDON: &[&str] = &["clean", "put", "disconnect", "remove", "unbind", "kill", "abort", "done", "end", "dtor", "destruct"];
+pub const ABANDON: &[&str] =
+    &["clean", "put", "disconnect", "remove", "unbind", "kill", "abort", "done", "end", "dtor", "destruct"];
 pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 
@@ -34,11 +35,12 @@ pub const KEEP: &[&str] = &[
 ];
 /// What it gives stays where it was found.
 pub const LOOKUP: &[&str] = &[
-    "find", "lookup", "search", "get", "first", "next", "last", "peek", "top", "by", "current", "priv", "data", "entry",
-    "load", "match", "root", "parent", "child",
+    "find", "lookup", "search", "get", "first", "next", "last", "peek", "top", "by", "current", "priv", "data",
+    "entry", "load", "match", "root", "parent", "child",
 ];
 pub const LOG: &[&str] = &["log", "print", "warn", "debug", "dbg", "trace", "info", "notice", "syslog"];
-pub const FAILURE: &[&str] = &["err", "fail", "usage", "help", "bad", "invalid", "oom", "nomem", "memory", "overflow", "quit"];
+pub const FAILURE: &[&str] =
+    &["err", "fail", "usage", "help", "bad", "invalid", "oom", "nomem", "memory", "overflow", "quit"];
 /// A variable that says whether a call has worked.
 pub const STATUS: &[&str] = &["err"];
 /// Callers go on only if it has worked.
@@ -76,7 +78,11 @@ fn words(name: &str) -> Vec<String> {
         if !previous.is_alphanumeric() || previous.is_lowercase() && letter.is_uppercase() {
             words.push(String::new());
         }
-        words.last_mut().into_iter().filter(|_| letter.is_alphanumeric()).for_each(|word| word.extend(letter.to_lowercase()));
+        words
+            .last_mut()
+            .into_iter()
+            .filter(|_| letter.is_alphanumeric())
+            .for_each(|word| word.extend(letter.to_lowercase()));
         previous = letter;
     }
     words

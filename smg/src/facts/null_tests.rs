@@ -44,7 +44,9 @@ impl Program<'_> {
     /// test has code of its own for NULL.
     pub fn coming_test(&self, frame: Frame, reg: Reg) -> Option<NullTest> {
         let (func, function, flow) = (frame.func, self.function(frame.func), self.flow(frame.func));
-        if !flow.is_tested_for_null[reg.index()] || flow.definitions(function, reg).filter(|op| is_assignment(op)).count() > 1 {
+        if !flow.is_tested_for_null[reg.index()]
+            || flow.definitions(function, reg).filter(|op| is_assignment(op)).count() > 1
+        {
             return None;
         }
         let control = self.control(func);

@@ -26,15 +26,20 @@ pub(super) type MemberUses = FxHashMap<MemberId, MemberUse>;
 impl Program<'_> {
     fn gives_new_block(&self, func: FuncId) -> bool {
         let (function, handling) = (self.function(func), self.handling(func));
+        // A block from a pool or a device may end with that.
+        let first = function.params.first().and_then(|param| function.regs[param.reg].ty);
+        let has_pool = first.is_some_and(|ty| pointed_record(self.module, ty).is_some());
         match function.blocks.is_empty() && !self.is_modelled(func) {
             true => function.name.ends_with("dup") || function.name.ends_with("alloc"),
-            false => handling.allocates && (self.is_modelled(func) || self.is_allocator_wrapper(func)),
+            false => handling.allocates && !has_pool && (self.is_modelled(func) || self.is_allocator_wrapper(func)),
         }
     }
 
     /// Whether `value` is a new block or NULL, however it is reached.
     fn is_new_block(&self, func: FuncId, value: Operand, depth: u32) -> bool {
-        let (function, Operand::Reg(reg)) = (self.function(func), value) else { return !matches!(value, Operand::Global(..)) };
+        let (function, Operand::Reg(reg)) = (self.function(func), value) else {
+            return !matches!(value, Operand::Global(..));
+        };
         let is_new = |op: &Op| match *op {
             Op::Call { callee: Operand::Func(callee), .. } => self.gives_new_block(callee),
             Op::Move { src, .. } => depth > 0 && self.is_new_block(func, src, depth - 1),
@@ -93,7 +98,9 @@ impl Program<'_> {
     pub fn sole_filling(&self, member: MemberId) -> Option<SpanId> {
         let find = || {
             let mut uses = MemberUses::default();
-            self.all_functions().filter(|&func| self.has_body(func)).for_each(|func| self.note_member_uses(func, &mut uses));
+            self.all_functions()
+                .filter(|&func| self.has_body(func))
+                .for_each(|func| self.note_member_uses(func, &mut uses));
             uses
         };
         let it = self.whole.member_uses.get_or_init(find).get(&member)?;
@@ -128,7 +135,11 @@ impl Program<'_> {
             rest().any(|op| matches!(op, &Op::Call { callee: Operand::Func(func), ref args, .. } if args[..] == [value] && self.is_release(func, 0)))
         };
         rest().find_map(|op| match *op {
-            Op::Load { dst, from, .. } if from.base == base && from.member.is_some() && is_released(Operand::Reg(dst)) => Some(from),
+            Op::Load { dst, from, .. }
+                if from.base == base && from.member.is_some() && is_released(Operand::Reg(dst)) =>
+            {
+                Some(from)
+            }
             _ => None,
         })
     }

@@ -1,17 +1,17 @@
 //! A module with what is worked out about it once.
 
 use super::callees::Targets;
+use super::control::Control;
 use super::handling::Handling;
+use super::messages::Usage;
+use super::owners::MemberUses;
+use super::releases::Holders;
 use super::tallies::Tallies;
 use super::ways::Callers;
 use super::{FlowInfo, Frame, LinkTable, World, naming, pointed_record};
 use crate::graph::{Graph, Statics};
 use crate::ir::{Block, FileRole, FuncId, Function, GlobalId, MemberId, Module, Op, Origins, Param, SpanId};
 use crate::options::Options;
-use super::control::Control;
-use super::messages::Usage;
-use super::owners::MemberUses;
-use super::releases::Holders;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};

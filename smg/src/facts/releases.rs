@@ -47,10 +47,14 @@ impl Program<'_> {
         let is_key = function.params.len() > 1 && declared.is_some_and(is_const);
         let is_pointer = |index: &usize| function.regs[function.params[*index].reg].scalar == Scalar::Ptr;
         // With further arguments, `put` adds to a buffer.
-        let is_storing = is_named(function, naming::KEEP) || function.params.len() > 1 && is_named(function, naming::UNREFERENCE);
+        let is_storing =
+            is_named(function, naming::KEEP) || function.params.len() > 1 && is_named(function, naming::UNREFERENCE);
         let is_called_so = naming::is_destructor(function) && !is_storing;
         match self.handling(func).arg(index).own.is_freed {
-            true => function.returns.first() != Some(&Scalar::Ptr) && (!self.has_body(func) || !self.is_users(func) || is_called_so),
+            true => {
+                function.returns.first() != Some(&Scalar::Ptr)
+                    && (!self.has_body(func) || !self.is_users(func) || is_called_so)
+            }
             false if self.is_modelled(func) => false,
             false => {
                 let is_seen_through = self.has_body(func) && !self.handling(func).arg(index).own.is_kept;
@@ -69,12 +73,16 @@ impl Program<'_> {
         let Some(record) = sole_record(func).filter(|_| is_named(self.function(func), naming::UNREFERENCE)) else {
             return false;
         };
-        let is_count = |ty: &Type| matches!(*ty, Type::Record(inner) if self.module.records[inner].name.ends_with("kref"));
+        let is_count =
+            |ty: &Type| matches!(*ty, Type::Record(inner) if self.module.records[inner].name.ends_with("kref"));
         if !self.has_member(record, &is_count) {
             return false;
         }
         let is_its_release = |&other: &FuncId| {
-            self.has_body(other) && self.is_users(other) && sole_record(other) == Some(record) && is_named(self.function(other), &["release"])
+            self.has_body(other)
+                && self.is_users(other)
+                && sole_record(other) == Some(record)
+                && is_named(self.function(other), &["release"])
         };
         let releases: Vec<FuncId> = self.all_functions().filter(is_its_release).collect();
         let has_own_hook = self.module.records[record].members.iter().any(|member| member.name == "release");
@@ -92,7 +100,9 @@ impl Program<'_> {
         let is_of_result = |operand: Operand| matches!(operand, Operand::Reg(reg) if results.has(reg));
         let is_fresh = |reg: Reg| self.flow(func).definitions(function, reg).any(|op| matches!(op, Op::Call { .. }));
         let is_stored = |op: &Op| match *op {
-            Op::Store { to, value: Operand::Reg(reg), .. } => results.has(reg) && is_fresh(reg) && !is_of_result(to.base),
+            Op::Store { to, value: Operand::Reg(reg), .. } => {
+                results.has(reg) && is_fresh(reg) && !is_of_result(to.base)
+            }
             _ => false,
         };
         function.ops().any(is_stored)
@@ -109,14 +119,18 @@ impl Program<'_> {
                 set(holders, Holder::Cell(self.cell_at(func, to)), holds(holders, value))
             }
             Op::Call { callee: Operand::Func(callee), ref args, .. }
-                if args.iter().enumerate().any(|(index, &arg)| holds(holders, arg) && self.is_release(callee, index)) =>
+                if args
+                    .iter()
+                    .enumerate()
+                    .any(|(index, &arg)| holds(holders, arg) && self.is_release(callee, index)) =>
             {
                 holders.clear();
                 return true;
             }
             _ => {
                 op.results().iter().for_each(|&reg| set(holders, Holder::Reg(reg), false));
-                let is_given = |variable: Reg| matches!(op, Op::Call { args, .. } if args.contains(&Operand::Reg(variable)));
+                let is_given =
+                    |variable: Reg| matches!(op, Op::Call { args, .. } if args.contains(&Operand::Reg(variable)));
                 holders.retain(|holder| !matches!(*holder, Holder::Cell(Cell::Local(variable)) if is_given(variable)));
             }
         }
@@ -162,7 +176,9 @@ impl Program<'_> {
             flow.is_local[reg.index()] && flow.definitions(function, reg).any(is_of_pointer)
         };
         let variable = |arg: &Operand| match *arg {
-            Operand::Reg(reg) if is_pointer_variable(reg) && self.has_one_filler(frame, reg) => Some(Holder::Cell(Cell::Local(reg))),
+            Operand::Reg(reg) if is_pointer_variable(reg) && self.has_one_filler(frame, reg) => {
+                Some(Holder::Cell(Cell::Local(reg)))
+            }
             _ => None,
         };
         let result = results.first().filter(|&&reg| function.regs[reg].scalar == Scalar::Ptr);
@@ -173,8 +189,13 @@ impl Program<'_> {
     fn has_one_filler(&self, call: Frame, address: Reg) -> bool {
         let earlier = self.control(call.func).before(call.block);
         let is_given = |op: &Op| matches!(op, Op::Call { args, .. } if args.contains(&Operand::Reg(address)));
-        let is_elsewhere = |block: &usize| *block != call.block.index() && self.control(call.func).dominates(BlockId::new(*block), call.block);
-        !earlier.iter_ones().filter(is_elsewhere).any(|block| self.function(call.func).blocks[block].instrs.iter().any(|it| is_given(&it.op)))
+        let is_elsewhere = |block: &usize| {
+            *block != call.block.index() && self.control(call.func).dominates(BlockId::new(*block), call.block)
+        };
+        !earlier
+            .iter_ones()
+            .filter(is_elsewhere)
+            .any(|block| self.function(call.func).blocks[block].instrs.iter().any(|it| is_given(&it.op)))
     }
 
     /// Those receivers of the call at `frame` whose pointer the function releases on some way.
@@ -183,7 +204,8 @@ impl Program<'_> {
         if receivers.is_empty() {
             return receivers;
         }
-        let is_released = |holder: &Holder| !self.fate(frame.next(), Holders::from_slice(&[*holder])).releases.is_empty();
+        let is_released =
+            |holder: &Holder| !self.fate(frame.next(), Holders::from_slice(&[*holder])).releases.is_empty();
         let find = || receivers.iter().copied().filter(is_released).collect();
         self.released.borrow_mut().entry(frame).or_insert_with(find).clone()
     }

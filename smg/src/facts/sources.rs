@@ -95,9 +95,11 @@ impl Program<'_> {
             Op::Copy { to, .. } => is_in_objects || is_named(to),
             Op::Call { args, .. } if args.iter().any(is_named) => true,
             &Op::Call { callee: Operand::Func(callee), ref args, .. } if is_in_objects => {
-                let changes_globals = self.handling(callee).changed.as_ref().is_none_or(|all| {
-                    all.iter().any(|&id| sources.cells.contains(&Cell::Global(id)))
-                });
+                let changes_globals = self
+                    .handling(callee)
+                    .changed
+                    .as_ref()
+                    .is_none_or(|all| all.iter().any(|&id| sources.cells.contains(&Cell::Global(id))));
                 changes_globals || !self.is_message(op) && (0..args.len()).any(|index| writes(callee, index))
             }
             Op::Call { .. } => is_in_objects,

@@ -16,9 +16,13 @@ impl Program<'_> {
             | Op::Compare { left, right: Operand::Int(..0), .. } => is_it(left),
             _ => false,
         };
-        let is_returned = |end: &Terminator| matches!(end, Terminator::Return(values) if values.iter().any(|&it| is_it(it)));
-        let is_named_so = naming::has_word(&function.regs[result].text, naming::STATUS) && function.regs[result].is_variable;
+        let is_returned =
+            |end: &Terminator| matches!(end, Terminator::Return(values) if values.iter().any(|&it| is_it(it)));
+        let is_named_so =
+            naming::has_word(&function.regs[result].text, naming::STATUS) && function.regs[result].is_variable;
         let is_number = matches!(function.regs[result].scalar, Scalar::Int(32 | 64));
-        is_number && (function.ops().any(tests_sign) || !is_library && (is_named_so || function.blocks.iter().any(|it| is_returned(&it.end))))
+        is_number
+            && (function.ops().any(tests_sign)
+                || !is_library && (is_named_so || function.blocks.iter().any(|it| is_returned(&it.end))))
     }
 }

@@ -1,7 +1,7 @@
 //! Sizes and layouts.
 
-use super::naming;
 use super::Program;
+use super::naming;
 use crate::graph::{History, RecordAt};
 use crate::ir::{Member, MemberId, RecordId, Type, TypeId};
 
@@ -33,7 +33,8 @@ impl<'a> Program<'a> {
             while let Type::Array { of, .. } = types[element] {
                 element = of;
             }
-            is_wanted(&types[element]) || matches!(types[element], Type::Record(inner) if self.has_member(inner, is_wanted))
+            is_wanted(&types[element])
+                || matches!(types[element], Type::Record(inner) if self.has_member(inner, is_wanted))
         })
     }
 
@@ -42,7 +43,9 @@ impl<'a> Program<'a> {
         let types = &self.module.types;
         self.module.records[record].members.iter().any(|member| match types[member.ty] {
             Type::Pointer { to, .. } if types[to] == Type::Function => {
-                [naming::RELEASE, naming::TEARDOWN, naming::ABANDON].iter().any(|words| naming::has_word(&member.name, words))
+                [naming::RELEASE, naming::TEARDOWN, naming::ABANDON]
+                    .iter()
+                    .any(|words| naming::has_word(&member.name, words))
             }
             Type::Record(inner) => self.holds_destructor(inner),
             _ => false,

@@ -132,7 +132,6 @@ impl<'f> Fixpoint<'f> {
                 return false;
             }
         }
-        if self.gave_up == Some(Reason::Budget) && self.alarms.is_empty() && std::env::var_os("SMG_WHY").is_some() && self.runner.tuning.world.supplies_globals() && self.runner.budget.used() > 9000 { let p = self.runner.program; let f = self.client.function(); eprintln!("budget {} size {} used {} steps {} pending {:?} tables {:?}", p.function(f).name, p.flow(f).size, self.runner.budget.used(), self.runner.budget.steps(), self.pending.iter().take(3).map(|(t,s)| (t.frames.iter().map(|f| p.function(f.func).name.as_str()).collect::<Vec<_>>(), s.len())).collect::<Vec<_>>(), self.tables.values().map(|t| t.entries.len()).max()); }
         self.pending.clear();
         if let Some(callback) = self.runner.seen.callback {
             let name = &self.runner.program.function(callback).name;

@@ -41,7 +41,6 @@ impl Search<'_> {
         let is_given_up = self.failures.get(&span).is_some_and(|&failures| failures >= MAX_FAILURES);
         if let Err(doubt) = if is_given_up { Err(Doubt::Imprecise) } else { self.judge(&mut witness) } {
             self.is_complete &= !is_memory;
-            if std::env::var_os("SMG_WHY").is_some() && self.withheld.iter().all(|known| known.witness.span != span) { eprintln!("why {} {} {:?} {doubt:?} {:?} inexact={} {:?}", self.runner.program.function(witness.func).name, self.runner.program.module.spans[span].line, witness.fault.kind, witness.sequel, witness.state.graph.is_inexact, self.runner.tuning.world); }
             *self.failures.entry(span).or_default() += u32::from(self.runner.tuning.world.supplies_globals());
             if self.withheld.iter().all(|known| known.witness.span != span) {
                 self.withheld.push(Withheld { witness, doubt });

@@ -5,8 +5,8 @@ mod callees;
 mod confirm;
 mod judgement;
 mod outline;
-mod sequel;
 mod paths;
+mod sequel;
 mod witness;
 
 pub use judgement::{Doubt, Ground, Judgement};

@@ -2,8 +2,8 @@
 //!
 //! A fault is reported only with a path from here whose constraints have an integer solution.
 
-use super::outline::{hash_of, outline, stakes};
 use super::judgement::{Doubt, Judgement};
+use super::outline::{hash_of, outline, stakes};
 use super::witness::Witness;
 use crate::contract::Contracts;
 use crate::exec::{Action, Arrival, Budget, Client, Fault, Reason, Runner, State, Tuning};
@@ -312,7 +312,8 @@ impl<'s> Search<'s> {
 
     /// At the head of a counted loop that has had a round, goes on to its last. Says whether that replaces `state`.
     fn pass_over_rounds(&mut self, state: &mut State, cost: u32) -> bool {
-        let is_due = self.runner.tuning.world.supplies_globals() && !self.finds_repetition && !state.trail.has_entered_loop;
+        let is_due =
+            self.runner.tuning.world.supplies_globals() && !self.finds_repetition && !state.trail.has_entered_loop;
         let Some(&head) = state.frames.last().filter(|_| is_due) else { return false };
         let program = self.runner.program;
         let Some(counted) = self.loops.entry(head).or_insert_with(|| program.counted_loop(head)) else { return false };

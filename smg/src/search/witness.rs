@@ -183,7 +183,9 @@ impl Witness {
             exit: self.exit,
             bad_value: match self.fault.kind {
                 Kind::NullDeref | Kind::UncheckedAlloc => Some(BadValue::Null),
-                Kind::OutOfBounds if self.fault.detail.is_some() && self.state.trail.has_used_uninit => Some(BadValue::UnfilledText),
+                Kind::OutOfBounds if self.fault.detail.is_some() && self.state.trail.has_used_uninit => {
+                    Some(BadValue::UnfilledText)
+                }
                 Kind::Uninit => Some(BadValue::UnfilledText),
                 _ => None,
             },

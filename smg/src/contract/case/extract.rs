@@ -231,8 +231,8 @@ impl Extractor<'_> {
         if !is_clear || place == Place::Given && !object.is_outside() {
             return None;
         }
-        let is_escaped =
-            object.exposure.is_escaped || object.is_heap() && self.state.trail.was_declined(self.program, Some(id), &object.history);
+        let is_escaped = object.exposure.is_escaped
+            || object.is_heap() && self.state.trail.was_declined(self.program, Some(id), &object.history);
         let stated: Vec<&Piece> = object.pieces.iter().filter(|piece| self.is_stated(id, piece)).collect();
         let cleared = self.forgotten_holders(id);
         Some(Node {

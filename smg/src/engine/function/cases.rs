@@ -2,7 +2,9 @@
 
 use super::client::AnyCaller;
 use crate::contract::{Basis, Case, Contract, Contracts, Paths};
-use crate::engine::budgets::{Attempt, COVERING_CASES, PATH_CASES, PATH_CASES_RESERVE, PATH_CASES_WITHOUT_OWNERS, TRIVIAL_PATHS};
+use crate::engine::budgets::{
+    Attempt, COVERING_CASES, PATH_CASES, PATH_CASES_RESERVE, PATH_CASES_WITHOUT_OWNERS, TRIVIAL_PATHS,
+};
 use crate::facts::Program;
 use crate::ir::{FuncId, Scalar};
 use crate::prove::Fixpoint;
@@ -42,7 +44,8 @@ pub fn paths(program: &Program, func: FuncId, callees: &dyn Contracts) -> Paths 
     let has_owners = returns_pointer || program.handling(func).moves_ownership();
     let steps = if has_owners { PATH_CASES } else { PATH_CASES_WITHOUT_OWNERS };
     let steps = steps.for_size(program.flow(func).size).scaled(program.options);
-    search.reserve = if program.may_manage_memory(func) { PATH_CASES_RESERVE.scaled(program.options) + steps } else { 0 };
+    search.reserve =
+        if program.may_manage_memory(func) { PATH_CASES_RESERVE.scaled(program.options) + steps } else { 0 };
     search.run(steps, |_| None);
     let (outcomes, footprint) = (client.take_outcomes(), &search.runner.seen.footprint);
     let is_short = search.runner.budget.used() <= TRIVIAL_PATHS.scaled(program.options);

@@ -138,7 +138,11 @@ impl Client for AnyCaller {
         let has_failed = Sequel::of_result(&state, values.first().and_then(Val::as_num), scalar) == Sequel::Fails;
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| {
-            if has_failed && scalar == Some(&Scalar::Int(32)) && machine.program.is_entry_point(self.func) {
+            if has_failed
+                && scalar == Some(&Scalar::Int(32))
+                && machine.registers_node(self.func)
+                && machine.program.is_entry_point(self.func)
+            {
                 machine.audit_registrations();
             }
             for id in returned {

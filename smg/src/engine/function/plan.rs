@@ -70,9 +70,12 @@ impl Plan for FunctionPlan<'_> {
         if occasion != Occasion::ProofEnded || !is_due || !is_in_doubt {
             return None;
         }
-        let is_promising = outcome.has_blocking_alarm() || (!is_complete || trusts_owners) && self.has_owners || outcome.may_hide_faults;
+        let is_promising = outcome.has_blocking_alarm()
+            || (!is_complete || trusts_owners) && self.has_owners
+            || outcome.may_hide_faults;
         let share = if is_promising { 1 } else { UNPROMISING_SHARE };
-        let [steps, reserve] = [FUNCTION_SEARCH, FUNCTION_SEARCH_RESERVE].map(|it| it.for_size(self.instructions).scaled(self.options) / share);
+        let [steps, reserve] = [FUNCTION_SEARCH, FUNCTION_SEARCH_RESERVE]
+            .map(|it| it.for_size(self.instructions).scaled(self.options) / share);
         Some(SearchTurn { steps, reserve, has_all_alarms: is_complete && !trusts_owners, can_prove: false })
     }
 

@@ -90,7 +90,8 @@ fn has_callers(program: &Program, func: FuncId, notebook: &Notebook) -> bool {
 
 /// What other functions show of who owns the function's arguments. Its warnings depend on that.
 fn shown_elsewhere(program: &Program, func: FuncId) -> impl Hash {
-    let filling = |member: MemberId| (member.index, program.sole_filling(member).map(|it| program.module.spans[it].line));
+    let filling =
+        |member: MemberId| (member.index, program.sole_filling(member).map(|it| program.module.spans[it].line));
     let skipped: Vec<_> = program.skipped_members(func).into_iter().map(filling).collect();
     (program.callers(func).functions.is_empty() && program.releases_argument(func), skipped)
 }
@@ -172,8 +173,15 @@ impl Schedule {
         let ((func, purpose), callees) = (self.order[turn], &Earlier { schedule: self, turn });
         program.set_home(program.part_of(func));
         let wants_cases = has_callers(program, func, notebook);
-        let question =
-            |purpose: Purpose| (purpose, wants_cases, shown_elsewhere(program, func), program.ways_to_call(func), program.leaves_its_file(func));
+        let question = |purpose: Purpose| {
+            (
+                purpose,
+                wants_cases,
+                shown_elsewhere(program, func),
+                program.ways_to_call(func),
+                program.leaves_its_file(func),
+            )
+        };
         // What was found for a report is at least as good.
         let known = || notebook.look_up(program, Some(func), question(Purpose::Report), callees);
         let Recorded { digest, contract, stated } =

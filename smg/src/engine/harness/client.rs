@@ -7,10 +7,10 @@ use crate::evidence::is_teardown;
 use crate::exec::{Arrival, Client, Origin, Runner, State, Tuning, hold_values};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Program, World};
-use crate::search::Sequel;
 use crate::graph::{Content, Fill, Graph, ObjSet, Storage, Val};
 use crate::ir::FuncId;
 use crate::report::Kind;
+use crate::search::Sequel;
 
 /// For each parameter of a call, the slot of the handle that it is given.
 type Choice = Vec<Option<Slot>>;
@@ -142,7 +142,8 @@ impl Client for Harness {
         let Some(entry) = number.and_then(|number| self.entries.get(number as usize)) else { return };
         let function = runner.program.function(entry.func);
         let sequel = Sequel::of_result(&state, values.first().and_then(Val::as_num), function.returns.first());
-        let has_failed_to_start = sequel == Sequel::Fails && is_named(function, naming::PRECONDITION) && runner.tuning.keeps_history();
+        let has_failed_to_start =
+            sequel == Sequel::Fails && is_named(function, naming::PRECONDITION) && runner.tuning.keeps_history();
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| {
             machine.find_leaks();

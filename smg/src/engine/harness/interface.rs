@@ -148,7 +148,8 @@ impl Harness {
 
     /// Whether its entry points lead into other files, and to more code in all than a small module has.
     pub fn is_widely_linked(&self, program: &Program) -> bool {
-        self.entries.iter().any(|entry| program.leaves_its_file(entry.func)) && self.has_more_code(program, SMALL_MODULE)
+        self.entries.iter().any(|entry| program.leaves_its_file(entry.func))
+            && self.has_more_code(program, SMALL_MODULE)
     }
 
     pub fn is_sprawling(&self, program: &Program) -> bool {

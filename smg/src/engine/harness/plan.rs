@@ -60,7 +60,8 @@ impl Plan for HarnessPlan<'_> {
     }
 
     fn attempts(&self) -> Vec<Attempt> {
-        if self.stakes.is_widely_linked || self.stakes.is_lost && !self.stakes.is_decisive && !self.stakes.has_suspects {
+        if self.stakes.is_widely_linked || self.stakes.is_lost && !self.stakes.is_decisive && !self.stakes.has_suspects
+        {
             budgets::NO_HARNESS_PROOFS.to_vec()
         } else if self.stakes.is_decisive {
             budgets::DECISIVE_HARNESS_PROOFS.to_vec()

@@ -2,8 +2,8 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use crate::facts::directives::{Amount, Conversion, Directive, directives};
 use crate::exec::{Action, Fault, Machine, Outcome};
+use crate::facts::directives::{Amount, Conversion, Directive, directives};
 use crate::graph::{Num, Val};
 use crate::ir::Operand;
 use crate::models::model::WIDE;

@@ -2,10 +2,10 @@
 
 use super::call::{Call, Field};
 use super::choices::number;
-use crate::facts::directives::Length;
 use super::numbers::spellable;
 use super::scan_format::{Conversion, Item, Part, Token, parts, scan};
 use crate::exec::{Action, Fault, Machine, Outcome};
+use crate::facts::directives::Length;
 use crate::graph::{Content, Fill, Num, Ptr, Val, View};
 use crate::ir::Operand;
 use crate::models::bounds::{INT_MAX, LONGEST_TEXT};

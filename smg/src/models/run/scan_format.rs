@@ -1,7 +1,7 @@
 //! The syntax of `scanf` formats, and what they make of a known string.
 
-use crate::facts::directives::{Cursor, Length};
 use super::numbers::{is_space, spelled};
+use crate::facts::directives::{Cursor, Length};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Item {
