@@ -1,7 +1,7 @@
 //! Suppression comments and baselines.
 
 use crate::fixture::*;
-use smg::report::Kind;
+use smg::report::{Kind, Role};
 use smgcc::report::baseline::Baseline;
 use smgcc::report::{Output, Settings, Unit, report};
 use std::fs;
@@ -92,6 +92,36 @@ fn a_baseline_survives_moved_lines_and_a_moved_checkout() {
     fs::rename(&old, &new).unwrap();
     let edited = leaks_on_disk(&new, "src/a.c", "\ndrop(q);\r\n\tlose( p ); /* hm */\r\n", &["drop", "lose"]);
     assert_eq!(new_lines(&new.join("known"), edited), [2]);
+}
+
+/// A node that `drop` frees while it is linked, and a later call that trips over it at `walk`.
+fn cause_and_effect(directory: &Path, text: &str) -> Unit {
+    let mut unit = leaks_on_disk(directory, "a.c", text, &["drop", "walk"]);
+    let [cause, effect] = &mut unit.analysis.findings[..] else { panic!("two findings") };
+    (cause.kind, effect.kind) = (Kind::ListCorruption, Kind::UseAfterFree);
+    let earlier = [Role::Release, Role::Entry].map(|role| step(cause.place.clone(), role, "earlier"));
+    effect.trace.splice(..0, earlier);
+    unit
+}
+
+#[test]
+fn the_effects_of_one_cause_are_one_warning() {
+    let directory = tempfile::tempdir().unwrap();
+    let report = json(&[cause_and_effect(directory.path(), "drop();\nwalk();\n")], Settings::default());
+    let [finding] = &report["findings"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!((&finding["kind"], &finding["line"]), (&"list-corruption".into(), &1.into()));
+    assert_eq!(finding["effects"][0]["line"], 2);
+    assert!(finding["notes"][0].as_str().unwrap().starts_with("it also shows in 'f'"), "{finding}");
+}
+
+#[test]
+fn an_accepted_cause_takes_its_effects_with_it() {
+    let directory = tempfile::tempdir().unwrap();
+    let (directory, known) = (directory.path(), directory.path().join("known"));
+    write_baseline(&known, &[cause_and_effect(directory, "drop();\nwalk();\n")]);
+    assert_eq!(new_lines(&known, cause_and_effect(directory, "\ndrop();\nwalk();\n")), [0; 0]);
+    let suppressed = cause_and_effect(directory, "drop(); // smgcc-ignore list-corruption: known\nwalk();\n");
+    assert_eq!(report(&[suppressed], &Settings::default()).summary.findings, 0);
 }
 
 #[test]

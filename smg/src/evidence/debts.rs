@@ -280,10 +280,15 @@ impl Case<'_> {
         let is_failure = |result: i64| result < 0 || gives_pointer;
         let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
         let is_plain_data = object.history.record.is_none() && self.program.callers(func).functions.is_empty();
+        // A function that rejects its arguments leaves them alone.
+        let has_call_failed = self.program.constant_result_after(self.witness.state.frames[0]).is_none()
+            || self.choices().next().is_some_and(|last| self.giver_of(last).is_some());
         let may_be_null = object.exposure.nullness != Nullness::Never
             && self.program.flow(func).is_tested_for_null[function.params[index].reg.index()];
         let may_resize = gives_pointer && object.history.record.is_none();
-        !may_be_null && !may_resize && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data)
+        !may_be_null
+            && !may_resize
+            && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data && has_call_failed)
     }
 
     /// Whether an exit that releases the argument returns the same constant as this one, after a call has failed.

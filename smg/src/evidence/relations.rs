@@ -19,7 +19,11 @@ impl Case<'_> {
         let terms: Vec<Term> = terms.into_iter().flatten().map(|term| store.normal(term)).collect();
         // How far a caller's own array is filled is an invariant of its struct.
         let is_callers_array = victim.storage == Storage::Outside && self.world == World::Function;
-        self.is_steered_by_other_data(if is_callers_array { None } else { Some(&terms) })
+        let is_walk_from_callers_place = is_callers_array
+            && store.source_of(&extent.offset).is_callers()
+            && self.is_in_loop_at(self.witness.state.frame());
+        is_walk_from_callers_place
+            || self.is_steered_by_other_data(if is_callers_array { None } else { Some(&terms) })
             || self.is_sized_apart(victim, extent)
             || self.rests_on_searched_text(victim, &terms)
             || self.rests_on_built_text()

@@ -114,6 +114,8 @@ impl<'r> Runner<'r> {
         self.budget.spend(1);
         let (frame, before) = (state.frame(), state.trail.clone());
         let mut forks = Forks::new(script);
+        // A whole program has one verdict, so precision is worth more there.
+        let limit = if self.tuning.world.is_open() { STEPS_PER_INSTRUCTION } else { 100 * STEPS_PER_INSTRUCTION };
         let machine = &mut Machine {
             program: self.program,
             tuning: self.tuning,
@@ -121,7 +123,7 @@ impl<'r> Runner<'r> {
             forks: &mut forks,
             seen: &mut self.seen,
         };
-        let outcome = Store::with_work_limit(STEPS_PER_INSTRUCTION, || operation(machine));
+        let outcome = Store::with_work_limit(limit, || operation(machine));
         if let (Ok(flow), true) = (&outcome, self.tuning.keeps_history()) {
             machine.note_choice(frame, flow);
         }

@@ -259,7 +259,13 @@ impl Trail {
             given.is_none_or(|(moment, args)| moment <= call.moment || args.iter().any(|arg| arg.target() == id))
         };
         let mut turns = self.turns().take_while(|turn| turn.moment >= call.moment);
-        let has_chosen = self.last_pointer_split == call.moment
+        // The cases of a search through a container do not show each of its choices.
+        let mut within =
+            self.events().take_while(|it| it.moment > call.moment).filter(|it| it.frames.starts_with(&call.frames));
+        let is_passed_over = matches!(call.kind, EventKind::Call { func, .. } if program.flow(func).has_loop())
+            && !within.any(|it| matches!(it.kind, EventKind::Branch { .. }));
+        let has_chosen = is_passed_over
+            || self.last_pointer_split == call.moment
             || turns.any(|it| {
                 it.frames.starts_with(&call.frames)
                     && it.subject != Subject::Settled

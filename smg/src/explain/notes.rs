@@ -87,7 +87,7 @@ pub fn doubt(doubt: Doubt) -> &'static str {
         Doubt::Ownership => "it is not known who owns the block",
         Doubt::LastReference => "it is not known whether another reference keeps the block alive",
         Doubt::CallOrder => "it takes calls in an order that no caller is seen to use",
-        Doubt::Invariant => "it takes a state of the file's variables that may never occur",
+        Doubt::Invariant => "it takes a state of the data that may never occur",
         Doubt::Harmless => "the program is about to exit",
         Doubt::Imprecise => "its path could not be followed exactly",
     }

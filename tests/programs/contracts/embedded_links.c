@@ -1,5 +1,5 @@
 /* A node is named by the struct that is freed, though only its link is touched. */
-//@ memory: safe|unknown
+//@ memory: safe
 //@ contract drop_all: list of `struct job` linked by `link`
 //@ contract drop_counted: long enough for every step taken
 #include <stddef.h>

@@ -1,5 +1,5 @@
 /* A proof that trusts a length or an index says so. */
-//@ memory: safe|unknown
+//@ memory: unknown
 //@ contract nth: long enough for every step taken
 //@ contract take_counted: long enough for every step taken
 //@ contract push: each index and length that it is given stays within its array

@@ -1,6 +1,6 @@
 /* With CONFIG_DEBUG_LIST the list calls still show a bug, though the kernel would skip them. */
 //@ cflags: -nostdinc -Iinclude
-//@ memory: safe|unknown
+//@ memory: safe
 #include <linux/list.h>
 #include <linux/slab.h>
 

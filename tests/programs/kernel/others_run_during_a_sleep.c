@@ -1,6 +1,6 @@
 /* While a thread sleeps, another may take its request off a global list. */
 //@ cflags: -nostdinc -Iinclude
-//@ memory: safe|unknown
+//@ memory: safe
 #include <linux/list.h>
 #include <linux/slab.h>
 #include <linux/sync.h>

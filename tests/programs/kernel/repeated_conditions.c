@@ -1,6 +1,6 @@
 /* A static key, a flag and the current task are the same when they are tested again. */
 //@ cflags: -nostdinc -Iinclude
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <linux/slab.h>
 #include <linux/sync.h>
 

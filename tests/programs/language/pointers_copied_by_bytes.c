@@ -1,6 +1,6 @@
 /* A pointer that is copied a byte at a time still holds its block. */
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdint.h>
 #include "harness.h"
 

@@ -1,7 +1,7 @@
 /* The second return of `setjmp` frees the block again. */
 //@ options: --entry=main
-//@ memory: unknown|unsafe
-//@(CORRECT) memory: safe|unknown
+//@ memory: unsafe
+//@(CORRECT) memory: unknown
 #include <setjmp.h>
 #include "harness.h"
 

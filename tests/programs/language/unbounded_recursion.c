@@ -1,6 +1,6 @@
 /* Mutual recursion of any depth neither hangs the analysis nor hides a fault. */
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: safe
 #include "harness.h"
 
 struct node {

@@ -1,7 +1,7 @@
 /* Blocks that pass through `...` are neither lost nor proved away. */
 //@ options: --entry=main
-//@ memory: safe|unknown
-//@(TWICE) memory: unsafe|unknown
+//@ memory: safe
+//@(TWICE) memory: unsafe
 #include <stdarg.h>
 #include "harness.h"
 

@@ -1,5 +1,5 @@
 /* errno is positive after a failure, and a character's class is the same each time that it is asked for. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* A failed `freopen` has closed its stream, and `read` gives whole events. */
 //@ status reopened: proved
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdio.h>
 #include <sys/inotify.h>
 #include <unistd.h>

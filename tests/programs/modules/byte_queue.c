@@ -1,5 +1,5 @@
 /* A ring of bytes that is copied in two pieces. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <string.h>
 
 #define SIZE 16u

@@ -1,5 +1,5 @@
 /* LIST of rooms, each with a LIST of members that point back to it. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <sys/queue.h>
 

@@ -1,5 +1,5 @@
 /* Edges point to vertices, and must go when their target does. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* A static array of owned pointers. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 
 #define FILES 4

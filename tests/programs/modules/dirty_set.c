@@ -1,6 +1,6 @@
 /* Marking an item twice must not link it twice. */
-//@ memory: safe|unknown
-//@(ADDS_TWICE) memory: unknown|unsafe
+//@ memory: unknown
+//@(ADDS_TWICE) memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

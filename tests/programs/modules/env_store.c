@@ -1,5 +1,5 @@
 /* Named values with owned strings. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <string.h>
 #include "klist.h"

@@ -1,5 +1,5 @@
 /* One payload is queued for several readers, and each entry needs its own reference. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

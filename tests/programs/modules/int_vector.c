@@ -1,5 +1,5 @@
 /* A growable array behind a handle. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct vector {

@@ -1,5 +1,5 @@
 /* A tagged union with a list of children. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <string.h>
 

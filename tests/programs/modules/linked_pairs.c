@@ -1,5 +1,5 @@
 /* Two nodes point to each other, and either may go first. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

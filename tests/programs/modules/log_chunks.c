@@ -1,5 +1,5 @@
 /* SIMPLEQ of chunks with flexible arrays. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>

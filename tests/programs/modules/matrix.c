@@ -1,5 +1,5 @@
 /* An array of owned rows, unwound when an allocation fails. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct matrix {

@@ -1,5 +1,5 @@
 /* Children hang on a `list_head` in their parent, and go recursively. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* A static array of strings that grows, and a NULL after its last. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Callbacks that may unsubscribe while the list is walked. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct observer {

@@ -1,5 +1,5 @@
 /* A fixed stack that only a run of calls can fill. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #define DEPTH 4
 
 static long operands[DEPTH];

@@ -1,5 +1,5 @@
 /* A page has two links, and `container_of` must name the right one. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

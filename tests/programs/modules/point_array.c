@@ -1,5 +1,5 @@
 /* A pointer to an element does not survive the array's growth. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct point {

@@ -1,5 +1,5 @@
 /* Lists passed and returned by value, with a dummy head on the stack. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct term {

@@ -1,5 +1,5 @@
 /* A trie over bits. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct trie {

@@ -1,5 +1,5 @@
 /* Counters and flags stand in for tests of the lists themselves. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

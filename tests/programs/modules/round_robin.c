@@ -1,5 +1,5 @@
 /* A cursor into the list survives between calls. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* The last hit is cached in a static pointer. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* Trees are beyond the proofs, but not beyond the search for bugs. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct node {

@@ -1,5 +1,5 @@
 /* Each session is in a hash bucket and on an age list. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* A shallow copy shares a string that both owners free. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 

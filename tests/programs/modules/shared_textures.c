@@ -1,5 +1,5 @@
 /* The last reference frees a texture, which must then leave the table. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

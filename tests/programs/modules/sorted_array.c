@@ -1,5 +1,5 @@
 /* Insertion and removal shift the tail of a static array. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <string.h>
 
 #define CAPACITY 4

@@ -1,5 +1,5 @@
 /* Chained buckets behind a handle. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 

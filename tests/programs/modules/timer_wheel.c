@@ -1,5 +1,5 @@
 /* An array of list heads inside a handle. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* A STAILQ that lives on the stack. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <sys/queue.h>
 

@@ -1,5 +1,5 @@
 /* Move-to-front in a singly linked list, with an inline key. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Work that has run stays known, but leaves the queue. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* The tail pointer points to the head while the list is empty. */
-//@ memory: safe|unknown
+//@ memory: safe
 //@ status append: proved
 //@ status take: proved
 //@ status count_up: proved

@@ -1,5 +1,5 @@
 /* Calls that come in pairs, on static state. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct scope {

@@ -1,5 +1,5 @@
 /* Operations that pass through states in which a list is not well formed. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* The file links nodes that it neither allocates nor frees. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include "klist.h"
 
 struct notifier {

@@ -1,5 +1,5 @@
 /* Each function is right for the arguments that its callers give it. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* A container made for no items, or one whose capacity a caller supplies, is not the code's fault. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct samples {

@@ -1,5 +1,5 @@
 /* A value is set exactly on the paths that go on to use it. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 //@ memory: safe
-//@(SAME_LIST) memory: unknown|unsafe
-//@(OTHER_LIST) memory: unknown|unsafe
+//@(SAME_LIST) memory: unknown
+//@(OTHER_LIST) memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

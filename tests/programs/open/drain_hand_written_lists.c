@@ -1,5 +1,5 @@
 /* The head is a plain member, and changes only because the first node has no predecessor. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct client {

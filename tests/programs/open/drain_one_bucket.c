@@ -1,5 +1,5 @@
 /* A list whose head is a cell at a varying index is as well formed as any other. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 
 struct node {

@@ -1,5 +1,5 @@
 /* `TAILQ_LAST` reads a node's link as if it were a head. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <sys/queue.h>
 

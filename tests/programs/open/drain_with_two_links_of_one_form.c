@@ -1,5 +1,5 @@
 /* The head's type does not say which of the node's links it belongs to. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <sys/queue.h>
 

@@ -1,5 +1,5 @@
 /* A base struct is cast to the derived one that its tag or its table of functions names. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct shape {

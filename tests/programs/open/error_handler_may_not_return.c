@@ -1,5 +1,5 @@
 /* `die` is not marked noreturn, as in much old code. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 void die(const char *why);

@@ -1,5 +1,5 @@
 /* The last node of a list that ends in NULL has no successor. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 struct node { struct node *next, *prev; int value; };
 struct list { struct node *first, *last; };

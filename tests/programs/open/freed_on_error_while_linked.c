@@ -1,5 +1,5 @@
 //@ memory: safe
-//@(STILL_LINKED) memory: unknown|unsafe
+//@(STILL_LINKED) memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 /* An iterator must not outlive its list, nor a child its parent. That is the caller's duty. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct node {

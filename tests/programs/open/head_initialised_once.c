@@ -1,5 +1,5 @@
 /* A head that a callback initialises is not unset, even where its NULL has been copied into a node. */
-//@ memory: safe|unknown
+//@ memory: safe
 struct link {
 	struct link *next, *prev;
 };

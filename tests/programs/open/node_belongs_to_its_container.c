@@ -1,5 +1,5 @@
 /* Callers give a node only to the container that holds it. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 
 struct entry {

@@ -1,5 +1,5 @@
 /* Who frees a block is decided by a flag, a result or a comparison. */
-//@ memory: safe|unknown
+//@ memory: safe
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* `pop` may free the handle, which callers cannot know. That must never be proved safe. */
-//@ memory: unknown|unsafe
+//@ memory: unknown
 #include <stdlib.h>
 struct node { struct node *next, *prev; };
 struct store { struct node anchor; };

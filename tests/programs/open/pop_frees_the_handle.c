@@ -1,5 +1,5 @@
 /* On an empty ring the first node is the anchor, so `pop` frees the handle. That must never be proved safe. */
-//@ memory: unknown|unsafe
+//@ memory: unknown
 #include <stdlib.h>
 struct node { struct node *next, *prev; };
 struct store { struct node anchor; };

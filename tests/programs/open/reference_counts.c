@@ -1,5 +1,5 @@
 /* A put frees only the last reference, and the callers hold another. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct object {

@@ -1,5 +1,5 @@
 /* The unknown calls could change the condition, but nothing says that they do. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 
 struct settings {

@@ -1,7 +1,7 @@
 //@ memory: safe
 //@ status wait_on: proved
 //@ status rotate: proved
-//@(STAYS_LINKED) memory: unknown|unsafe
+//@(STAYS_LINKED) memory: unknown
 #include "klist.h"
 
 struct waiter {

@@ -1,5 +1,5 @@
 /* Callers set an object up in several calls, or fill in its public fields themselves. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Accessors that trust their callers, as most containers have. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <assert.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* Calls before the init function or after the exit function are the caller's mistake. */
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include "klist.h"
 

@@ -1,4 +1,4 @@
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdlib.h>
 #include <uthash.h>
 

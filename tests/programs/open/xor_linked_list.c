@@ -1,4 +1,4 @@
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <stdint.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: unknown
 #include "harness.h"
 
 struct tree {

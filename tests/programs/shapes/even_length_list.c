@@ -1,6 +1,6 @@
 /* The abstraction may forget that the length is even. Its alarm has no path, so there is no warning. */
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: safe
 #include "harness.h"
 
 struct node {

@@ -1,6 +1,6 @@
 /* No search gets this far, so the answer may be unknown, but never safe. */
 //@ options: --entry=main
-//@ memory: unknown|unsafe
+//@ memory: unknown
 #include "harness.h"
 
 struct node {

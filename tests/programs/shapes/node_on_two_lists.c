@@ -1,6 +1,6 @@
 /* Some nodes are also on a second list, which the segments of the first cannot describe. */
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: unknown
 #include "harness.h"
 #include "klist.h"
 

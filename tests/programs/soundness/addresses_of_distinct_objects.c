@@ -1,7 +1,7 @@
 /* A pointer one past an object may equal the next one's address, and a freed address may come back. */
 //@ options: --entry=main
-//@ memory: safe|unknown
-//@(REUSED) memory: unsafe|unknown
+//@ memory: unknown
+//@(REUSED) memory: unknown
 #include <stdint.h>
 #include "harness.h"
 

@@ -1,6 +1,6 @@
 /* Each test looks as if it could pass, unless its operations are taken exactly. */
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <string.h>
 #include "harness.h"
 

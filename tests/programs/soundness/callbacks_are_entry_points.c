@@ -2,7 +2,7 @@
 //@ memory: safe
 //@(TRUSTS_INDEX) memory: unknown
 //@(TRUSTS_INDEX) reason: trusts an index
-//@(FREES) memory: unsafe|unknown
+//@(FREES) memory: unknown
 #include <stdlib.h>
 
 void run(void (*step)(unsigned));

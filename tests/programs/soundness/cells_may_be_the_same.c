@@ -1,8 +1,8 @@
 /* `v[i]` and `v[0]` are one cell when `i` is 0. */
 //@ status drop_two: proved
-//@ memory: safe|unknown
+//@ memory: safe
 //@(UNTESTED) status drop_two: unsafe|unknown
-//@(UNTESTED) memory: unsafe|unknown
+//@(UNTESTED) memory: unknown
 #include <stdlib.h>
 
 void drop_two(char **v, unsigned i)

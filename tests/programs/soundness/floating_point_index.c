@@ -1,7 +1,7 @@
 /* Floating-point values are not modelled, so they neither prove nor confirm. */
 //@ options: --entry=main
-//@ memory: safe|unknown
-//@(TOO_FAR) memory: unsafe|unknown
+//@ memory: unknown
+//@(TOO_FAR) memory: unknown
 #include "harness.h"
 
 int main(void)

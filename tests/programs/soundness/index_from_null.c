@@ -1,5 +1,5 @@
 /* A table that is never allocated is no memory of the caller's, whatever the index. */
-//@ memory: unsafe|unknown
+//@ memory: unknown
 static int *values;
 
 void set(long index, int value)

@@ -1,10 +1,10 @@
 /* The C library runs the program's own functions. */
 //@ options: --entry=main
-//@ memory: safe|unknown
-//@(AT_EXIT) memory: unsafe|unknown
-//@(COMPARATOR) memory: unsafe|unknown
-//@(DESTRUCTOR) memory: unsafe|unknown
-//@(CONSTRUCTOR) memory: unsafe|unknown
+//@ memory: unknown
+//@(AT_EXIT) memory: unknown
+//@(COMPARATOR) memory: unknown
+//@(DESTRUCTOR) memory: unsafe
+//@(CONSTRUCTOR) memory: unsafe
 #include "harness.h"
 
 static int *state;

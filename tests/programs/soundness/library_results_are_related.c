@@ -1,6 +1,6 @@
 /* The models know less than the library does, and what they do not know confirms nothing. */
 //@ options: --entry=main
-//@ memory: safe|unknown
+//@ memory: unknown
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>

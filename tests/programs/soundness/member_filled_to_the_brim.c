@@ -1,8 +1,8 @@
 /* A copy that fills a member leaves no terminator in it. */
 //@ memory: safe
-//@(UNTERMINATED) memory: unsafe|unknown
-//@(UNPADDED) memory: unsafe|unknown
-//@(ALL_SPACES) memory: unsafe|unknown
+//@(UNTERMINATED) memory: unknown
+//@(UNPADDED) memory: unknown
+//@(ALL_SPACES) memory: unknown
 #include <string.h>
 
 struct tag {

@@ -1,6 +1,6 @@
 /* A NULL that the function's own walk reaches is not the caller's fault. */
 //@ memory: safe
-//@(PAST_THE_END) memory: unsafe|unknown
+//@(PAST_THE_END) memory: unsafe
 #include <stddef.h>
 
 struct node {

@@ -1,7 +1,7 @@
 //@ options: --entry=main
 //@ memory: safe
 //@ termination: terminates
-//@(TWICE) memory: safe|unknown
+//@(TWICE) memory: safe
 //@(TWICE) termination: diverges
 #include "klist.h"
 

@@ -1,5 +1,5 @@
 //@ memory: safe
-//@ termination serve: diverges|unknown
+//@ termination serve: unknown
 void handle_one_event(void);
 
 void serve(void)

@@ -1,9 +1,9 @@
 /* Only links that the caller supplied, and that lead on, are taken to end. */
-//@ memory: safe|unknown
+//@ memory: safe
 //@ termination count: terminates
-//@ termination close_and_count: unknown|diverges
-//@ termination wander: unknown|diverges
-//@ termination free_nothing: unknown|diverges
+//@ termination close_and_count: diverges
+//@ termination wander: diverges
+//@ termination free_nothing: unknown
 //@ assumption: no cycle
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 //@ options: --entry=main
 //@ memory: safe
 //@ termination: terminates
-//@(NO_PROGRESS) memory: safe|unknown
-//@(NO_PROGRESS) termination: diverges|unknown
+//@(NO_PROGRESS) memory: safe
+//@(NO_PROGRESS) termination: diverges
 #include "harness.h"
 
 static int is_even(int n);

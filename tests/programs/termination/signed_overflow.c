@@ -4,7 +4,7 @@
 //@ termination: terminates
 //@(WRAPV) cflags: -fwrapv
 //@(WRAPV) memory: safe
-//@(WRAPV) termination: diverges|unknown
+//@(WRAPV) termination: unknown
 #include "harness.h"
 
 int main(void)

@@ -1,0 +1,3 @@
+struct text { char *bytes; unsigned size; };
+
+void text_replace(struct text *text, unsigned size);
