@@ -33,7 +33,7 @@ fn claim_mismatch(subject: &Subject, wanted: &str, report: &Value) -> Option<Str
         |name: &str| items(&report["functions"]).iter().find(|it| it["name"] == name).unwrap_or(&Value::Null);
     let is = |owner: &Value, key: &str| {
         let reason = owner["reason"].as_str().map_or(String::new(), |reason| format!(" ({reason})"));
-        let holds = wanted.split('|').any(|choice| owner[key] == choice);
+        let holds = owner[key] == wanted;
         (!holds).then(|| format!("{subject:?} is {}{reason}, not {wanted}", owner[key]))
     };
     let mentions = |value: &Value| {

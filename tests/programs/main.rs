@@ -25,8 +25,6 @@
 //! | `//@ reason: text` | The reason for an unknown memory verdict holds the text |
 //! | `//@ assumption: text` | An assumption holds the text |
 //!
-//! A verdict or a status may list alternatives, as in `safe|unknown`.
-//!
 //! # Variants
 //!
 //! A correct program and its faulty twins share one file. `/* expect(NAME): KIND */`, `/* allow(NAME): KIND */`

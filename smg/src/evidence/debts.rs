@@ -175,7 +175,12 @@ impl Case<'_> {
             matches!(instr.op, Op::Store { to, value: Operand::Reg(reg), .. }
                 if results.contains(&reg) && tested.cells.contains(&self.program.cell_at(call.func, &to)))
         };
-        let reads_result = |instr: &Instr| matches!(instr.op, Op::Load { dst, from: Address { base: Operand::Reg(base), .. }, .. } if results.contains(&base) && tested.has(dst));
+        let reads_result = |instr: &Instr| match instr.op {
+            Op::Load { dst, from: Address { base: Operand::Reg(base), .. }, .. } => {
+                results.contains(&base) && tested.has(dst)
+            }
+            _ => false,
+        };
         let is_keeping_call = self.witness.fault.victim.as_ref().is_some_and(|it| it.history.debt == Some(Debt::Lent));
         is_keeping_call && self.program.block(branch).instrs.iter().any(reads_result)
             || results.iter().any(|&reg| tested.has(reg) && !is_redefined(reg))

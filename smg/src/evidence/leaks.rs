@@ -31,7 +31,7 @@ impl Case<'_> {
 
     /// Whether the block is lost only because the program has not been replaced, as it was meant to be.
     fn follows_exec(&self) -> bool {
-        let is_exec = |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.program.is_system(func) && self.program.function(func).name.starts_with("exec"));
+        let is_exec = |op: &Op| self.program.library_callee(op).is_some_and(|name| name.starts_with("exec"));
         self.witness
             .state
             .frames
@@ -124,7 +124,8 @@ impl Case<'_> {
         let is_plain = !has(|kind| matches!(kind, EventKind::Freed(_)))
             && (function.returns.first() != Some(&Scalar::Ptr) && self.is_lost_at_birthplace()
                 || !has(|kind| matches!(kind, EventKind::InputSplit(_))));
-        let is_cleared_whole = matches!(self.program.op(self.witness.state.frame()), Some(&Op::Call { callee: Operand::Func(func), .. }) if self.program.function(func).name.contains("memset"));
+        let callee = self.program.op(self.witness.state.frame()).and_then(|op| self.program.library_callee(op));
+        let is_cleared_whole = callee.is_some_and(|name| name.contains("memset"));
         is_named(function, naming::PRECONDITION)
             || is_named(function, &["new", "create", "open"]) && self.overwritten_global().is_some()
             || is_cleared_whole

@@ -28,7 +28,7 @@ impl Case<'_> {
     /// Whether a function returns with a dead node on a list that its caller will go on using.
     pub(super) fn leaves_list_in_use(&self, victim: &Victim) -> bool {
         let graph = &self.witness.state.graph;
-        let is_head = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        let is_head = |ty| self.program.is_bare_link(ty);
         // The nodes that point to a head may be others' to unlink.
         let holds_head = self.has_met(victim)
             && !victim.history.is_ring_node
@@ -138,11 +138,16 @@ impl Case<'_> {
 
     /// Whether the victim's pointers to its like all lead to a parent or an owner, so that it is no node of a list.
     fn only_points_upwards(&self, victim: &Victim) -> bool {
-        let module = self.program.module;
-        victim.history.record.is_some_and(|at| {
-            let mut own = module.records[at.record].members.iter().filter(|it| pointed_record(module, it.ty) == Some(at.record));
-            let is_entry = |member: &Member| matches!(module.types[member.ty], Type::Record(inner) if module.records[inner].members.len() <= 2 && module.records[inner].members.iter().any(|it| pointed_record(module, it.ty) == Some(at.record)));
-            own.all(|member| naming::has_word(&member.name, naming::UPWARD)) && !module.records[at.record].members.iter().any(is_entry) })
+        let (module, Some(at)) = (self.program.module, victim.history.record) else { return false };
+        let is_to_its_like = |member: &Member| pointed_record(module, member.ty) == Some(at.record);
+        let is_link = |member: &Member| match module.types[member.ty] {
+            Type::Record(inner) => {
+                let members = &module.records[inner].members;
+                members.len() <= 2 && members.iter().any(is_to_its_like)
+            }
+            _ => is_to_its_like(member) && !naming::has_word(&member.name, naming::UPWARD),
+        };
+        !module.records[at.record].members.iter().any(is_link)
     }
 
     /// Whether a callee that releases a whole list has freed the victim. Its caller knows that the head is void.

@@ -1,9 +1,10 @@
 //! Accesses that leave their block only because the path has not seen how two pieces of data are related.
 
 use super::case::Case;
-use crate::exec::{Choice, Event, EventKind, Extent, Subject, Victim};
+use crate::exec::{Action, Choice, Event, EventKind, Extent, Subject, Victim};
 use crate::facts::World;
 use crate::graph::{Storage, Val};
+use crate::ir::{BlockId, Op, Operand};
 use crate::num::{Source, Term};
 
 /// The models of these know where their result may lie, and not what it says of the bytes there.
@@ -37,7 +38,7 @@ impl Case<'_> {
             let depth = self.shared_depth(&choice.frames);
             let (then, now) = (choice.frames[depth], frames[depth]);
             let control = self.program.control(now.func);
-            let reaches = |from, to: crate::ir::BlockId| control.after(control.successors(from), None)[to.index()];
+            let reaches = |from, to: BlockId| control.after(control.successors(from), None)[to.index()];
             let is_recursive = frames[depth + 1..].iter().any(|frame| frame.func == now.func);
             then.func == now.func && (is_recursive || reaches(then.block, now.block) && reaches(now.block, then.block))
         };
@@ -49,9 +50,12 @@ impl Case<'_> {
             }
             _ => false,
         };
-        let is_of_copy = |choice: &Choice| matches!(&choice.subject, Subject::Number(term) if self.witness.state.graph.store().source_of(term) == Source::Program);
-        let mut steering = self.choices().filter(repeats_with_fault);
-        steering.any(|choice| (self.is_callers(choice) || is_of_copy(choice)) && !is_on_extent(choice))
+        let source = |choice: &Choice| choice.number().map(|term| self.witness.state.graph.store().source_of(term));
+        // A name in a record that the system has filled ends within its member.
+        let reads_member = self.witness.fault.action == Action::Read && self.witness.fault.member.is_some();
+        let is_related =
+            |choice: &Choice| reads_member || self.is_callers(choice) || source(choice) == Some(Source::Program);
+        self.choices().filter(repeats_with_fault).any(|choice| is_related(choice) && !is_on_extent(choice))
     }
 
     fn is_on_argument(&self, term: &Term) -> bool {
@@ -69,7 +73,7 @@ impl Case<'_> {
     }
 
     fn is_call_of(&self, event: &Event, names: &[&str]) -> bool {
-        let EventKind::Input { func: Some(func), .. } = event.kind else { return false };
+        let Some(func) = event.unrun_callee() else { return false };
         self.program.is_system(func) && names.iter().any(|name| self.program.function(func).name.contains(name))
     }
 
@@ -77,7 +81,10 @@ impl Case<'_> {
     fn rests_on_searched_text(&self, victim: &Victim, terms: &[Term]) -> bool {
         let store = self.witness.state.graph.store();
         let is_of_texts = terms.iter().any(|term| store.source_of(term) == Source::Memory);
-        let is_given_victim = |event: &Event| matches!(&event.kind, EventKind::Input { args, .. } if args.iter().map(Val::target).any(|id| id == victim.id));
+        let is_given_victim = |event: &Event| match &event.kind {
+            EventKind::Input { args, .. } => args.iter().map(Val::target).any(|id| id == victim.id),
+            _ => false,
+        };
         let mut searches = self.this_call().filter(|event| self.is_call_of(event, &TEXT_SEARCHES));
         searches.any(|search| {
             is_of_texts
@@ -91,12 +98,13 @@ impl Case<'_> {
         let birth =
             self.witness.state.trail.event(victim.history.born).filter(|it| matches!(it.kind, EventKind::Allocated));
         let call = birth.and_then(|birth| self.program.op(birth.frames[self.program.site_frame(&birth.frames)]));
-        matches!(call, Some(crate::ir::Op::Call { args, .. }) if !args.iter().any(|arg| matches!(arg, crate::ir::Operand::Int(2..))))
+        matches!(call, Some(Op::Call { args, .. }) if !args.iter().any(|arg| matches!(arg, Operand::Int(2..))))
     }
 
     /// Whether the code has checked the length of a text that the library has put together.
     fn rests_on_built_text(&self) -> bool {
-        let is_limit = |choice: &&Choice| matches!(&choice.subject, Subject::Number(term) if term.constant().abs() > 1 || term.parts().len() > 1);
+        let is_limit =
+            |choice: &&Choice| choice.number().is_some_and(|term| term.constant().abs() > 1 || term.parts().len() > 1);
         let mut givers = self.choices().filter(is_limit).filter_map(|choice| self.giver_of(choice));
         givers.any(|call| self.is_call_of(call, &TEXT_BUILDERS))
     }

@@ -106,7 +106,8 @@ impl Case<'_> {
         let is_guess = |event: &Event| {
             let is_own_call = self.shared_depth(&event.frames) + 1 == event.frames.len();
             let is_direct = || self.choices().all(|it| !(event.moment + 1..freed.moment).contains(&it.moment));
-            matches!(event.kind, EventKind::Dispatched { is_guess: true, func } if !(is_own_call && (self.program.is_release(func, 0) || is_direct())))
+            let is_meant = |func| is_own_call && (self.program.is_release(func, 0) || is_direct());
+            matches!(event.kind, EventKind::Dispatched { is_guess: true, func } if !is_meant(func))
         };
         self.this_call().any(|it| it.moment < freed.moment && freed.frames.starts_with(&it.frames) && is_guess(it))
     }

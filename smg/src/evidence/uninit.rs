@@ -1,7 +1,7 @@
 //! Uninitialised values.
 
 use super::case::{Case, require, top};
-use crate::exec::{Event, EventKind};
+use crate::exec::Event;
 use crate::ir::{Op, Operand, Type};
 use crate::search::Doubt;
 
@@ -23,9 +23,12 @@ impl Case<'_> {
     /// Whether the bytes lie in a buffer that a call has filled in part, and the code has since looked at what it holds.
     /// The path does not know how far the text there goes.
     fn is_rest_of_input_buffer(&self) -> bool {
-        let is_array = |frame| matches!(self.program.op(frame), Some(&Op::Local { ty: Some(ty), .. }) if matches!(self.program.module.types[ty], Type::Array { .. }));
+        let is_array = |frame| match self.program.op(frame) {
+            Some(&Op::Local { ty: Some(ty), .. }) => matches!(self.program.module.types[ty], Type::Array { .. }),
+            _ => false,
+        };
         let is_buffer = self.cause().is_none_or(|cause| is_array(top(cause)));
-        let is_of_library = |event: &&Event| matches!(event.kind, EventKind::Input { func: Some(func), .. } if self.program.is_system(func));
+        let is_of_library = |event: &&Event| event.unrun_callee().is_some_and(|func| self.program.is_system(func));
         let since = self.this_call().take_while(|event| event.moment > self.witness.fault.cause);
         let is_read_as_text =
             matches!(self.program.op(self.witness.state.frame()), Some(Op::Call { .. })) && self.choices().count() > 1;

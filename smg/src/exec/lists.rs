@@ -4,7 +4,7 @@ use super::machine::{Machine, Outcome};
 use super::{Action, EventKind, Fault};
 use crate::facts::{Frame, LinkRole};
 use crate::graph::{Fill, LeftLinked, Moment, Note, ObjId, Object, Piece, Ptr, RecordAt, Storage, Val};
-use crate::ir::{CompareOp, Init, MemberId, Op, Operand, Reg, Terminator, Type};
+use crate::ir::{CompareOp, Init, MemberId, Op, Operand, Reg, Terminator};
 use crate::report::Kind;
 
 impl Machine<'_> {
@@ -146,7 +146,7 @@ impl Machine<'_> {
         let is_poison = value.as_int().is_some_and(|address| address != 0) && self.program.links.is_ring(member);
         let Some(id) = at.obj.as_global().filter(|_| is_poison && at.off.is_zero() && self.is_open()) else { return };
         let global = &self.program.module.globals[id];
-        let is_link = |ty| matches!(self.program.module.types[ty], Type::Record(record) if self.program.links.is_pure_link(record));
+        let is_link = |ty| self.program.is_bare_link(ty);
         if global.ty.is_some_and(is_link) && global.init.iter().flatten().any(|(_, init)| *init == Init::Global(id, 0))
         {
             self.seen

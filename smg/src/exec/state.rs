@@ -101,6 +101,18 @@ pub struct Event {
     previous: Option<Rc<Event>>,
 }
 
+impl Event {
+    /// The numeric condition on inputs that it records.
+    pub fn split(&self) -> Option<&Term> {
+        if let EventKind::InputSplit(term) = &self.kind { Some(term) } else { None }
+    }
+
+    /// The function that it records a call of, if that was not run.
+    pub fn unrun_callee(&self) -> Option<FuncId> {
+        if let EventKind::Input { func, .. } = self.kind { func } else { None }
+    }
+}
+
 impl Drop for Event {
     /// Unlinks in a loop, since a long path would overflow the stack.
     fn drop(&mut self) {
@@ -140,6 +152,9 @@ pub struct Choice {
 }
 
 impl Choice {
+    pub fn number(&self) -> Option<&Term> {
+        if let Subject::Number(term) = &self.subject { Some(term) } else { None }
+    }
     pub fn frame(&self) -> Frame {
         self.frames[self.frames.len() - 1]
     }

@@ -51,7 +51,13 @@ impl Program<'_> {
     }
 
     pub fn is_long_jump(&self, op: &Op) -> bool {
-        matches!(*op, Op::Call { callee: Operand::Func(func), .. } if self.is_system(func) && self.function(func).name.contains("longjmp"))
+        self.library_callee(op).is_some_and(|name| name.contains("longjmp"))
+    }
+
+    /// The name of the library's function that `op` calls.
+    pub fn library_callee(&self, op: &Op) -> Option<&str> {
+        let &Op::Call { callee: Operand::Func(func), .. } = op else { return None };
+        (self.is_system(func) || self.is_modelled(func)).then_some(&self.function(func).name)
     }
 
     /// Whether it is a library function that handles pointers in a way that is not known. That is our gap.

@@ -38,6 +38,11 @@ impl<'a> Program<'a> {
         })
     }
 
+    /// Whether it is a struct of links and nothing else, as `list_head` is.
+    pub fn is_bare_link(&self, ty: TypeId) -> bool {
+        matches!(self.module.types[ty], Type::Record(record) if self.links.is_pure_link(record))
+    }
+
     /// Whether it has a hook that is called like a destructor, at any depth.
     pub fn holds_destructor(&self, record: RecordId) -> bool {
         let types = &self.module.types;

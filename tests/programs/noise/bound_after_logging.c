@@ -1,3 +1,4 @@
+/* A bound that is tested after a call of a logger still holds. */
 //@ memory: safe
 //@ options: --entry=main
 //@ cflags: -DDRIVER

@@ -1,7 +1,7 @@
 /* `v[i]` and `v[0]` are one cell when `i` is 0. */
 //@ status drop_two: proved
 //@ memory: safe
-//@(UNTESTED) status drop_two: unsafe|unknown
+//@(UNTESTED) status drop_two: unknown
 //@(UNTESTED) memory: unknown
 #include <stdlib.h>
 

@@ -1,0 +1,25 @@
+//! Frees of what is no block: when they are the code's own fault.
+
+use super::case::Case;
+use crate::facts::World;
+use crate::graph::Storage;
+
+impl Case<'_> {
+    pub(super) fn is_free_own_fault(&self) -> bool {
+        let Some(victim) = &self.witness.fault.victim else {
+            return self.is_in_this_call(self.witness.fault.cause) && !self.is_failure_of_callee();
+        };
+        // Code that frees a buffer only once it has outgrown a fixed one may decide by a flag that it has handed out.
+        let is_escaped = self.object(victim.id).is_some_and(|it| it.exposure.is_escaped);
+        match victim.storage {
+            Storage::Heap(_) | Storage::Outside => !self.is_untested_empty_list(victim),
+            Storage::Stack => !is_escaped,
+            Storage::Static | Storage::Constant if self.world == World::Module => {
+                !self.is_untested_empty_list(victim) && !self.has_choice_since(0)
+            }
+            // A callee may give a constant, and this function frees whatever it is given.
+            Storage::Constant if !self.has_choice_in_open_frames() => true,
+            Storage::Static | Storage::Constant => self.has_met(victim) || self.judge_combination(true).is_ok(),
+        }
+    }
+}
