@@ -162,8 +162,13 @@ impl Lowering<'_> {
 
     fn declare(&mut self, symbol: Value) -> FuncId {
         let function = self.signature(symbol);
+        let is_declared = symbol.kind() != sys::LLVMFunctionValueKind || symbol.first_block().is_none();
+        // A fortified wrapper has hidden parameters, and calls the library's function of its own name.
+        let is_wrapper = |id: FuncId| {
+            id.index() < self.definition_count && self.functions[id.index()].params.len() != function.params.len()
+        };
         let id = match self.function_ids.get(&function.name) {
-            Some(&id) if symbol.kind() != sys::LLVMFunctionValueKind || symbol.first_block().is_none() => id,
+            Some(&id) if is_declared && !is_wrapper(id) => id,
             _ => self.add_function(function),
         };
         self.addresses.insert(symbol, Operand::Func(id));

@@ -268,7 +268,12 @@ impl Case<'_> {
         let is_direct = args
             .iter()
             .any(|&arg| matches!(arg, Operand::Reg(_)) && self.program.sources(release.func, [arg]).cells.is_empty());
-        is_direct && (is_named_so || self.program.handling(func).args.iter().any(|arg| arg.own.is_freed))
+        let (function, flow) = (self.program.function(release.func), self.program.flow(release.func));
+        let may_be_another =
+            |arg: &Operand| matches!(*arg, Operand::Reg(reg) if flow.definitions(function, reg).count() > 1);
+        is_direct
+            && !args.iter().any(may_be_another)
+            && (is_named_so || self.program.handling(func).args.iter().any(|arg| arg.own.is_freed))
     }
 
     /// Whether the function takes its argument even where it fails: another failing exit releases it, or it is plain

@@ -180,7 +180,11 @@ impl Machine<'_> {
         for (index, given) in given.iter().enumerate() {
             let Val::Ptr(ptr) = self.value(given.operand, 64) else { continue };
             self.lend(ptr.obj, func, index);
-            let is_apart = is_library || !self.heeds_doubts() && self.is_plain_data(given);
+            // A whole struct may be given as an array of words.
+            let is_as_words = ptr.off.is_zero()
+                && ptr.window.is_none()
+                && given.pointee.is_some_and(|ty| self.program.is_integer(ty));
+            let is_apart = is_library || !self.heeds_doubts() && self.is_plain_data(given) && !is_as_words;
             let holds_block = self.graph()[ptr.obj].targets().any(|held| self.graph()[held].is_heap());
             self.seen.may_hide_faults |= holds_block;
             match self.member_size(&ptr, given).filter(|_| is_apart) {

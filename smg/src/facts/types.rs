@@ -38,6 +38,10 @@ impl<'a> Program<'a> {
         })
     }
 
+    pub fn is_integer(&self, ty: TypeId) -> bool {
+        matches!(self.module.types[ty], Type::Int { .. })
+    }
+
     /// Whether it is a struct of links and nothing else, as `list_head` is.
     pub fn is_bare_link(&self, ty: TypeId) -> bool {
         matches!(self.module.types[ty], Type::Record(record) if self.links.is_pure_link(record))

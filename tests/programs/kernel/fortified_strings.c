@@ -7,3 +7,6 @@ static const char digits[4] = "0123";
 
 bool within(void) { return memchr(digits, '9', 4); }
 bool beyond(void) { return memchr(digits, 1, 8); } /* expect: out-of-bounds */
+
+void append(void) { char text[4] = "a"; strcat(text, "bc"); }
+void append_too_much(void) { char text[4] = "a"; strcat(text, "bcd"); } /* expect: out-of-bounds */
