@@ -3,11 +3,9 @@
 use super::Program;
 use super::directives::{self, Conversion};
 use super::naming::{self, is_named};
+use super::program::Usage;
 use crate::ir::{Block, FuncId, GlobalId, Init, Op, Operand, SpanId, Terminator, Type};
 use rustc_hash::FxHashSet;
-
-/// A function with the constant that it is given first, which for a logger is the level.
-pub(super) type Usage = (FuncId, Option<i64>);
 
 /// What the format of a call says of one argument.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,27 +1,9 @@
 //! Members that own their blocks, and the destructors that pass them over.
 
+use super::cells::{Cell, MemberUses};
 use super::naming::{self, is_named};
-use super::sources::Cell;
 use super::{Frame, Program, pointed_record};
 use crate::ir::{Address, FuncId, MemberId, Op, Operand, RecordId, Scalar, SpanId, Terminator};
-use rustc_hash::FxHashMap;
-
-/// What the whole program does with one pointer member.
-#[derive(Clone, Copy, Default)]
-pub(super) struct MemberUse {
-    /// A place where it is given a new block.
-    filled_at: Option<SpanId>,
-    /// It is given other pointers too.
-    is_borrowed: bool,
-    /// A function that fills it also frees it.
-    is_replaced: bool,
-    /// Another function frees it, which callers may be meant to run first.
-    is_freed_apart: bool,
-    /// Its pointer is stored, returned or given to code that may keep it.
-    is_passed_on: bool,
-}
-
-pub(super) type MemberUses = FxHashMap<MemberId, MemberUse>;
 
 impl Program<'_> {
     fn gives_new_block(&self, func: FuncId) -> bool {

@@ -1,11 +1,9 @@
 //! A module with what is worked out about it once.
 
 use super::callees::Targets;
+use super::cells::{Holders, MemberUses};
 use super::control::Control;
 use super::handling::Handling;
-use super::messages::Usage;
-use super::owners::MemberUses;
-use super::releases::Holders;
 use super::tallies::Tallies;
 use super::ways::Callers;
 use super::{FlowInfo, Frame, LinkTable, World, naming, pointed_record};
@@ -18,6 +16,9 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
+
+/// A function with the constant that it is given first, which for a logger is the level.
+pub(super) type Usage = (FuncId, Option<i64>);
 
 /// All that is known here of the model of a library function.
 pub trait Modelled: Any {

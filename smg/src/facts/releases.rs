@@ -1,22 +1,12 @@
 //! Where a function releases what it holds. One exit that does shows what the other exits owe.
 
+use super::cells::{Cell, Holder, Holders};
 use super::naming::{self, is_named};
-use super::sources::Cell;
 use super::{Frame, Program, pointed_record};
 use crate::ir::{BlockId, FuncId, Op, Operand, Reg, Scalar, Terminator, Type, TypeId};
-use smallvec::SmallVec;
 
 /// How far the way from a release to its `return` is followed.
 const MAX_EXIT_BLOCKS: usize = 8;
-
-/// Where the text keeps a pointer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Holder {
-    Reg(Reg),
-    Cell(Cell),
-}
-
-pub type Holders = SmallVec<[Holder; 4]>;
 
 /// What becomes of one pointer from some place on, along any way.
 pub struct Fate {

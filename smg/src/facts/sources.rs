@@ -1,27 +1,10 @@
 //! What a value is computed from within one function, whatever the order of the instructions.
 
 use super::Program;
+use super::cells::Cell;
 use crate::graph::Writes;
-use crate::ir::{Address, FuncId, GlobalId, MemberId, Op, Operand, Reg};
+use crate::ir::{Address, FuncId, Op, Operand, Reg};
 use bitvec::prelude::*;
-
-/// Memory as the text names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Cell {
-    /// Of any object.
-    Member(MemberId),
-    /// The variable whose address this register holds.
-    Local(Reg),
-    Global(GlobalId),
-    /// An element of an array, or what a plain pointer leads to.
-    Other,
-}
-
-impl Cell {
-    pub fn is_local(self) -> bool {
-        matches!(self, Cell::Local(_))
-    }
-}
 
 #[derive(Clone, Default)]
 pub struct Sources {
