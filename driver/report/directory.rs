@@ -34,6 +34,9 @@ struct Record {
     /// If a link wrote this, the name of the compile's file, whose place it takes.
     #[serde(default)]
     refines: Option<String>,
+    /// Absent in the results of builds that printed each effect of a cause as a warning.
+    #[serde(default)]
+    folds_effects: bool,
 }
 
 struct Loaded {
@@ -70,6 +73,7 @@ pub fn store(directory: &Path, unit: &Unit, settings: &Settings, link: Option<&s
         failure: unit.failure.clone(),
         code: unit.code.map(|code| format!("{code:x}")),
         refines: link.map(|_| compile.clone() + SUFFIX),
+        folds_effects: !unit.lists_effects,
     };
     let path = directory.join(link.map_or(compile.clone(), |link| format!("{compile}-in-{link}")) + SUFFIX);
     files::write(&path, &serde_json::to_string(&record).map_err(|error| files::failure("write", &path, error))?)
@@ -93,6 +97,7 @@ fn load_one(path: &Path) -> Result<Loaded, String> {
         undefined: record.undefined,
         analysis: record.analysis,
         failure: record.failure,
+        lists_effects: !record.folds_effects,
         code: record.code.and_then(|code| u128::from_str_radix(&code, 16).ok()),
         ..Unit::default()
     };

@@ -22,7 +22,10 @@ fn origin(finding: &Finding) -> Option<(&str, u32)> {
 
 fn is_effect_of(effect: &Reported, cause: &Reported) -> bool {
     let is_shared = origin(&effect.finding).is_some() && origin(&effect.finding) == origin(&cause.finding);
-    is_shared && effect.finding.kind != Kind::ListCorruption && ptr::eq(effect.unit, cause.unit)
+    is_shared
+        && effect.finding.kind != Kind::ListCorruption
+        && ptr::eq(effect.unit, cause.unit)
+        && !effect.unit.lists_effects
 }
 
 /// Moves each effect into its cause, or into the first of its like. Those of a `suppressed` cause go with it.

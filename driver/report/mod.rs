@@ -60,6 +60,8 @@ pub struct Unit {
     pub code: Option<u128>,
     /// Present if it was compiled by an earlier run.
     pub stored: Option<Stored>,
+    /// Each effect of a cause stays a warning of its own, as the build that stored it printed them.
+    pub lists_effects: bool,
 }
 
 /// Why a unit was not analysed to its end.

@@ -3,7 +3,7 @@
 use crate::fixture::*;
 use smg::report::{Kind, Role};
 use smgcc::report::baseline::Baseline;
-use smgcc::report::{Output, Settings, Unit, report};
+use smgcc::report::{Output, Settings, Unit, merge, report};
 use std::fs;
 use std::path::Path;
 
@@ -112,6 +112,18 @@ fn the_effects_of_one_cause_are_one_warning() {
     assert_eq!((&finding["kind"], &finding["line"]), (&"list-corruption".into(), &1.into()));
     assert_eq!(finding["effects"][0]["line"], 2);
     assert!(finding["notes"][0].as_str().unwrap().starts_with("it also shows in 'f'"), "{finding}");
+}
+
+#[test]
+fn results_that_were_stored_with_each_effect_apart_open_whole() {
+    let directory = tempfile::tempdir().unwrap();
+    let results = directory.path().join("results");
+    let settings = Settings { report_dir: Some(results.clone()), ..Settings::default() };
+    report(&[cause_and_effect(directory.path(), "drop();\nwalk();\n")], &settings);
+    assert_eq!(merge(&results, &Settings::default()).summary.findings, 1);
+    let path = results.join(&listing(&results)[0]);
+    fs::write(&path, fs::read_to_string(&path).unwrap().replace(",\"folds_effects\":true", "")).unwrap();
+    assert_eq!(merge(&results, &Settings::default()).summary.findings, 2);
 }
 
 #[test]
