@@ -84,8 +84,7 @@ impl Case<'_> {
                 && store.source_of(offset) == Source::Memory
         });
         // Whoever calls a hook of a table knows its limits.
-        let is_hooks_argument = store.source_of(offset) == Source::Argument
-            && self.entry().is_some_and(|it| !self.program.function(it).is_public);
+        let is_hooks_argument = store.source_of(offset) == Source::Argument && self.is_entered_by_hook();
         is_before_buffer
             || is_hooks_argument
             || is_sized_by_caller

@@ -56,6 +56,11 @@ impl<'c> Case<'c> {
         self.witness.state.frames.first().map(|frame| frame.func)
     }
 
+    /// Whether the call from outside is of a static function, which only a table of hooks can lead to.
+    pub fn is_entered_by_hook(&self) -> bool {
+        self.entry().is_some_and(|entry| !self.program.function(entry).is_public)
+    }
+
     pub fn cause(&self) -> Option<&Event> {
         self.witness.state.trail.event(self.witness.fault.cause).filter(|event| !event.frames.is_empty())
     }

@@ -108,7 +108,7 @@ impl Case<'_> {
         Ok(grounds)
     }
 
-    /// Whether unknown code could know how to free the block, from a function or a count in it.
+    /// Whether unknown code could know how to free the block, from a hook in it.
     fn may_have_destructor(&self, id: ObjId) -> bool {
         let record = self.object(Some(id)).and_then(|it| it.history.record);
         record.is_some_and(|at| self.program.holds_destructor(at.record))
@@ -236,7 +236,7 @@ impl Case<'_> {
             }
         };
         let drops_reference = match self.program.op(release) {
-            Some(&Op::Call { callee: crate::ir::Operand::Func(it), .. }) => {
+            Some(&Op::Call { callee: Operand::Func(it), .. }) => {
                 is_named(self.program.function(it), naming::UNREFERENCE)
             }
             _ => false,
@@ -252,7 +252,7 @@ impl Case<'_> {
     fn is_ever_tested(&self, victim: &Victim) -> bool {
         let Some(fate) = victim.history.debt.and_then(|debt| self.fate_of(victim, debt)) else { return true };
         let func = self.witness.func;
-        (0..).map(crate::ir::BlockId).zip(&fate.held_after).any(|(block, holders)| {
+        (0..).map(BlockId).zip(&fate.held_after).any(|(block, holders)| {
             self.program.null_test(func, block).is_some_and(|test| holders.contains(&Holder::Reg(test.tested)))
         })
     }

@@ -49,10 +49,7 @@ impl Case<'_> {
                 .filter(|link| link.1.target() == victim.id && !link.1.tag.is_doubtful.get())
         };
         let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
-        // Which child of its parent a node of a tree is, only callers know, and unknown code that has had the tree.
-        let is_tree =
-            victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
-        if is_tree && self.has_unseen_links(victim) {
+        if self.is_in_unseen_tree(victim) {
             return false;
         }
         if victim.storage != Storage::Outside {

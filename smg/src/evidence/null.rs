@@ -30,8 +30,7 @@ impl Case<'_> {
             (_, Blame::Caller | Blame::Shared, _) => Err(Doubt::Argument),
             (_, _, Some((_, EventKind::ReadNull { is_unset: true }))) => {
                 // Which hook of a table runs first, the code that calls them decides.
-                let is_in_table = self.entry().is_some_and(|entry| !self.program.function(entry).is_public);
-                require(!self.is_in_unlinking() && !is_in_table, Doubt::CallOrder)
+                require(!self.is_in_unlinking() && !self.is_entered_by_hook(), Doubt::CallOrder)
             }
             (_, _, Some((_, EventKind::Assigned { .. }))) if self.is_checked_cast() => Err(Doubt::Argument),
             (World::Function, _, None) if self.is_of_zeroed_block() => {

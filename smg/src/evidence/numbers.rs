@@ -1,7 +1,7 @@
 //! No caller is invented who passes a negative number that the code never tests for.
 
 use super::case::Case;
-use crate::exec::{Argument, EventKind, State, Subject};
+use crate::exec::{Argument, EventKind, State};
 use crate::facts::Program;
 use crate::graph::Val;
 use crate::num::{Condition, Sym, Term};
@@ -15,8 +15,7 @@ impl Case<'_> {
         let is_disputed = |status: Sym| {
             let is_sign_test =
                 |term: &Term| term.coefficient(status) != 0 && term.parts().len() == 1 && term.constant().abs() <= 1;
-            let mut tests =
-                self.choices().filter(|it| matches!(&it.subject, Subject::Number(term) if is_sign_test(term)));
+            let mut tests = self.choices().filter(|it| it.number().is_some_and(is_sign_test));
             let first = tests.next().map(|test| test.frame().func);
             store.range(&status.into()).lo > 0 && tests.any(|test| Some(test.frame().func) != first)
         };

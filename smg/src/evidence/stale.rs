@@ -10,7 +10,8 @@ use crate::search::Doubt;
 
 impl Case<'_> {
     pub(super) fn judge_stale(&self, victim: &Victim) -> Result<(), Doubt> {
-        let may_be_unlinked = self.rests_on_shape_of_tree(victim) || self.may_have_left_its_list(victim);
+        let may_be_unlinked =
+            self.is_in_unseen_tree(victim) && !self.uses_freed_variable() || self.may_have_left_its_list(victim);
         require(!victim.history.is_doubtful && !may_be_unlinked, Doubt::Invariant)?;
         require(!self.is_freed_by_guessed_callee(), Doubt::Combination)?;
         let is_counted = victim.history.is_counted || self.is_freed_by_count(victim);
@@ -34,7 +35,7 @@ impl Case<'_> {
     }
 
     /// Whether the path cannot have known all the links around the victim.
-    pub(super) fn has_unseen_links(&self, victim: &Victim) -> bool {
+    fn has_unseen_links(&self, victim: &Victim) -> bool {
         let trail = &self.witness.state.trail;
         victim.storage == Storage::Outside || trail.has_exposed || trail.has_skipped
     }
@@ -72,7 +73,8 @@ impl Case<'_> {
     /// Whether a loop takes the first node of a list again and again, and gives it to a callee that changes links. The
     /// list that the callee finds through the node is then the one that the loop drains.
     fn may_have_left_its_list(&self, victim: &Victim) -> bool {
-        let Some((call, depth)) = self.freeing_call() else { return false };
+        let is_due = self.has_unseen_links(victim) && self.is_in_later_round();
+        let Some((call, depth)) = self.freeing_call().filter(|_| is_due) else { return false };
         let changes_links = |func: FuncId| {
             let handling = self.program.handling(func);
             let writes_links = |arg: &ArgumentHandling| {
@@ -90,14 +92,14 @@ impl Case<'_> {
         let is_by_callee = self.cause().is_some_and(|freed| self.program.site_frame(&freed.frames) > depth);
         let mut own =
             in_loop.filter(|&func| is_by_callee || self.program.is_users(func) && !self.program.is_link_helper(func));
-        self.has_unseen_links(victim) && self.is_in_later_round() && own.any(changes_links)
+        own.any(changes_links)
     }
 
     /// Which child of its parent a supplied node is, only callers know.
-    fn rests_on_shape_of_tree(&self, victim: &Victim) -> bool {
+    pub(super) fn is_in_unseen_tree(&self, victim: &Victim) -> bool {
         let is_tree =
             victim.history.record.is_some_and(|at| self.program.links.is_tree(self.program.module, at.record));
-        is_tree && self.has_unseen_links(victim) && !self.uses_freed_variable()
+        is_tree && self.has_unseen_links(victim)
     }
 
     /// Whether the block is freed by one of several functions that a pointer may lead to, which need not come here.

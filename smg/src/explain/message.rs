@@ -399,8 +399,7 @@ impl Speaker<'_> {
         let Some(victim) = &fault.victim else {
             return Wording { message: noun(fault.kind).into(), label: self.used_here(), help: None };
         };
-        let is_link =
-            |ty| matches!(program.module.types[ty], Type::Record(record) if program.links.is_pure_link(record));
+        let is_link = |ty| program.is_bare_link(ty);
         if victim.history.ty.is_some_and(is_link) || fault.detail.as_deref() == Some("head") {
             let head = victim.history.name.as_ref().map(|name| format!(" '{name}'")).unwrap_or_default();
             let help = "after a loop that finds nothing, or on an empty list, the entry pointer is the head itself; \

@@ -7,7 +7,6 @@ pub const SETUP: &[&str] =
     &["init", "setup", "start", "open", "create", "new", "begin", "probe", "load", "alloc", "attach", "register"];
 /// Callers undo it before they run it again.
 pub const ACQUIRE: &[&str] = &["connect", "acquire", "enable", "prepare", "bind"];
-pub const INITIALISE: &[&str] = &["init", "setup"];
 pub const TEARDOWN: &[&str] = &[
     "exit", "fini", "destroy", "shutdown", "cleanup", "teardown", "deinit", "uninit", "term", "unload", "dispose",
     "quit", "finish", "close",
