@@ -115,10 +115,26 @@ impl<'c> Case<'c> {
                         !self.has_met(victim) && victim.size.as_ref().is_some_and(|size| !size.is_int())
                     })
             }
-            Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption => has_compared_nodes && !self.is_ring_walk(),
+            Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption => {
+                has_compared_nodes && !self.is_ring_walk() && self.is_reached_from(is_private)
+            }
             _ => false,
         };
         self.world == World::Function && has_read && is_fragile
+    }
+
+    /// Whether the victim was supplied through a global that `is_start`.
+    fn is_reached_from(&self, is_start: impl Fn(ObjId) -> bool) -> bool {
+        let graph = &self.witness.state.graph;
+        let mut reached: Vec<ObjId> = graph.changed_statics().filter(|&id| is_start(id)).collect();
+        let mut done = 0;
+        while let Some(&id) = reached.get(done) {
+            for target in graph[id].history.entry.iter().chain(&graph[id].pieces).filter_map(Piece::target) {
+                reached.extend((graph.contains(target) && !reached.contains(&target)).then_some(target));
+            }
+            done += 1;
+        }
+        self.witness.fault.victim.as_ref().and_then(|victim| victim.id).is_none_or(|id| reached.contains(&id))
     }
 
     pub fn is_in_block_of_fault(&self, event: &Event) -> bool {
@@ -191,9 +207,6 @@ impl<'c> Case<'c> {
             |choice: &Choice| choice.moment >= self.witness.fault.cause && is_access(choice) && self.is_callers(choice);
         let is_lost_by_access = self.witness.fault.kind != Kind::Leak || self.choices().next().is_some_and(is_access);
         self.world == World::Function && is_by_cell && is_lost_by_access && self.choices().any(is_assumed)
-            || self
-                .choices()
-                .any(|it| is_access(it) && matches!(&it.subject, Subject::Number(term) if self.is_relocated(term)))
     }
 
     /// Whether an offset has a whole word from memory added to it. That leads to another object, as with per-CPU data.

@@ -1,7 +1,7 @@
 //! Losing a block that unknown code has given or been given. The function's other exits show whose it is.
 
 use super::case::{Case, require, top};
-use crate::exec::{Event, EventKind, Subject, Victim};
+use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Fate, Frame, Holder, Printed};
 use crate::graph::{Debt, Moment, Nullness, ObjId, Object, Val};
@@ -45,8 +45,7 @@ impl Case<'_> {
         let is_owed = match debt {
             Debt::Lent => true,
             Debt::Argument(index) => {
-                let is_consumed = has_failed && self.is_consumed_on_failure(index, id, &loans);
-                self.ends_life(release) && (is_consumed || self.is_consumed_for_same_result(index))
+                has_failed && self.ends_life(release) && self.is_consumed_on_failure(index, id, &loans)
             }
             Debt::Result | Debt::Received(_) => self.is_given_to_keep(victim, missed),
         };
@@ -299,19 +298,5 @@ impl Case<'_> {
         !may_be_null
             && !may_resize
             && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data && has_call_failed)
-    }
-
-    /// Whether an exit that releases the argument returns the same constant as this one, after a call has failed.
-    /// No caller can tell the two apart.
-    fn is_consumed_for_same_result(&self, index: usize) -> bool {
-        let (func, frames) = (self.witness.func, &self.witness.state.frames);
-        let Some(result) = self.program.constant_result_after(frames[0]) else { return false };
-        let fate = self.program.fate_of_param(func, self.program.function(func).params[index].reg);
-        let last = self.choices().find(|choice| choice.frames.len() == 1).into_iter().chain(self.choices().next());
-        let has_call_failed = last
-            .into_iter()
-            .any(|choice| self.giver_of(choice).is_some() && matches!(choice.subject, Subject::Pointer { .. }));
-        has_call_failed
-            && fate.releases.iter().any(|&release| self.program.constant_result_after(release) == Some(result))
     }
 }

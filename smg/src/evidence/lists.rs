@@ -5,8 +5,14 @@ use super::endings::is_teardown;
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Frame, LinkRole, World, pointed_record};
-use crate::graph::{ObjId, Object, Piece, Storage};
+use crate::graph::{Nullness, ObjId, Object, Piece, Storage};
 use crate::ir::{Member, Type};
+
+/// A field that leads to the victim.
+struct Link<'l> {
+    holder: ObjId,
+    piece: &'l Piece,
+}
 
 impl Case<'_> {
     pub(super) fn is_relink_own_fault(&self) -> bool {
@@ -27,110 +33,136 @@ impl Case<'_> {
 
     /// Whether a function returns with a dead node on a list that its caller will go on using.
     pub(super) fn leaves_list_in_use(&self, victim: &Victim) -> bool {
-        let graph = &self.witness.state.graph;
-        let is_head = |ty| self.program.is_bare_link(ty);
-        // The nodes that point to a head may be others' to unlink.
-        let holds_head = self.has_met(victim)
-            && !victim.history.is_ring_node
-            && (victim.storage == Storage::Outside
-                && victim.history.entry.iter().any(|it| self.program.links.is_ring(it.tag.member.get()))
-                || self.witness.state.trail.has_exposed);
-        if victim.history.is_counted
-            || victim.history.is_doubtful
-            || holds_head
-            || victim.history.ty.is_some_and(is_head) && !self.is_held_by_head(victim)
-        {
+        if victim.history.is_counted || victim.history.is_doubtful {
             return false;
         }
-        let links = || {
-            graph
-                .objects()
-                .flat_map(|(id, object)| object.pieces.iter().map(move |piece| (id, piece)))
-                .filter(|link| link.1.target() == victim.id && !link.1.tag.is_doubtful.get())
-        };
-        let is_double = links().any(|link| matches!(self.role(link.1), Some(LinkRole::Double { .. })));
-        if self.is_in_unseen_tree(victim) {
+        if self.witness.fault.detail.is_some() {
+            return self.is_freed_as_found(victim);
+        }
+        if self.may_be_head(victim) || self.is_in_unseen_tree(victim) {
             return false;
         }
-        if victim.storage != Storage::Outside {
-            // It linked the node itself. A local in a single link may be a frame that callers pop themselves,
-            // and one that unknown code has waited on may have been unlinked by another thread.
-            let is_listed = is_double || links().any(|link| link.0.as_global().is_some());
-            return !self.is_freed_with_its_list()
-                && (is_double || !self.only_points_upwards(victim))
-                && (victim.storage != Storage::Stack || is_listed && !victim.history.is_lent);
+        match victim.storage {
+            Storage::Outside => !self.has_impossible_neighbours(victim) && self.leaves_callers_list(victim),
+            _ => self.leaves_own_node(victim),
         }
-        // The last node has no successor, so a path that gave it one cannot run.
-        let is_tail = |piece: &Piece| {
-            piece.tag.member.is_some_and(|member| {
-                ["last", "tail"].iter().any(|word| self.program.member(member).name.contains(word))
-            })
-        };
-        let is_successor = |piece: &Piece| {
-            matches!(self.role(piece), Some(LinkRole::Double { is_forward: true, .. }))
-                && piece.target().is_some_and(|next| {
-                    graph.contains(next) && graph[next].exposure.nullness == crate::graph::Nullness::Never
-                })
-        };
-        // Nor can one on which the node was reached from behind, and yet has another successor.
-        let is_from_behind = |holder: ObjId, piece: &Piece| {
-            let is_other = |own: &Piece| {
-                matches!(self.role(own), Some(LinkRole::Double { is_forward: true, .. }))
-                    && own.target() != Some(holder)
-            };
-            matches!(self.role(piece), Some(LinkRole::Double { is_forward: false, .. }))
-                && victim.history.entry.iter().any(is_other)
-        };
-        let has_successor = victim.history.entry.iter().any(is_successor);
-        if links().all(|link| is_tail(link.1) && has_successor || is_from_behind(link.0, link.1)) {
-            return false;
-        }
-        // A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
+    }
+
+    /// The fields that still lead to the victim.
+    fn links_to(&self, victim: &Victim) -> impl Iterator<Item = Link<'_>> {
+        let (objects, id) = (self.witness.state.graph.objects(), victim.id);
+        let all = objects.flat_map(|(holder, object)| object.pieces.iter().map(move |piece| Link { holder, piece }));
+        all.filter(move |link| link.piece.target() == id && !link.piece.tag.is_doubtful.get())
+    }
+
+    fn is_doubly_linked(&self, victim: &Victim) -> bool {
+        self.links_to(victim).any(|link| matches!(self.role(link.piece), Some(LinkRole::Double { .. })))
+    }
+
+    /// The nodes that point to a head may be others' to unlink.
+    fn may_be_head(&self, victim: &Victim) -> bool {
+        let has_ring = victim.storage == Storage::Outside
+            && victim.history.entry.iter().any(|it| self.program.links.is_ring(it.tag.member.get()));
+        let holds_head =
+            self.has_met(victim) && !victim.history.is_ring_node && (has_ring || self.witness.state.trail.has_exposed);
+        holds_head || victim.history.ty.is_some_and(|ty| self.program.is_bare_link(ty)) && !self.is_held_by_head(victim)
+    }
+
+    /// Whether a node that a lookup has given is freed before any call that could have removed it.
+    fn is_freed_as_found(&self, victim: &Victim) -> bool {
         let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };
-        let is_chosen = self.this_call().any(|event| {
-            event.moment < freed.moment
-                && matches!(event.kind, EventKind::InputSplit(_))
-                && self.is_in_loop(&event.frames)
-                && self.is_on_fields(event, victim)
-        });
-        // A live node after the dead one that points back past it shows that the list is meant to go on.
-        let is_bypassed = victim.history.entry.iter().filter_map(Piece::target).any(|next| {
-            graph.contains(next)
-                && graph[next].is_alive
-                && graph[next].pieces.iter().any(|piece| {
-                    piece.tag.is_written
-                        && self.role(piece).is_some()
-                        && links().any(|link| piece.target() == Some(link.0))
-                })
-        });
-        let is_picked = is_chosen || is_bypassed;
+        let may_remove = |event: &Event| matches!(event.kind, EventKind::Input { func, .. } if func.is_none_or(|it| !self.program.is_modelled(it)));
+        let mut since = self.this_call().take_while(|event| event.moment > victim.history.given_at);
+        let frees_all =
+            is_teardown(self.program, entry, false) || freed.frames.iter().any(|&it| self.is_in_loop_at(it));
+        !since.any(|event| may_remove(event) || matches!(event.kind, EventKind::Linked)) && !frees_all
+    }
+
+    /// For a node that the function has linked itself. A local in a single link may be a frame that callers pop
+    /// themselves, and one that unknown code has waited on may have been unlinked by another thread.
+    fn leaves_own_node(&self, victim: &Victim) -> bool {
+        let is_double = self.is_doubly_linked(victim);
+        let is_listed = is_double || self.links_to(victim).any(|link| link.holder.as_global().is_some());
+        !self.is_freed_with_its_list()
+            && (is_double || !self.only_points_upwards(victim))
+            && (victim.storage != Storage::Stack || is_listed && !victim.history.is_lent)
+    }
+
+    /// Whether the path has made up a list that is not well formed: a last node with a successor, or one that was
+    /// reached from behind and yet has another successor.
+    fn has_impossible_neighbours(&self, victim: &Victim) -> bool {
+        let is_forward = |piece: &&Piece| matches!(self.role(piece), Some(LinkRole::Double { is_forward: true, .. }));
+        let successors = || victim.history.entry.iter().filter(is_forward).map(Piece::target);
+        let has_successor =
+            successors().any(|it| self.object(it).is_some_and(|it| it.exposure.nullness == Nullness::Never));
+        let is_tail = |link: &Link| {
+            let name = link.piece.tag.member.map_or("", |member| &self.program.member(member).name);
+            name.contains("last") || name.contains("tail")
+        };
+        let is_from_behind = |link: &Link| {
+            matches!(self.role(link.piece), Some(LinkRole::Double { is_forward: false, .. }))
+                && successors().any(|next| next != Some(link.holder))
+        };
+        self.links_to(victim).all(|link| is_tail(&link) && has_successor || is_from_behind(&link))
+    }
+
+    /// A function that frees a whole list may leave the head to its caller. One that picks nodes may not.
+    fn leaves_callers_list(&self, victim: &Victim) -> bool {
+        let (Some(freed), Some(entry)) = (self.cause(), self.entry()) else { return false };
+        let is_picked = self.is_chosen(victim, freed) || self.is_bypassed(victim);
         let was_node = victim.history.entry.iter().any(|piece| self.role(piece).is_some()) || self.has_met(victim);
-        let is_unlinked_by_callee = freed.frames.len() > 1
-            && !self.has_met(victim)
-            && links().all(|link| {
-                graph[link.0].is_outside()
-                    && link.1.tag.member.is_some_and(|member| !self.program.links.is_pure_link(member.record))
-            });
         let is_released_whole = is_teardown(self.program, entry, false)
             || is_named(self.program.function(entry), naming::RELEASE)
                 && !is_picked
                 && self.is_in_loop(&freed.frames[..1]);
-        let is_looked_up = links().any(|link| {
-            graph[link.0].history.entry.iter().any(|entry| entry.target() == victim.id && self.role(entry).is_some())
-        });
-        let is_single_node = !self.is_in_loop(&freed.frames[..1])
-            && (is_double || is_looked_up && (self.has_survivor(victim) || self.has_met(victim)))
-            && !is_unlinked_by_callee;
-        // The head of a ring is still in use after a function that is no kind of ending, and that has not failed.
+        let is_one_of_many = is_picked && self.has_survivor(victim) || self.is_single_node(victim, freed);
+        was_node
+            && !is_released_whole
+            && (self.is_drained(victim, freed) || is_one_of_many && !self.may_be_unlinked_by_callee(victim, freed))
+    }
+
+    /// Whether a loop has picked the victim by what it held.
+    fn is_chosen(&self, victim: &Victim, freed: &Event) -> bool {
+        let mut earlier = self.this_call().filter(|event| event.moment < freed.moment);
+        earlier.any(|event| self.is_in_loop(&event.frames) && self.is_on_fields(event, victim))
+    }
+
+    /// A live node after the dead one that points back past it shows that the list is meant to go on.
+    fn is_bypassed(&self, victim: &Victim) -> bool {
+        let neighbours = victim.history.entry.iter().filter_map(|piece| self.object(piece.target()));
+        let mut new_links =
+            neighbours.flat_map(|it| &it.pieces).filter(|it| it.tag.is_written && self.role(it).is_some());
+        new_links.any(|piece| self.links_to(victim).any(|link| piece.target() == Some(link.holder)))
+    }
+
+    fn is_single_node(&self, victim: &Victim, freed: &Event) -> bool {
+        let was_link = |piece: &Piece| piece.target() == victim.id && self.role(piece).is_some();
+        let graph = &self.witness.state.graph;
+        let is_looked_up = self.links_to(victim).any(|link| graph[link.holder].history.entry.iter().any(was_link));
+        let is_on_list =
+            self.is_doubly_linked(victim) || is_looked_up && (self.has_survivor(victim) || self.has_met(victim));
+        is_on_list && !self.is_in_loop_at(freed.frames[0])
+    }
+
+    /// A callee may find the holder of a node's link under another name.
+    fn may_be_unlinked_by_callee(&self, victim: &Victim, freed: &Event) -> bool {
+        let is_in_struct = |link: Link| {
+            self.witness.state.graph[link.holder].is_outside()
+                && link.piece.tag.member.is_some_and(|member| !self.program.links.is_pure_link(member.record))
+        };
+        let is_by_callee = freed.frames[1..].iter().any(|frame| !self.program.is_allocator_wrapper(frame.func));
+        is_by_callee && !self.has_met(victim) && self.links_to(victim).all(is_in_struct)
+    }
+
+    /// The head of a ring is still in use after a function that is no kind of ending, and that has not failed.
+    fn is_drained(&self, victim: &Victim, freed: &Event) -> bool {
+        let (entry, graph) = (freed.frames[0].func, &self.witness.state.graph);
         let ends_use = [naming::TEARDOWN, naming::RELEASE, naming::UNLINK, naming::ABANDON, naming::SETUP];
-        let is_drained = victim.history.is_ring_node
+        victim.history.is_ring_node
             && self.program.is_entry_point(entry)
             && freed.frames.len() == 1
             && !ends_use.iter().any(|words| is_named(self.program.function(entry), words))
-            && links().any(|link| !graph[link.0].history.is_ring_node);
-        was_node
-            && !is_released_whole
-            && (is_drained || is_picked && !is_unlinked_by_callee && self.has_survivor(victim) || is_single_node)
+            && self.links_to(victim).any(|link| !graph[link.holder].history.is_ring_node)
     }
 
     /// Whether the victim's pointers to its like all lead to a parent or an owner, so that it is no node of a list.

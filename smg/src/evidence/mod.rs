@@ -9,6 +9,7 @@ mod combination;
 mod debts;
 mod endings;
 mod frees;
+mod given_up;
 mod heads;
 mod judge;
 mod leaks;
@@ -21,6 +22,7 @@ mod sizes;
 mod skipped;
 mod stale;
 mod uninit;
+mod unlinking;
 
 pub use endings::is_teardown;
 pub use judge::judge;

@@ -10,6 +10,9 @@ use crate::search::Doubt;
 
 impl Case<'_> {
     pub(super) fn judge_stale(&self, victim: &Victim) -> Result<(), Doubt> {
+        if let Some(verdict) = self.judge_given_up(victim) {
+            return verdict;
+        }
         let may_be_unlinked =
             self.is_in_unseen_tree(victim) && !self.uses_freed_variable() || self.may_have_left_its_list(victim);
         require(!victim.history.is_doubtful && !may_be_unlinked, Doubt::Invariant)?;
@@ -37,7 +40,10 @@ impl Case<'_> {
     /// Whether the path cannot have known all the links around the victim.
     fn has_unseen_links(&self, victim: &Victim) -> bool {
         let trail = &self.witness.state.trail;
-        victim.storage == Storage::Outside || trail.has_exposed || trail.has_skipped
+        match victim.storage {
+            Storage::Outside => self.has_changed_links_to(victim),
+            _ => trail.has_exposed || trail.has_skipped,
+        }
     }
 
     /// The call that frees the block, in the innermost function that is still running.
@@ -60,7 +66,7 @@ impl Case<'_> {
     }
 
     /// Whether a loop has come round again since the call that frees.
-    fn is_in_later_round(&self) -> bool {
+    pub(super) fn is_in_later_round(&self) -> bool {
         self.freeing_call().is_some_and(|(call, depth)| {
             let now = self.witness.state.frames[depth];
             match now.block == call.block {

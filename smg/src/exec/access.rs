@@ -167,6 +167,7 @@ impl Machine<'_> {
         // The window of a folded address is only a guess at what the source names.
         let ptr = if matches!(address.base, Operand::Global(..)) { ptr.unconfined() } else { ptr };
         self.check_not_head(&ptr, address.member, action, address.base)?;
+        self.check_not_given_up(ptr.obj, action, address.base);
         if let Some(member) = address.member {
             self.check_folded_index(&ptr, member, action, address.base)?;
             self.forget_in_namesakes(ptr.obj, address.member);

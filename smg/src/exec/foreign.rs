@@ -42,6 +42,7 @@ impl Machine<'_> {
         if self.heeds_doubts() && func.is_some_and(|func| self.program.is_system(func)) {
             self.doubt_what_is_called_with(args);
         }
+        func.into_iter().for_each(|func| self.follow_giving_up(func, args));
         if let Some(func) = func.filter(|&func| self.program.is_modelled(func)) {
             self.forks.snapshot(&self.state.graph);
             return run_model(self, func, args);

@@ -166,10 +166,7 @@ impl Machine<'_> {
         if let Some(entry) = self.state.frames.first() {
             self.audit_owned_members(id, entry.func);
         }
-        // A contract may free the nodes of a list and leave its head dangling. Only a search asks whether that is meant.
-        let object = &self.graph()[id];
-        let is_still_linked = object.history.is_ring_node && object.pieces.iter().all(|piece| !piece.tag.is_written);
-        self.seen.may_hide_faults |= is_still_linked;
+        self.check_not_just_found(id, moment);
         self.doubt_blocks_held_by(id);
         self.spoil_namesakes(id);
         self.kill(id, moment);

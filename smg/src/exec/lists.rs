@@ -1,5 +1,6 @@
 //! Watching the links of lists: heads taken for entries, nodes added twice, and nodes that die while linked.
 
+use super::footprint::Origin;
 use super::machine::{Machine, Outcome};
 use super::{Action, EventKind, Fault};
 use crate::facts::{Frame, LinkRole};
@@ -242,6 +243,24 @@ impl Machine<'_> {
         let is_add = own.count() >= 2 && !is_reset && (has_neighbour || neighbour.obj == node.obj);
         (when > piece.tag.linked_at.get() && is_add && !piece.tag.is_doubtful.get())
             .then_some(Fault { cause: when, ..fault })
+    }
+
+    /// When `id` is freed at `moment`: a node that a lookup has given is still in its container.
+    pub(super) fn check_not_just_found(&mut self, id: ObjId, moment: Moment) {
+        let (object, footprint) = (&self.state.graph[id], &self.seen.footprint);
+        if !object.is_outside() || object.history.marks.is_exposed {
+            return;
+        }
+        let container = footprint.origins.iter().find_map(|(origin, &path)| match *origin {
+            Origin::Result(Some(func)) if path == object.history.path => self.program.searched_container(func),
+            _ => None,
+        });
+        let Some(container) = container else { return };
+        self.seen.may_hide_faults = true;
+        if self.keeps_history() {
+            let fault = Fault::new(Kind::ListCorruption, Action::LeaveLinked, None).on(id, object);
+            self.seen.faults.push(Fault { cause: moment, ..fault.saying(container) });
+        }
     }
 
     /// Whether `piece` of `holder` is a link or head of a list.

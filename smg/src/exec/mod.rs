@@ -16,6 +16,7 @@ mod fault;
 mod footprint;
 mod foreign;
 mod frames;
+mod given_up;
 mod handled;
 mod heap;
 mod identify;

@@ -59,6 +59,11 @@ pub enum EventKind {
     Declared,
     AllocationFailed,
     Freed(Option<Operand>),
+    /// A block goes to a destructor that is not seen, or along with a callback that frees it.
+    GivenUp {
+        to: FuncId,
+        is_callback: bool,
+    },
     ScopeEnded,
     /// A pointer is set to NULL or another constant.
     Assigned {

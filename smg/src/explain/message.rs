@@ -83,7 +83,10 @@ pub fn freed_name(names: Names, event: &Event) -> Option<String> {
     let depth = names.program.site_frame(&event.frames);
     match names.program.op(event.frames[depth]) {
         Some(Op::Call { args, .. }) if depth + 1 < event.frames.len() => {
-            names.operand(event.frames[depth], *args.first().filter(|_| args.len() == 1)?)
+            let handling = names.program.handling(event.frames[depth + 1].func);
+            let mut freed = (0..args.len()).filter(|&index| args.len() == 1 || handling.arg(index).own.is_freed);
+            let (Some(index), None) = (freed.next(), freed.next()) else { return None };
+            names.operand(event.frames[depth], args[index])
         }
         _ => names.operand(event.frames[depth], operand),
     }
@@ -311,8 +314,9 @@ impl Speaker<'_> {
                 let name = self.cause.and_then(|cause| freed_name(self.names, cause));
                 let is_local = fault.victim.as_ref().is_some_and(|victim| victim.storage == Storage::Stack);
                 let fate = if is_local { "goes out of scope" } else { "is freed" };
+                let place = fault.detail.as_deref().unwrap_or("on a list");
                 (
-                    format!("{} {fate} while it is still on a list", quoted(&name, &self.victim())),
+                    format!("{} {fate} while it is still {place}", quoted(&name, &self.victim())),
                     "its list still points to it after this".into(),
                     Some("remove the node from its list first"),
                 )

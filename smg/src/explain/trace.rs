@@ -43,6 +43,11 @@ fn describe(names: Names, witness: &Witness, event: &Event) -> Option<(Role, Str
         EventKind::Input { func: Some(func), .. } if is_cause && witness.fault.kind == Kind::Leak => {
             (Role::Allocation, format!("'{}' gives it here", program.function(*func).name))
         }
+        &EventKind::GivenUp { to, is_callback } if is_cause => {
+            let name = &program.function(to).name;
+            let how = if is_callback { "it is handed over here, with the callback" } else { "it is released here by" };
+            (Role::Release, format!("{how} '{name}'{}", if is_callback { ", which frees it" } else { "" }))
+        }
         EventKind::Call { .. } if is_cause => (Role::Cause, "it is added to the list here".into()),
         EventKind::MayBeHead { is_tested: true } if is_cause => {
             (Role::Cause, "this test expects that there may be no entry, but the pointer is never NULL".into())

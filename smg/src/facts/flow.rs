@@ -34,6 +34,8 @@ pub struct FlowInfo {
     pub is_wording: BitVec,
     /// Registers that it compares with NULL.
     pub is_tested_for_null: BitVec,
+    /// Numbers that it tests against a constant or returns, and that are constants or the results of calls.
+    pub is_flag: BitVec,
     /// For each register, the instructions that write it.
     definitions: Vec<SmallVec<[(BlockId, u32); 1]>>,
     /// The constants that it compares with, and their neighbours, ascending.
@@ -99,6 +101,30 @@ fn find_wording(function: &Function) -> BitVec {
     found
 }
 
+fn find_flags(function: &Function) -> BitVec {
+    let (mut is_tested, mut is_computed) = (bitvec![0; function.regs.len()], bitvec![0; function.regs.len()]);
+    for block in function.blocks.iter().rev() {
+        block.end.operands().iter().filter_map(|&it| reg_of(it)).for_each(|reg| is_tested.set(reg.index(), true));
+        for instr in block.instrs.iter().rev() {
+            match instr.op {
+                Op::Compare { left: Operand::Reg(reg), right: Operand::Int(_), .. } => is_tested.set(reg.index(), true),
+                Op::Move { dst, src: Operand::Reg(src) } | Op::Convert { dst, src: Operand::Reg(src), .. }
+                    if is_tested[dst.index()] =>
+                {
+                    is_tested.set(src.index(), true)
+                }
+                Op::Binary { dst, op: BinaryOp::Xor, left: Operand::Reg(negated), .. } if is_tested[dst.index()] => {
+                    is_tested.set(negated.index(), true)
+                }
+                Op::Binary { dst, .. } | Op::Load { dst, .. } => is_computed.set(dst.index(), true),
+                _ => {}
+            }
+        }
+    }
+    let is_number: BitVec = function.regs.iter().map(|reg| reg.scalar != Scalar::Ptr).collect();
+    is_tested & is_number & !is_computed
+}
+
 fn find_definitions(function: &Function) -> Vec<SmallVec<[(BlockId, u32); 1]>> {
     let mut definitions = vec![SmallVec::new(); function.regs.len()];
     for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
@@ -132,6 +158,7 @@ impl FlowInfo {
             is_unsigned: bitvec![0; regs],
             is_tested_for_null: bitvec![0; regs],
             is_wording: find_wording(function),
+            is_flag: find_flags(function),
             definitions: find_definitions(function),
             thresholds: Vec::new(),
             size: function.blocks.iter().map(|block| block.instrs.len() + 1).sum(),

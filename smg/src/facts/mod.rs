@@ -32,7 +32,7 @@ mod types;
 mod ways;
 mod world;
 
-pub use cells::{Cell, Holder};
+pub use cells::{Cell, Holder, Holders};
 pub use counters::CountedLoop;
 pub use flow::FlowInfo;
 pub use frame::Frame;

@@ -24,6 +24,10 @@ pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "can
 /// It ends the life of what it is given, or of one reference to that. These are whole words.
 const DESTRUCTOR: &[&str] = &["free", "destroy", "unref", "put", "release", "decref", "delete"];
 pub const UNREFERENCE: &[&str] = &["unref", "put", "decref"];
+/// It ends the life of what it is given, whoever else holds that.
+pub const FINAL: &[&str] = &["free", "destroy"];
+/// A member that counts references.
+pub const COUNT: &[&str] = &["ref", "kref", "usage", "users", "use"];
 pub const REFERENCE: &[&str] = &["get", "ref", "hold"];
 /// Others hold a reference once it has worked.
 pub const PUBLISH: &[&str] = &["add", "register"];
@@ -37,6 +41,7 @@ pub const LOOKUP: &[&str] = &[
     "find", "lookup", "search", "get", "first", "next", "last", "peek", "top", "by", "current", "priv", "data",
     "entry", "load", "match", "root", "parent", "child",
 ];
+pub const SEARCH: &[&str] = &["find", "lookup", "search"];
 pub const LOG: &[&str] = &["log", "print", "warn", "debug", "dbg", "trace", "info", "notice", "syslog"];
 pub const FAILURE: &[&str] =
     &["err", "fail", "usage", "help", "bad", "invalid", "oom", "nomem", "memory", "overflow", "quit"];

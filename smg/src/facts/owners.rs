@@ -3,7 +3,7 @@
 use super::cells::{Cell, MemberUses};
 use super::naming::{self, is_named};
 use super::{Frame, Program, pointed_record};
-use crate::ir::{Address, FuncId, MemberId, Op, Operand, RecordId, Scalar, SpanId, Terminator};
+use crate::ir::{Address, FuncId, Member, MemberId, Op, Operand, RecordId, Scalar, SpanId, Terminator};
 
 impl Program<'_> {
     fn gives_new_block(&self, func: FuncId) -> bool {
@@ -37,8 +37,22 @@ impl Program<'_> {
         cells.into_iter().filter_map(|cell| if let Cell::Member(member) = cell { Some(member) } else { None }).collect()
     }
 
+    /// The pointer member whose address `operand` is.
+    fn addressed_member(&self, func: FuncId, operand: Operand) -> Option<MemberId> {
+        let (function, Operand::Reg(reg)) = (self.function(func), operand) else { return None };
+        let &Op::Offset { base: Operand::Reg(base), bytes, index: None, .. } =
+            self.flow(func).definitions(function, reg).next()?
+        else {
+            return None;
+        };
+        let record = pointed_record(self.module, function.regs[base].ty?)?;
+        let is_it = |member: &Member| member.offset as i64 == bytes && self.is_pointer(member.ty);
+        Some(MemberId { record, index: self.module.records[record].members.iter().position(is_it)? as u32 })
+    }
+
     fn note_member_uses(&self, func: FuncId, uses: &mut MemberUses) {
         let (mut filled, mut freed, mut passed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut addressed: Vec<(MemberId, SpanId)> = Vec::new();
         for block in &self.function(func).blocks {
             if let Terminator::Return(values) = &block.end {
                 passed.extend(values);
@@ -55,6 +69,7 @@ impl Program<'_> {
                     }
                     Op::Call { callee: Operand::Func(callee), ref args, .. } => {
                         for (index, &arg) in args.iter().enumerate() {
+                            addressed.extend(self.addressed_member(func, arg).map(|member| (member, instr.span)));
                             match self.handling(callee).arg(index).own {
                                 it if it.is_freed || self.is_release(callee, index) => freed.push(arg),
                                 it if it.is_taken() && self.printed(&instr.op, index).is_none() => passed.push(arg),
@@ -72,7 +87,14 @@ impl Program<'_> {
         }
         for member in freed.into_iter().flat_map(|value| self.members_behind(func, value)) {
             let known = uses.entry(member).or_default();
-            *(if filled.contains(&member) { &mut known.is_replaced } else { &mut known.is_freed_apart }) = true;
+            // It frees the old block, and lets a callee store the new one.
+            let refilled_at = addressed.iter().find(|(other, _)| *other == member).map(|&(_, span)| span);
+            known.filled_at = known.filled_at.or(refilled_at);
+            *(if filled.contains(&member) || refilled_at.is_some() {
+                &mut known.is_replaced
+            } else {
+                &mut known.is_freed_apart
+            }) = true;
         }
     }
 

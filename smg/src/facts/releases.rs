@@ -3,7 +3,7 @@
 use super::cells::{Cell, Holder, Holders};
 use super::naming::{self, is_named};
 use super::{Frame, Program, pointed_record};
-use crate::ir::{BlockId, FuncId, Op, Operand, Reg, Scalar, Terminator, Type, TypeId};
+use crate::ir::{BlockId, FuncId, Op, Operand, RecordId, Reg, Scalar, Terminator, Type, TypeId};
 
 /// How far the way from a release to its `return` is followed.
 const MAX_EXIT_BLOCKS: usize = 8;
@@ -54,13 +54,37 @@ impl Program<'_> {
         }
     }
 
-    /// Whether `func` puts a reference to an object with a `kref` in it, and that object's `release` frees its block.
-    pub fn frees_at_last_put(&self, func: FuncId) -> bool {
-        let sole_record = |func: FuncId| match &self.function(func).params[..] {
+    /// What `func` looks in, if it is unknown code that is called like a search and returns a linked node.
+    pub fn searched_container(&self, func: FuncId) -> Option<&'static str> {
+        let function = self.function(func);
+        let node = pointed_record(self.module, function.return_type?)?;
+        let only_searches = is_named(function, naming::SEARCH) && !is_named(function, naming::UNLINK);
+        let container = if self.links.is_tree(self.module, node) { "in a tree" } else { "on a list" };
+        (only_searches && !self.has_body(func) && self.links.is_node(self.module, node)).then_some(container)
+    }
+
+    /// The struct that the only parameter of `func` points to.
+    pub fn sole_record(&self, func: FuncId) -> Option<RecordId> {
+        match &self.function(func).params[..] {
             [param] => pointed_record(self.module, self.function(func).regs[param.reg].ty?),
             _ => None,
-        };
-        let Some(record) = sole_record(func).filter(|_| is_named(self.function(func), naming::UNREFERENCE)) else {
+        }
+    }
+
+    /// Whether `func` has one `void *` parameter, as a callback has for its context, and frees that on every path.
+    pub fn frees_its_context(&self, func: FuncId) -> bool {
+        let (function, types) = (self.function(func), &self.module.types);
+        let is_untyped = |ty: TypeId| matches!(types[ty], Type::Pointer { to, .. } if types[to] == Type::Void);
+        let mut contexts = function.params.iter().filter(|param| function.regs[param.reg].ty.is_some_and(is_untyped));
+        let (Some(context), None, true) = (contexts.next(), contexts.next(), self.has_body(func)) else { return false };
+        let is_certain = |release: &Frame| self.control(func).is_inevitable(release.block, BlockId(0));
+        let frees = |release: &Frame| matches!(self.op(*release), Some(&Op::Call { callee: Operand::Func(it), .. }) if self.is_allocator(it));
+        self.fate_of_param(func, context.reg).releases.iter().any(|release| is_certain(release) && frees(release))
+    }
+
+    /// Whether `func` puts a reference to an object with a `kref` in it, and that object's `release` frees its block.
+    pub fn frees_at_last_put(&self, func: FuncId) -> bool {
+        let Some(record) = self.sole_record(func).filter(|_| is_named(self.function(func), naming::UNREFERENCE)) else {
             return false;
         };
         let is_count =
@@ -71,7 +95,7 @@ impl Program<'_> {
         let is_its_release = |&other: &FuncId| {
             self.has_body(other)
                 && self.is_users(other)
-                && sole_record(other) == Some(record)
+                && self.sole_record(other) == Some(record)
                 && is_named(self.function(other), &["release"])
         };
         let releases: Vec<FuncId> = self.all_functions().filter(is_its_release).collect();

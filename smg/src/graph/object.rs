@@ -234,6 +234,8 @@ pub struct History {
     /// When unknown code gave it.
     pub given_at: Moment,
     pub debt: Option<Debt>,
+    /// When the code gave it to a destructor that is not seen, or to a callback that frees it.
+    pub given_up_at: Moment,
     /// A hash of the calls that were open when it was allocated.
     pub site: u64,
     pub died: Moment,

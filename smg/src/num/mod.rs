@@ -10,6 +10,7 @@ mod model;
 mod project;
 mod range;
 mod rational;
+mod sample;
 mod simplex;
 pub mod smt;
 mod store;

@@ -6,6 +6,8 @@ use super::{Condition, INFINITY, Range, Store, Sym, Term};
 use crate::ir::BinaryOp;
 
 const MAX_BRANCHES: u32 = 120;
+/// Guessing the operands of definitions works at once, or seldom at all.
+const FEW_BRANCHES: u32 = 16;
 
 /// A value for every symbol of a store.
 #[derive(Clone, Debug)]
@@ -23,6 +25,12 @@ pub enum Solution {
     None,
     /// The solver gave up, so the path confirms nothing and refutes nothing.
     Unknown,
+}
+
+impl Solution {
+    fn or_else(self, next: impl FnOnce() -> Solution) -> Solution {
+        if let Solution::Unknown = self { next() } else { self }
+    }
 }
 
 /// The result of an operation as [`Definition`] means it; `None` where it is undefined.
@@ -47,7 +55,8 @@ pub fn evaluate(op: BinaryOp, bits: u8, left: i128, right: i128) -> Option<i128>
 impl Store {
     /// Looks for integers that satisfy every constraint, preferring small ones.
     pub fn solve(&self) -> Solution {
-        match self.branch(&mut { MAX_BRANCHES }, true) {
+        let mut budget = if self.definitions.is_empty() { MAX_BRANCHES } else { FEW_BRANCHES };
+        match self.branch(&mut budget, true) {
             Solution::Unknown => self.solve_in_parts(),
             decided => decided,
         }
@@ -59,10 +68,11 @@ impl Store {
         let mut values: Vec<i128> = all().map(|sym| self.symbol(sym).range.smallest()).collect();
         let mut rest = self.clone();
         while let Some((part, syms)) = rest.take_connected() {
-            let solution = match part.branch(&mut { MAX_BRANCHES }, true) {
-                Solution::Unknown => part.ask_solver(),
-                decided => decided,
-            };
+            let solution = part
+                .branch(&mut { FEW_BRANCHES }, true)
+                .or_else(|| part.sample(&syms).map_or(Solution::Unknown, |values| Solution::Found(Model(values))))
+                .or_else(|| part.branch(&mut { MAX_BRANCHES }, true))
+                .or_else(|| part.ask_solver());
             let Solution::Found(model) = solution else { return solution };
             syms.into_iter().for_each(|sym| values[sym.index()] = model.value(&sym.into()));
         }

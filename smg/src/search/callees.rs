@@ -33,6 +33,14 @@ fn may_move_blocks(program: &Program, state: &State, func: FuncId, args: &[Val])
         || args.iter().enumerate().any(is_moved)
 }
 
+/// Whether the call writes to a block that the caller still answers for. Passing over it would lose track of that.
+fn writes_own_block(program: &Program, state: &State, func: FuncId, args: &[Val]) -> bool {
+    args.iter().enumerate().any(|(index, arg)| {
+        let is_own = arg.target().is_some_and(|id| state.graph[id].is_heap() && !state.graph[id].exposure.is_escaped);
+        is_own && program.handling(func).arg(index).own.writes > Writes::Nothing
+    })
+}
+
 fn is_deep(state: &State, func: FuncId) -> bool {
     state.frames.len() >= MAX_OPEN_FRAMES || state.frames.iter().filter(|frame| frame.func == func).count() >= 3
 }
@@ -62,7 +70,8 @@ impl Search<'_> {
         let flow = self.runner.program.flow(func);
         let is_worth_running = !is_costly
             && state.frames.len() <= MAX_CURIOUS_FRAMES
-            && may_move_blocks(self.runner.program, &state, func, args);
+            && (may_move_blocks(self.runner.program, &state, func, args)
+                || flow.size <= SMALL_FUNCTION && writes_own_block(self.runner.program, &state, func, args));
         let is_small = flow.size <= SMALL_FUNCTION && !flow.has_loop() && is_worth_running;
         let mut ends = Vec::new();
         let applied = match paths {

@@ -2,11 +2,22 @@
 
 use crate::exec::State;
 use crate::facts::Program;
-use crate::graph::{Storage, Val};
+use crate::graph::{RootKey, Storage, Val};
 use crate::ir::Reg;
 use rustc_hash::FxHasher;
 use smallvec::{SmallVec, smallvec};
 use std::hash::{Hash, Hasher};
+
+/// What a state brings to a place that none before it has.
+pub enum Novelty {
+    Stake,
+    /// A stake together with a flag.
+    Flag,
+    /// So many states with the same stakes have come there.
+    None {
+        like: u32,
+    },
+}
 
 pub fn hash_of(value: &impl Hash) -> u64 {
     let mut hasher = FxHasher::default();
@@ -26,7 +37,9 @@ pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
                 marks.push(hash_of(&(history.site, object.is_alive, history.debt)))
             }
             Storage::Outside if !object.is_alive || history.debt.is_some() => {
-                marks.push(hash_of(&(history.path, history.debt)))
+                // A loop frees any number of nodes, each at a path of its own.
+                let kind = history.record.filter(|_| history.debt.is_none());
+                marks.push(hash_of(&(kind.ok_or(history.path), history.debt)))
             }
             _ => {}
         }
@@ -40,6 +53,18 @@ pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
     marks.sort_unstable();
     marks.dedup();
     marks
+}
+
+/// The signs of the numbers that later branches test, as far as they are known: flags, and the results of calls.
+pub fn flags(program: &Program, state: &State) -> SmallVec<[u64; 8]> {
+    let flag = |(key, value): &(RootKey, Val)| {
+        let frame = state.frames.get((key.frame as usize).checked_sub(1)?)?;
+        let num =
+            value.as_num().filter(|_| program.flow(frame.func).is_flag.get(key.reg as usize).is_some_and(|it| *it))?;
+        let range = state.graph.store().rough_range(&state.graph.normal(&num.term));
+        (range.lo.signum() == range.hi.signum()).then(|| hash_of(&(key, range.lo.signum())))
+    };
+    state.graph.roots.iter().filter_map(flag).collect()
 }
 
 /// What tells states apart as far as memory faults go: which blocks there are, and what each pointer is like.

@@ -3,7 +3,7 @@
 //! A fault is reported only with a path from here whose constraints have an integer solution.
 
 use super::judgement::{Doubt, Judgement};
-use super::outline::{hash_of, outline, stakes};
+use super::outline::{Novelty, flags, hash_of, outline, stakes};
 use super::witness::Witness;
 use crate::contract::Contracts;
 use crate::exec::{Action, Arrival, Budget, Client, Fault, Reason, Runner, State, Tuning};
@@ -63,6 +63,8 @@ pub struct Search<'s> {
     finds_repetition: bool,
 }
 
+/// The rank of a state that may turn another way than those before it.
+const NEW_FLAG: u32 = 1;
 const MAX_FRAMES: usize = 40;
 const MAX_QUEUE: usize = 50_000;
 
@@ -188,7 +190,7 @@ impl<'s> Search<'s> {
         match self.runner.budget.check() {
             Ok(()) => true,
             Err(Reason::Budget)
-                if *reserve > 0 && self.queue.first_key_value().is_some_and(|(&(rank, _), _)| rank == 0) =>
+                if *reserve > 0 && self.queue.first_key_value().is_some_and(|(&(rank, _), _)| rank <= NEW_FLAG) =>
             {
                 let more = INSTALMENT.min(*reserve);
                 self.runner.budget.allow(more);
@@ -295,19 +297,28 @@ impl<'s> Search<'s> {
             return;
         }
         let rank = match is_one_function {
-            true => self.familiarity(&state, place).map_or(0, |like| 1 + cost / 2 + 2 * visits.ilog2() + like.ilog2()),
+            true => match self.novelty(&state, place) {
+                Novelty::Stake => 0,
+                Novelty::Flag => NEW_FLAG,
+                Novelty::None { like } => NEW_FLAG + 1 + cost / 2 + 2 * visits.ilog2() + like.ilog2(),
+            },
             false => cost + 2 * visits.ilog2(),
         };
         self.push(state, cost, rank);
     }
 
-    /// How many states with the same stakes have come to `place`. `None` if it brings one that is new there, so that
-    /// each stake is taken to each place before any branch is tried that changes none.
-    fn familiarity(&mut self, state: &State, place: u64) -> Option<u32> {
-        let stakes = stakes(self.runner.program, state);
+    /// Each stake is taken to each place before any branch is tried that changes none.
+    fn novelty(&mut self, state: &State, place: u64) -> Novelty {
+        let (stakes, flags) = (stakes(self.runner.program, state), flags(self.runner.program, state));
         let like = self.visit(hash_of(&(&stakes, place)));
-        let new = stakes.iter().filter(|&&stake| like == 1 && self.visit(hash_of(&(stake, place, ()))) == 1).count();
-        (new == 0).then_some(like)
+        let mut count_new =
+            |flag: u64| stakes.iter().filter(|&&it| self.visit(hash_of(&(it, flag, place))) == 1).count();
+        let new_stakes = if like == 1 { count_new(0) } else { 0 };
+        match (new_stakes, flags.into_iter().map(count_new).sum()) {
+            (1.., _) => Novelty::Stake,
+            (0, 1usize..) => Novelty::Flag,
+            (0, 0) => Novelty::None { like },
+        }
     }
 
     /// At the head of a counted loop that has had a round, goes on to its last. Says whether that replaces `state`.

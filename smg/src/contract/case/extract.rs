@@ -4,7 +4,7 @@ use super::data::{
     Case, Fact, Field, Happening, Holding, Linear, Needs, NewBlock, Node, Number, Place, Segment, Step, Unknown, Value,
 };
 use crate::abstraction::forget_field;
-use crate::exec::{Event, EventKind, Footprint, State, held_value, pin};
+use crate::exec::{Event, EventKind, Footprint, Release, State, held_value, pin};
 use crate::facts::Program;
 use crate::graph::{Content, Exposure, Fill, Graph, Moment, ObjId, Object, Piece, Storage, Val};
 use crate::ir::{FuncId, Operand};
@@ -224,7 +224,10 @@ impl Extractor<'_> {
     fn node(&mut self, id: ObjId) -> Option<Node> {
         let object = self.graph[id].clone();
         let place = self.place(id, &object)?;
-        let mut releases = self.footprint.usage(object.history.path).releases.iter().cloned();
+        // Other paths may free it at other offsets.
+        let freed_at = object.history.freed_at.as_ref().and_then(Term::as_int).map(|at| at as i64);
+        let is_this = |it: &Release| self.basis == Basis::Fixpoint || freed_at.is_none() || it.offset == freed_at;
+        let mut releases = self.footprint.usage(object.history.path).releases.iter().filter(|it| is_this(it)).cloned();
         let is_freed = place == Place::Given && !object.is_alive;
         let release = releases.next().filter(|first| is_freed && first.offset.is_some());
         let is_clear = !is_freed || release.is_some() && releases.next().is_none();

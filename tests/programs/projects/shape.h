@@ -1,0 +1,3 @@
+struct shape { int kind; struct shape *next; };
+
+void shape_free(struct shape *shape);
