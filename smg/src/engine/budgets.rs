@@ -21,7 +21,7 @@ pub struct Attempt {
 }
 
 /// How long a fixpoint goes on collecting alarms after the first that rules out a proof.
-const AFTER_ALARM: Steps = steps(3_000);
+const AFTER_ALARM: Steps = steps(1_500);
 /// How long a search looks for further faults once it has one.
 pub const AFTER_FINDING: Steps = steps(5_000);
 
@@ -66,12 +66,13 @@ pub const DECISIVE_HARNESS_PROOFS: [Attempt; 5] = [
     attempt(Strategy::RELATIONAL, steps(100_000)),
     attempt(Strategy::COUNTED, steps(500_000)),
 ];
+/// Such a proof gets this part of its budget if the file is sprawling, as it then seldom succeeds.
+pub const SPRAWLING_SHARE: u64 = 10;
 pub const HARNESS_SEARCH: Steps = steps(50_000);
 /// For one that calls much code which it does not hold, so that its sequences mostly show what that code may do.
-pub const OPEN_HARNESS_SEARCH: Steps = steps(10_000);
-/// For one whose proof would change no verdict, or that calls much code of other files.
+pub const OPEN_HARNESS_SEARCH: Steps = steps(5_000);
+/// For one whose proof would change no verdict.
 pub const NO_HARNESS_PROOFS: [Attempt; 1] = [attempt(Strategy::CHEAP, steps(0))];
-pub const LINKED_HARNESS_SEARCH: Steps = steps(6_000);
 /// When single functions have findings that wait for it.
 pub const HARNESS_SEARCH_FOR_SUSPECTS: Steps = steps(250_000);
 
@@ -124,6 +125,10 @@ impl Steps {
     /// For a function of so many instructions.
     pub fn for_size(self, instructions: usize) -> Steps {
         steps(self.base + self.per_instruction * instructions as u64)
+    }
+
+    pub fn part(self, share: u64) -> Steps {
+        Steps { base: self.base / share, per_instruction: self.per_instruction / share }
     }
 
     pub fn scaled(self, options: &Options) -> u64 {

@@ -75,6 +75,11 @@ impl<'c> Collector<'c> {
         faulty
     }
 
+    /// Whether a library function without a model keeps the module from being safe, whatever else is proved.
+    pub fn has_gaps(&self) -> bool {
+        !self.unmodelled.is_empty()
+    }
+
     pub fn report(&mut self, func: FuncId, status: Status, reason: Option<&Reason>) -> &mut FunctionReport {
         let function = self.program.function(func);
         let report = self.functions.entry(func).or_default();

@@ -187,12 +187,15 @@ fn analyse_sequences(
     trusting: &mut Vec<FuncId>,
 ) -> Option<Reason> {
     let program = collector.program;
+    // No proof would get through the other files' code, and the file alone has been searched.
+    if harness.is_widely_linked(program) {
+        return Some(Reason::Budget);
+    }
     let stakes = Stakes {
         is_decisive: is_decided_by(collector, harness, trusting),
         is_lost: first_unproved(collector).is_some(),
-        is_sprawling: harness.is_sprawling(program),
+        is_sprawling: harness.is_sprawling(program) || collector.has_gaps(),
         has_suspects: !suspects.is_empty(),
-        is_widely_linked: harness.is_widely_linked(program),
     };
     let question = (harness.outline(|func| notebook.name_code(program, func)), stakes);
     let Recorded { mut digest, .. } = notebook.consult(program, None, question, schedule, |contracts| {

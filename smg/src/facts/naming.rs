@@ -66,33 +66,36 @@ pub fn is_named(function: &Function, stems: &[&str]) -> bool {
 }
 
 pub fn is_destructor(function: &Function) -> bool {
-    words(&function.name).iter().any(|word| DESTRUCTOR.contains(&word.as_str()) || word.ends_with("free"))
+    let ends_in_free =
+        |word: &str| word.get(word.len().saturating_sub(4)..).is_some_and(|it| it.eq_ignore_ascii_case("free"));
+    words(&function.name).any(|word| is_destructor_word(word) || ends_in_free(word))
 }
 
 /// As `conn_free` does, and `free_conn_buffers` does not.
 pub fn ends_in_destructor(function: &Function) -> bool {
-    words(&function.name).last().is_some_and(|word| DESTRUCTOR.contains(&word.as_str()))
+    words(&function.name).last().is_some_and(is_destructor_word)
+}
+
+fn is_destructor_word(word: &str) -> bool {
+    DESTRUCTOR.iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
 /// The words of a name in snake or camel case, or of a text.
-fn words(name: &str) -> Vec<String> {
-    let mut words: Vec<String> = Vec::new();
-    let mut previous = '_';
-    for letter in name.chars() {
-        if !previous.is_alphanumeric() || previous.is_lowercase() && letter.is_uppercase() {
-            words.push(String::new());
-        }
-        words
-            .last_mut()
-            .into_iter()
-            .filter(|_| letter.is_alphanumeric())
-            .for_each(|word| word.extend(letter.to_lowercase()));
-        previous = letter;
-    }
-    words
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    let mut rest = name;
+    std::iter::from_fn(move || {
+        rest = rest.trim_start_matches(|letter: char| !letter.is_alphanumeric());
+        let mut pairs = rest.chars().zip(rest.char_indices().skip(1));
+        let ends = |last: char, next: char| !next.is_alphanumeric() || last.is_lowercase() && next.is_uppercase();
+        let end = pairs.find(|&(last, (_, next))| ends(last, next)).map_or(rest.len(), |(_, (at, _))| at);
+        let word;
+        (word, rest) = rest.split_at(end);
+        Some(word).filter(|word| !word.is_empty())
+    })
 }
 
 /// Whether a word of `name` starts with one of `stems`.
 pub fn has_word(name: &str, stems: &[&str]) -> bool {
-    words(name).iter().any(|word| stems.iter().any(|stem| word.starts_with(stem)))
+    let starts = |word: &str, stem: &str| word.get(..stem.len()).is_some_and(|start| start.eq_ignore_ascii_case(stem));
+    words(name).any(|word| stems.iter().any(|stem| starts(word, stem)))
 }

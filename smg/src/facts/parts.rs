@@ -1,7 +1,7 @@
 //! The files of a linked module. An analysis is about the code of one of them, its *home*.
 
 use super::{Frame, Program};
-use crate::ir::{FuncId, GlobalId, Param, Type, TypeId};
+use crate::ir::{FuncId, GlobalId, Op, Operand, Param, Type, TypeId};
 
 const WRAPPER_SIZE: usize = 32;
 
@@ -45,16 +45,30 @@ impl Program<'_> {
         self.whole.leaving.get_or_init(|| self.find_leaving())[func.index()]
     }
 
+    /// Whether its file is alone, and a call of it may lead to a function that another file is to define.
+    pub fn awaits_other_files(&self, func: FuncId) -> bool {
+        let is_missing = |it: FuncId| !self.has_body(it) && !self.is_modelled(it) && !self.is_system(it);
+        let calls_it = |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(it), .. } if is_missing(it));
+        let find = || self.with_their_callers(|caller| self.function(caller).ops().any(calls_it));
+        self.whole.parts.len() == 1 && self.whole.awaiting.get_or_init(find)[func.index()]
+    }
+
     fn find_leaving(&self) -> Vec<bool> {
-        let mut leaves = vec![false; self.module.functions.len()];
+        self.with_their_callers(|caller| {
+            let mut callees = self.callees[caller.index()].iter();
+            callees.any(|&callee| self.is_users(callee) && self.part_of(callee) != self.part_of(caller))
+        })
+    }
+
+    /// For each function, whether it or one that it may lead to `is_marked`.
+    fn with_their_callers(&self, is_marked: impl Fn(FuncId) -> bool) -> Vec<bool> {
+        let mut marks = vec![false; self.module.functions.len()];
         for cycle in &self.bottom_up {
-            let is_exit = |caller: FuncId, callee: FuncId| {
-                leaves[callee.index()] || self.is_users(callee) && self.part_of(callee) != self.part_of(caller)
-            };
-            let has_exit = cycle.iter().any(|&func| self.callees[func.index()].iter().any(|&it| is_exit(func, it)));
-            cycle.iter().for_each(|func| leaves[func.index()] = has_exit);
+            let calls_marked = |func: FuncId| self.callees[func.index()].iter().any(|callee| marks[callee.index()]);
+            let mark = cycle.iter().any(|&func| calls_marked(func) || is_marked(func));
+            cycle.iter().for_each(|func| marks[func.index()] = mark);
         }
-        leaves
+        marks
     }
 
     /// The innermost frame that is in the user's own code in this file.

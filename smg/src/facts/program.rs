@@ -70,6 +70,7 @@ pub struct Whole {
     pub(super) handlings: OnceLock<Vec<Handling>>,
     pub(super) callers: OnceLock<Vec<Callers>>,
     pub(super) leaving: OnceLock<Vec<bool>>,
+    pub(super) awaiting: OnceLock<Vec<bool>>,
     pub(super) member_uses: OnceLock<MemberUses>,
     tallies: OnceLock<Tallies>,
 }

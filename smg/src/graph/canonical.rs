@@ -1,6 +1,6 @@
 //! The canonical form, in which equal states are equal as data.
 
-use super::{Graph, ObjId, Object, Printer, Val, View};
+use super::{Content, Graph, ObjId, Object, Piece, Printer, Val, View};
 use crate::num::{Infeasible, Range, Store, Sym, Term};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -69,6 +69,9 @@ impl Order {
     }
 
     fn term(&self, store: &Store, term: &Term) -> Term {
+        if term.is_int() {
+            return term.clone();
+        }
         let term = store.normal(term);
         if term.syms().all(|sym| self.sym_names[sym.index()] == Some(sym)) {
             return term;
@@ -83,6 +86,30 @@ impl Order {
         value.map_term(&mut |term| self.term(store, term));
         if let Val::Ptr(ptr) = value {
             ptr.obj = self.object(ptr.obj);
+        }
+    }
+
+    fn hash_value(&self, store: &Store, value: &Val, hasher: &mut Printer) {
+        let mut value = value.clone();
+        self.rename_value(store, &mut value);
+        value.hash(hasher);
+    }
+
+    /// Hashes what `renamed` would give, without making it.
+    fn hash_object(&self, store: &Store, object: &Object, hasher: &mut Printer) {
+        let Object { storage, size, align, is_alive, summary, owner, pieces, loose, fill, exposure, history: _ } =
+            object;
+        if summary.is_some() || pieces.iter().any(|piece| matches!(piece.content, Content::Run { .. })) {
+            return self.renamed(store, &Rc::new(object.clone())).hash(hasher);
+        }
+        let (size, owner) = (size.as_ref().map(|it| self.term(store, it)), owner.map(|id| self.object(id)));
+        (storage, size, align, is_alive, owner, fill, exposure, pieces.len(), loose.len()).hash(hasher);
+        for Piece { start, end, content, tag } in pieces.iter().chain(loose) {
+            (self.term(store, start), self.term(store, end), tag, content.value().is_some()).hash(hasher);
+            match content {
+                Content::Value(value) => self.hash_value(store, value, hasher),
+                _ => content.hash(hasher),
+            }
         }
     }
 
@@ -195,12 +222,12 @@ impl Graph {
         let store = self.store();
         let mut hasher = Printer::default();
         for (key, value) in &self.roots {
-            let mut value = value.clone();
-            order.rename_value(store, &mut value);
-            (key, value).hash(&mut hasher);
+            key.hash(&mut hasher);
+            order.hash_value(store, value, &mut hasher);
         }
         for id in self.changed_statics().chain(order.objects.iter().copied()) {
-            (order.object(id), order.renamed(store, self.shared(id))).hash(&mut hasher);
+            order.object(id).hash(&mut hasher);
+            order.hash_object(store, &self[id], &mut hasher);
         }
         let mut constraints: Vec<(u8, Vec<Term>)> = Vec::new();
         constraints.extend(store.relations().iter().map(|term| (0, vec![term.clone()])));

@@ -1,17 +1,37 @@
 //! A hash that tells states and code apart.
 
 use std::hash::Hasher;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// Gathers bytes, since a good hash is slow to feed in small pieces.
-#[derive(Default)]
-pub struct Printer(Vec<u8>);
+const BATCH: usize = 1024;
+
+/// Gathers bytes in batches, since a good hash is slow to feed in small pieces.
+pub struct Printer {
+    batch: [u8; BATCH],
+    filled: usize,
+    /// The hash of the batches before.
+    earlier: u64,
+}
+
+impl Default for Printer {
+    fn default() -> Printer {
+        Printer { batch: [0; BATCH], filled: 0, earlier: 0 }
+    }
+}
 
 impl Hasher for Printer {
+    #[inline]
     fn write(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
+        match self.batch.get_mut(self.filled..self.filled + bytes.len()) {
+            Some(room) => {
+                room.copy_from_slice(bytes);
+                self.filled += bytes.len();
+            }
+            None => (self.earlier, self.filled) = (xxh3_64_with_seed(bytes, self.finish()), 0),
+        }
     }
 
     fn finish(&self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(&self.0)
+        xxh3_64_with_seed(&self.batch[..self.filled], self.earlier)
     }
 }

@@ -42,7 +42,7 @@ pub struct Search<'s> {
     /// The steps that the next run may take beyond its budget, on paths that still come to something new.
     pub reserve: u64,
     /// By rank, which grows with the cost and with how familiar the state is, then latest first.
-    queue: BTreeMap<(u32, Reverse<u64>), Path>,
+    queue: BTreeMap<(u32, Reverse<u64>), Box<Path>>,
     queued: u64,
     /// That of the path being followed.
     rank: u32,
@@ -103,7 +103,7 @@ impl<'s> Search<'s> {
             has_given_up: false,
             finds_repetition: false,
         };
-        search.queue.insert((0, Reverse(0)), Path { state: State::new(program.initial_graph(tuning.world)), cost: 0 });
+        search.push(State::new(program.initial_graph(tuning.world)), 0, 0);
         search
     }
 
@@ -171,7 +171,8 @@ impl<'s> Search<'s> {
                     return;
                 }
             }
-            let Some(((rank, _), Path { state, cost })) = self.queue.pop_first() else { return };
+            let Some(((rank, _), path)) = self.queue.pop_first() else { return };
+            let Path { state, cost } = *path;
             self.rank = rank;
             let mut arrivals = Vec::new();
             // A stretch has a budget of its own, so that no path is lost between two runs.
@@ -253,7 +254,7 @@ impl<'s> Search<'s> {
 
     fn push(&mut self, state: State, cost: u32, rank: u32) {
         self.queued += 1;
-        self.queue.insert((rank, Reverse(self.queued)), Path { state, cost });
+        self.queue.insert((rank, Reverse(self.queued)), Box::new(Path { state, cost }));
         if self.queue.len() > MAX_QUEUE {
             self.queue.pop_last();
             self.is_complete = false;

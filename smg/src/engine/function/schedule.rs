@@ -82,10 +82,11 @@ fn find_needed(program: &Program, is_wanted: &impl Fn(FuncId) -> bool) -> Vec<bo
     is_needed
 }
 
-/// Whether a caller may apply the function's cases. Those of a public one are kept for the link.
+/// Whether a caller may apply the function's cases. Those of a public one are kept for the link, unless that will
+/// have to find them anew.
 fn has_callers(program: &Program, func: FuncId, notebook: &Notebook) -> bool {
     let is_for_later = notebook.is_open() && program.function(func).is_public && !program.is_main(func);
-    is_for_later || !program.callers(func).functions.is_empty()
+    !program.callers(func).functions.is_empty() || is_for_later && !program.awaits_other_files(func)
 }
 
 /// What other functions show of who owns the function's arguments. Its warnings depend on that.

@@ -13,6 +13,7 @@ use std::hash::Hash;
 const MAX_OPEN_ENTRIES: usize = 3;
 const MAX_JUDGING_ENTRIES: usize = 10;
 /// In instructions.
+const SMALL_LINKED_MODULE: usize = 150;
 const SMALL_MODULE: usize = 400;
 const LARGE_MODULE: usize = 1_000;
 
@@ -148,12 +149,20 @@ impl Harness {
 
     /// Whether its entry points lead into other files, and to more code in all than a small module has.
     pub fn is_widely_linked(&self, program: &Program) -> bool {
+        self.leaves_its_file(program) && self.has_more_code(program, SMALL_MODULE)
+    }
+
+    fn leaves_its_file(&self, program: &Program) -> bool {
         self.entries.iter().any(|entry| program.leaves_its_file(entry.func))
-            && self.has_more_code(program, SMALL_MODULE)
     }
 
     pub fn is_sprawling(&self, program: &Program) -> bool {
-        self.has_more_code(program, if self.is_self_contained(program) { LARGE_MODULE } else { SMALL_MODULE })
+        let limit = match self.is_self_contained(program) {
+            _ if self.leaves_its_file(program) => SMALL_LINKED_MODULE,
+            true => LARGE_MODULE,
+            false => SMALL_MODULE,
+        };
+        self.has_more_code(program, limit)
     }
 
     fn has_more_code(&self, program: &Program, instructions: usize) -> bool {

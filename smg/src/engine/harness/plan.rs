@@ -22,8 +22,6 @@ pub struct Stakes {
     pub is_sprawling: bool,
     /// There are findings for it to confirm.
     pub has_suspects: bool,
-    /// It calls more code of other files than a proof could get through.
-    pub is_widely_linked: bool,
 }
 
 struct HarnessPlan<'p> {
@@ -45,6 +43,12 @@ pub fn analyse(program: &Program, harness: &Harness, stakes: Stakes, contracts: 
     outcome
 }
 
+impl HarnessPlan<'_> {
+    fn share(&self) -> u64 {
+        if self.stakes.is_sprawling { budgets::SPRAWLING_SHARE } else { 1 }
+    }
+}
+
 impl Plan for HarnessPlan<'_> {
     fn client(&self) -> &dyn Client {
         self.harness
@@ -60,11 +64,10 @@ impl Plan for HarnessPlan<'_> {
     }
 
     fn attempts(&self) -> Vec<Attempt> {
-        if self.stakes.is_widely_linked || self.stakes.is_lost && !self.stakes.is_decisive && !self.stakes.has_suspects
-        {
+        if self.stakes.is_lost && !self.stakes.is_decisive && !self.stakes.has_suspects {
             budgets::NO_HARNESS_PROOFS.to_vec()
         } else if self.stakes.is_decisive {
-            budgets::DECISIVE_HARNESS_PROOFS.to_vec()
+            budgets::DECISIVE_HARNESS_PROOFS.map(|it| Attempt { steps: it.steps.part(self.share()), ..it }).to_vec()
         } else {
             budgets::HARNESS_PROOFS.to_vec()
         }
@@ -75,8 +78,7 @@ impl Plan for HarnessPlan<'_> {
         // A search holds more handles than a proof does.
         let may_find = progress.outcome.leaves_doubt() || !self.harness.handle_types.is_empty();
         let steps = match self.stakes.has_suspects && !progress.outcome.is_proved {
-            _ if self.stakes.is_widely_linked => budgets::LINKED_HARNESS_SEARCH,
-            true => budgets::HARNESS_SEARCH_FOR_SUSPECTS,
+            true => budgets::HARNESS_SEARCH_FOR_SUSPECTS.part(self.share()),
             false if self.stakes.is_sprawling => budgets::OPEN_HARNESS_SEARCH,
             false => budgets::HARNESS_SEARCH,
         };
