@@ -47,10 +47,7 @@ fn is_same_fault(one: &Finding, other: &Finding) -> bool {
     let is_akin = one.kind == other.kind || is_stale(one.kind) && is_stale(other.kind);
     let line = |finding: &Finding| finding.trace.last().map(|step| (step.place.file.clone(), step.place.line));
     let is_at_same_line = one.place.file == other.place.file && one.place.line == other.place.line;
-    // One exit may lose a second block, which only the other files show.
-    let is_other_block = one.kind == Kind::Leak && one.message != other.message && one.origin() != other.origin();
     is_akin
-        && !is_other_block
         && (is_at_same_line
             || line(one) == line(other)
             || one.function == other.function && one.cause() == other.cause() && one.cause().is_some())

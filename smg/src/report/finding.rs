@@ -111,14 +111,6 @@ impl Finding {
         let is_cause = |step: &&Step| matches!(step.role, Role::Allocation | Role::Release | Role::Cause);
         self.trace.iter().rfind(is_cause).map(|step| &step.place)
     }
-
-    /// The line of its own file at which its block is allocated, or at which the call is made that allocates it.
-    pub(crate) fn origin(&self) -> Option<u32> {
-        let birth = self.trace.iter().position(|step| step.role == Role::Allocation)?;
-        let is_own =
-            |step: &&Step| step.place.file == self.place.file && matches!(step.role, Role::Allocation | Role::Call);
-        self.trace[..=birth].iter().rfind(is_own).map(|step| step.place.line)
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

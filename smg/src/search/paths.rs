@@ -44,6 +44,8 @@ pub struct Search<'s> {
     /// By rank, which grows with the cost and with how familiar the state is, then latest first.
     queue: BTreeMap<(u32, Reverse<u64>), Box<Path>>,
     queued: u64,
+    /// The rounds of loops that took no choice, on all paths.
+    certain_rounds: u64,
     /// That of the path being followed.
     rank: u32,
     seen: FxHashSet<u64>,
@@ -65,6 +67,8 @@ pub struct Search<'s> {
 
 /// The rank of a state that may turn another way than those before it.
 const NEW_FLAG: u32 = 1;
+/// A loop that takes no choice lets other paths go first after so many rounds.
+const ROUNDS_PER_RANK: u64 = 32;
 const MAX_FRAMES: usize = 40;
 const MAX_QUEUE: usize = 50_000;
 
@@ -91,6 +95,7 @@ impl<'s> Search<'s> {
             reserve: 0,
             queue: BTreeMap::new(),
             queued: 0,
+            certain_rounds: 0,
             rank: 0,
             seen: FxHashSet::default(),
             visits: FxHashMap::default(),
@@ -278,8 +283,8 @@ impl<'s> Search<'s> {
         }
         if !state.trail.has_split && top.is_some() {
             // With no choice since the last look, this path cannot have met another; but it may never end.
-            self.queued += 1;
-            let is_due = is_loop_head && self.queued.is_multiple_of(64);
+            self.certain_rounds += u64::from(is_loop_head);
+            let is_due = is_loop_head && self.certain_rounds.is_multiple_of(ROUNDS_PER_RANK);
             return self.push(state, cost + u32::from(is_due), self.same_rank(cost) + u32::from(is_due));
         }
         if is_loop_head {
