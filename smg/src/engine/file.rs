@@ -203,6 +203,8 @@ fn analyse_sequences(
             digest::guarded(program, World::Module, || harness::analyse(program, harness, stakes, contracts));
         Recorded { digest, contract: None, stated: None }
     });
+    // Callers of a large file keep to more rules than its code shows, on which values and earlier calls they need.
+    digest.definite.retain(|it| !stakes.is_sprawling || it.signature.is_of_lifetime());
     if !digest.definite.is_empty() {
         digest.definite.splice(..0, suspects);
     }

@@ -7,7 +7,7 @@ use super::case::{Case, require, top};
 use crate::exec::{Choice, EventKind, Subject};
 use crate::facts::{Cell, Frame, Sources};
 use crate::graph::Moment;
-use crate::ir::{BlockId, Op, Operand, Reg, Terminator};
+use crate::ir::{BlockId, Op, Operand, Reg, Scalar, Terminator};
 use crate::report::Kind;
 use crate::search::Doubt;
 use bitvec::vec::BitVec;
@@ -267,6 +267,16 @@ impl Case<'_> {
         };
         let is_guarded =
             with(Bearing::Guards).any(|guard| guard >= first) || with(Bearing::SettlesGuard).next().is_some();
-        require(!is_guarded, Doubt::Combination)
+        require(!is_guarded && !self.is_guarded_by_length(), Doubt::Combination)
+    }
+
+    /// Whether a library function is given the NULL along with a length that varies. It reads nothing if that is 0.
+    fn is_guarded_by_length(&self) -> bool {
+        let frame = self.witness.state.frame();
+        let Some(call @ Op::Call { args, .. }) = self.program.op(frame) else { return false };
+        let regs = &self.program.function(frame.func).regs;
+        let is_length = |arg: &Operand| matches!(*arg, Operand::Reg(reg) if regs[reg].scalar == Scalar::Int(64));
+        let is_null = self.witness.fault.kind == Kind::NullDeref;
+        is_null && self.program.library_callee(call).is_some() && args.iter().any(is_length)
     }
 }

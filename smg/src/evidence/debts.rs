@@ -36,7 +36,15 @@ impl Case<'_> {
         let kept: Vec<&Loan> = loans.iter().filter(|loan| !self.is_only_read(loan)).collect();
         let missed = self.missed_release(victim, debt, kept.first().copied());
         if debt == Debt::Lent && missed.is_none() {
+            require(!loans.is_empty(), Doubt::Ownership)?;
             return self.judge_without_release(id, &loans);
+        }
+        if missed.is_none() && self.cause().is_some_and(|birth| self.program.makes_packet(top(birth))) {
+            let is_there = self.object(victim.id).is_some_and(|it| it.exposure.nullness == Nullness::Never);
+            require(is_there && self.witness.sequel == Sequel::Fails, Doubt::Ownership)?;
+            // A function that is given a packet often consumes it even where it fails.
+            require(loans.iter().all(|loan| self.is_only_read(loan)), Doubt::Ownership)?;
+            return Ok(Vec::new());
         }
         let missed @ Missed { release, moment, .. } = missed.ok_or(Doubt::Ownership)?;
         let has_failed = self.witness.sequel == Sequel::Fails;
@@ -90,7 +98,7 @@ impl Case<'_> {
             let is_constant = |arg: &Val| self.object(arg.target()).is_some_and(Object::has_constant_data);
             let has_place_for_it = loan.args.iter().any(|arg| is_other(arg) && !is_constant(arg))
                 || loan.result.is_some_and(|result| result.target().is_some());
-            if self.is_only_read(loan) && (is_printed || !has_place_for_it) {
+            if self.is_only_read(loan) && (is_printed || !has_place_for_it) && !self.may_classify_pointer(loan) {
                 return Ok(Ground::OnlyRead(span));
             }
             let has_callback = loan.args.iter().filter_map(Val::target).any(|it| it.as_function().is_some());
@@ -101,10 +109,16 @@ impl Case<'_> {
                 Err(Doubt::Ownership)
             }
         };
-        require(!loans.is_empty(), Doubt::Ownership)?;
         let mut grounds = loans.iter().map(ground).collect::<Result<Vec<Ground>, Doubt>>()?;
         grounds.truncate(1);
         Ok(grounds)
+    }
+
+    /// Whether the call may only say whether it was given a block or an error code, and the path has gone by its answer.
+    fn may_classify_pointer(&self, loan: &Loan) -> bool {
+        let Some((callee, [param])) = loan.callee.map(|it| (it, &it.params[..])) else { return false };
+        let is_asked = self.choices().any(|it| self.giver_of(it).is_some_and(|call| call.moment == loan.event.moment));
+        is_asked && callee.regs[param.reg].ty.is_some_and(|ty| self.program.is_void_pointer(ty))
     }
 
     /// Whether unknown code could know how to free the block, from a hook in it.
@@ -243,8 +257,21 @@ impl Case<'_> {
         let is_always = self.program.control(release.func).is_inevitable(release.block, missed.way) || missed.count > 1;
         let makes_nothing = self.program.has_body(*func)
             && (!self.program.handling(*func).allocates || self.program.may_keep_result(*func));
-        let is_lookup = makes_nothing || is_named(self.program.function(*func), naming::LOOKUP);
-        is_there && (drops_reference && is_always || !is_lookup)
+        let giver = self.program.function(*func);
+        let is_of_struct = |arg: &Val| self.object(arg.target()).is_some_and(|it| it.history.record.is_some());
+        let adds_to_argument = is_named(giver, naming::LINK) && args.first().is_some_and(is_of_struct);
+        let is_lookup = makes_nothing || adds_to_argument || is_named(giver, naming::LOOKUP);
+        is_there && (drops_reference && is_always && !self.follows_own_reference(release) || !is_lookup)
+    }
+
+    /// Whether the function has taken a reference itself on the way to the put at `release`.
+    fn follows_own_reference(&self, release: Frame) -> bool {
+        let Some(Op::Call { args: released, .. }) = self.program.op(release) else { return false };
+        let takes_reference = |op: &Op| {
+            matches!(op, &Op::Call { callee: Operand::Func(func), ref args, .. }
+                if args == released && is_named(self.program.function(func), naming::REFERENCE))
+        };
+        self.program.function(release.func).ops().any(takes_reference)
     }
 
     /// Whether the function compares what holds the block with anything, so that it may be no block.

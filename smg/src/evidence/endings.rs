@@ -20,7 +20,7 @@ impl Case<'_> {
     /// Whether `event` is a call that may not return, and that is made for a NULL or says that it ends the program.
     fn may_handle_null(&self, event: &Event) -> bool {
         let (EventKind::Input { func, .. }, Some(&at)) = (&event.kind, event.frames.last()) else { return false };
-        let is_unknown = func.is_none_or(|func| !self.program.has_body(func) && !self.program.is_modelled(func));
+        let is_unknown = func.is_none_or(|func| !self.program.is_modelled(func));
         let Some(call) = self.program.op(at).filter(|_| is_unknown) else { return false };
         let control = self.program.control(at.func);
         let is_for_null = |block: BlockId| {

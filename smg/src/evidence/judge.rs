@@ -33,6 +33,7 @@ impl Case<'_> {
                 .map(|()| Vec::new());
         }
         require(!self.rests_on_what_contracts_leave_out() && !self.rests_on_guess(), Doubt::Imprecise)?;
+        require(!self.rests_on_forgotten_field(), Doubt::Imprecise)?;
         require(!self.rests_on_private_state() && !self.rests_on_equal_indices(), Doubt::Invariant)?;
         require(!self.rests_on_null_in_container(), Doubt::Invariant)?;
         require(!self.rests_on_positive_status(), Doubt::Combination)?;

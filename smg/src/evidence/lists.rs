@@ -82,10 +82,15 @@ impl Case<'_> {
     /// themselves, and one that unknown code has waited on may have been unlinked by another thread.
     fn leaves_own_node(&self, victim: &Victim) -> bool {
         let is_double = self.is_doubly_linked(victim);
-        let is_listed = is_double || self.links_to(victim).any(|link| link.holder.as_global().is_some());
+        let is_global = self.links_to(victim).any(|link| link.holder.as_global().is_some());
+        // A function that fails may free all that it has put on its caller's list.
+        let is_undone = self.world == World::Function
+            && !is_global
+            && self.cause().is_some_and(|it| self.is_in_loop_at(it.frames[0]) && !self.is_chosen(victim, it));
         !self.is_freed_with_its_list()
+            && !is_undone
             && (is_double || !self.only_points_upwards(victim))
-            && (victim.storage != Storage::Stack || is_listed && !victim.history.is_lent)
+            && (victim.storage != Storage::Stack || (is_double || is_global) && !victim.history.is_lent)
     }
 
     /// Whether the path has made up a list that is not well formed: a last node with a successor, or one that was

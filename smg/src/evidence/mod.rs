@@ -8,6 +8,7 @@ mod case;
 mod combination;
 mod debts;
 mod endings;
+mod forgotten;
 mod frees;
 mod given_up;
 mod heads;

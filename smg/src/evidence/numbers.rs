@@ -1,25 +1,34 @@
 //! No caller is invented who passes a negative number that the code never tests for.
 
 use super::case::Case;
-use crate::exec::{Argument, EventKind, State};
+use crate::exec::{Argument, Choice, EventKind, State};
 use crate::facts::Program;
 use crate::graph::Val;
+use crate::ir::{CompareOp, Op, Operand};
 use crate::num::{Condition, Sym, Term};
 use crate::report::Kind;
 use crate::search::Doubt;
 
 impl Case<'_> {
-    /// Whether unknown code has given a positive status, which one function takes for failure and another for success.
+    /// Whether unknown code has given a positive status, which one test takes for failure and another for success.
     pub(super) fn rests_on_positive_status(&self) -> bool {
         let store = self.witness.state.graph.store();
         let is_disputed = |status: Sym| {
             let is_sign_test =
                 |term: &Term| term.coefficient(status) != 0 && term.parts().len() == 1 && term.constant().abs() <= 1;
-            let mut tests = self.choices().filter(|it| it.number().is_some_and(is_sign_test));
-            let first = tests.next().map(|test| test.frame().func);
-            store.range(&status.into()).lo > 0 && tests.any(|test| Some(test.frame().func) != first)
+            let tests: Vec<_> = self.choices().filter(|it| it.number().is_some_and(is_sign_test)).collect();
+            let is_in_two_functions = tests.iter().any(|test| test.frame().func != tests[0].frame().func);
+            let is_then_asked_for_sign =
+                tests.last().is_some_and(|first| self.compares_with_zero(first, CompareOp::Ne))
+                    && tests.iter().any(|test| self.compares_with_zero(test, CompareOp::SLt));
+            store.range(&status.into()).lo > 0 && (is_in_two_functions || is_then_asked_for_sign)
         };
         returned_numbers(self.program, &self.witness.state).any(is_disputed)
+    }
+
+    fn compares_with_zero(&self, branch: &Choice, how: CompareOp) -> bool {
+        let test = self.program.block(branch.frame()).instrs.last().map(|instr| &instr.op);
+        matches!(test, Some(&Op::Compare { op, right: Operand::Int(0), .. }) if op == how)
     }
 }
 

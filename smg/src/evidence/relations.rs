@@ -74,7 +74,7 @@ impl Case<'_> {
 
     fn is_call_of(&self, event: &Event, names: &[&str]) -> bool {
         let Some(func) = event.unrun_callee() else { return false };
-        self.program.is_system(func) && names.iter().any(|name| self.program.function(func).name.contains(name))
+        self.program.is_modelled(func) && names.iter().any(|name| self.program.function(func).name.contains(name))
     }
 
     /// Whether a search has gone over the victim, or over a text whose length the fault depends on.

@@ -1,10 +1,10 @@
 //! Uses of a block that has been freed.
 
-use super::case::{Case, require, top};
+use super::case::{Case, require};
 use crate::exec::{Choice, Event, EventKind, Subject, Victim};
-use crate::facts::{ArgumentHandling, Frame, World};
+use crate::facts::{ArgumentHandling, Cell, Frame, NullTest, World};
 use crate::graph::{Object, RecordAt, Storage, Writes};
-use crate::ir::{FuncId, Op, Operand, Reg};
+use crate::ir::{FuncId, MemberId, Op, Operand, Reg};
 use crate::num::Term;
 use crate::search::Doubt;
 
@@ -13,12 +13,32 @@ impl Case<'_> {
         if let Some(verdict) = self.judge_given_up(victim) {
             return verdict;
         }
+        if let Some(member) = self.witness.fault.member {
+            return require(self.returns_if_filled(member), Doubt::CallOrder);
+        }
         let may_be_unlinked =
             self.is_in_unseen_tree(victim) && !self.uses_freed_variable() || self.may_have_left_its_list(victim);
         require(!victim.history.is_doubtful && !may_be_unlinked, Doubt::Invariant)?;
         require(!self.is_freed_by_guessed_callee(), Doubt::Combination)?;
         let is_counted = victim.history.is_counted || self.is_freed_by_count(victim);
         require(!is_counted || self.always_follows_free() || self.drops_holders_reference(victim), Doubt::LastReference)
+    }
+
+    /// Whether the function takes a `member` that is not NULL for work that an earlier call has done.
+    fn returns_if_filled(&self, member: MemberId) -> bool {
+        let Some(func) = self.entry() else { return false };
+        let is_its_test =
+            |test: &NullTest| self.program.sources(func, [Operand::Reg(test.tested)]).cells == [Cell::Member(member)];
+        let fails = |test: NullTest| {
+            self.program.constant_result_after(Frame { block: test.if_valid, ..test.at }).is_some_and(|it| it < 0)
+        };
+        let own_tests = self.choices().filter(|it| it.frames.len() == 1 && it.moment < self.witness.fault.cause);
+        own_tests
+            .filter_map(|it| {
+                self.program.null_test(func, it.frame().block).filter(|test| Some(test.if_null) == it.target)
+            })
+            .filter(is_its_test)
+            .any(|test| !fails(test))
     }
 
     /// Whether a destructor has put the reference that the struct which it frees had. It has no other.
@@ -145,7 +165,7 @@ impl Case<'_> {
         else {
             return false;
         };
-        let is_plain_free = freed.frames.len() == depth + 1 || self.program.is_allocator_wrapper(top(freed).func);
+        let is_plain_free = freed.frames[depth + 1..].iter().all(|it| self.program.is_allocator_wrapper(it.func));
         let is_after = self.program.control(now.func).dominates(freed.frames[depth].block, now.block);
         self.world == World::Function && is_plain_free && is_after
     }

@@ -1,7 +1,8 @@
 //! Uninitialised values.
 
 use super::case::{Case, require, top};
-use crate::exec::Event;
+use crate::exec::{Event, EventKind};
+use crate::graph::Val;
 use crate::ir::{Op, Operand, Type};
 use crate::search::Doubt;
 
@@ -11,7 +12,26 @@ impl Case<'_> {
         require(cause == 0 || self.is_in_this_call(cause) || self.is_out_of_callers_reach(), Doubt::CallOrder)?;
         require(cause == 0 || self.is_in_this_call(cause) || !self.is_unlinking_argument(), Doubt::CallOrder)?;
         require(!self.is_copied_from_buffer() && !self.is_rest_of_input_buffer(), Doubt::Imprecise)?;
+        require(!self.is_left_to_callee(), Doubt::NothingFound)?;
         self.judge_combination(false)
+    }
+
+    /// Whether a buffer is read as text after a callee that has been given it, and that was applied by its contract.
+    /// A few cases do not show when it fills nothing.
+    fn is_left_to_callee(&self) -> bool {
+        let (trail, cause) = (&self.witness.state.trail, self.witness.fault.cause);
+        let is_buffer = |arg: &Val| {
+            self.object(arg.target()).is_some_and(|it| it.history.born == cause && it.history.record.is_none())
+        };
+        let since = || self.this_call().take_while(|event| event.moment > cause);
+        let was_given =
+            since().any(|it| matches!(&it.kind, EventKind::Call { args, .. } if args.iter().any(is_buffer)));
+        let has_failed = since().any(|event| matches!(event.kind, EventKind::AllocationFailed));
+        let is_variable = self.cause().is_some_and(|it| match self.program.op(top(it)) {
+            Some(&Op::Local { ty: Some(ty), .. }) => !matches!(self.program.module.types[ty], Type::Array { .. }),
+            _ => false,
+        });
+        trail.has_skipped && was_given && !has_failed && !is_variable
     }
 
     /// Whether the call takes a node that it is given off a list. Callers know which nodes they have linked.

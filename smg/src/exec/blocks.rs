@@ -6,7 +6,7 @@ use crate::abstraction::forget_field;
 use crate::facts::pointed_record;
 use crate::graph::{Content, Fill, Piece, Ptr, Val, Writes};
 use crate::ir::{Member, Op, Operand};
-use crate::num::{Condition, Term};
+use crate::num::{Condition, Source, Term};
 use crate::report::Kind;
 
 impl Machine<'_> {
@@ -208,6 +208,11 @@ impl Machine<'_> {
         };
         if let Some(may_coincide) = overlap {
             self.check_overlap([&target, &source], len, may_coincide, true, to)?;
+        }
+        // A container's own width is that of its elements, so a warning must not cut one short.
+        let is_width = !len.is_int() && self.graph().store().source_of(len) == Source::Memory;
+        if is_width && self.graph()[source.obj].targets().next().is_some() && self.is_open() && self.leave_out() {
+            self.let_go_of_contents(source.obj);
         }
         if self.is_whole_string(&source, len) && self.program.record_of(&self.graph()[target.obj].history).is_none() {
             return self.write_string(&target, &(len - 1), None);

@@ -30,6 +30,11 @@ impl Machine<'_> {
             self.annotate(id, |history| history.given_at = given_at);
         }
         let frame = self.state.frame();
+        if let Some(id) =
+            result.and_then(Val::target).filter(|_| self.supplies_globals() && self.program.makes_packet(frame))
+        {
+            self.incur(id, Debt::Result);
+        }
         if !self.supplies_globals() || !self.program.is_users(frame.func) {
             return Ok(());
         }

@@ -31,6 +31,7 @@ impl Machine<'_> {
         self.change_globals(handling);
         let result = self.give_any_results(Some(func), results, &values);
         let moment = self.record(|| EventKind::Input { func: Some(func), args: values, result: result.clone() });
+        self.note_possible_end(moment);
         if handling.allocates || handling.calls_unknown {
             self.owe_results(result.as_ref(), moment)?;
         }

@@ -167,6 +167,10 @@ impl Machine<'_> {
             self.audit_owned_members(id, entry.func);
         }
         self.check_not_just_found(id, moment);
+        // A proof forgets the head of a list whose nodes are freed. Only a search sees that it is left dangling.
+        let object = &self.graph()[id];
+        let is_untouched = object.pieces.iter().all(|piece| !piece.tag.is_written);
+        self.seen.may_hide_faults |= object.history.is_ring_node && is_untouched;
         self.doubt_blocks_held_by(id);
         self.spoil_namesakes(id);
         self.kill(id, moment);

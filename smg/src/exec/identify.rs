@@ -180,6 +180,13 @@ impl Machine<'_> {
         Ok(None)
     }
 
+    /// Whether `ptr`, which has only been read from a link, can be the supplied node `dead`.
+    fn is_new_name_of_dead(&self, ptr: &Ptr, dead: &Ptr) -> bool {
+        let (object, node) = (&self.graph()[ptr.obj], &self.graph()[dead.obj]);
+        let is_unused = object.is_alive && !object.exposure.is_address;
+        is_unused && object.history.is_ring_node && node.is_outside() && !node.is_alive
+    }
+
     /// Assumes that two supplied values are equal.
     fn equate(&mut self, left: &Val, right: &Val) -> Outcome<()> {
         let has_parked = self.graph().roots.last().is_some_and(|(key, _)| key.frame == u32::MAX);
@@ -191,6 +198,15 @@ impl Machine<'_> {
             }
             (Val::Ptr(a), Val::Ptr(b)) if !has_parked && self.can_be(b, a) && self.graph()[a.obj].summary.is_none() => {
                 self.identify(b, a)
+            }
+            // A walk that looks ahead comes round to the first node, which it has freed.
+            (Val::Ptr(ahead), Val::Ptr(first))
+                if !has_parked && self.is_new_name_of_dead(ahead, first) && self.leave_out() =>
+            {
+                let shift = self.graph().normal(&(&first.off - &ahead.off));
+                self.move_pointers(ahead.obj, first.obj, &shift, Note(false));
+                self.state.graph.remove(ahead.obj);
+                Ok(())
             }
             (Val::Ptr(ptr), Val::Num(num)) | (Val::Num(num), Val::Ptr(ptr))
                 if num.term.is_zero() && self.graph()[ptr.obj].exposure.nullness != Nullness::Never =>

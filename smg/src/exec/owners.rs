@@ -2,7 +2,7 @@
 
 use super::machine::Machine;
 use super::{Action, Fault};
-use crate::graph::{ObjId, Object, Ptr, RecordAt, Writes};
+use crate::graph::{Danger, ObjId, Object, Piece, Ptr, RecordAt, Writes};
 use crate::ir::{FuncId, MemberId, Operand};
 use crate::report::Kind;
 
@@ -36,6 +36,29 @@ impl Machine<'_> {
         let mut skipped = self.program.skipped_members(destructor).into_iter();
         if let Some(member) = skipped.find(|&member| is_untouched(object, self.program.member(member).offset.into())) {
             self.lose_member(id, member, Action::Free);
+        }
+    }
+
+    /// When the call from outside returns: a member that it fills only if that is NULL must not be left dangling,
+    /// or the next call takes the freed block for a good one.
+    pub fn audit_lazy_members(&mut self) {
+        let graph = &self.state.graph;
+        let has_forgotten_one = graph.hazards.iter().any(|it| it.danger == Danger::Dangling && it.member.is_some());
+        self.seen.may_hide_faults |= has_forgotten_one && self.seen.footprint.allocates;
+        for (_, holder) in graph.objects().filter(|(_, it)| it.is_alive && !it.is_heap()) {
+            let was_tested = |now: &Piece| {
+                let is_null = |old: &Piece| old.content.value().is_some_and(|it| it.is_null());
+                holder.history.entry.iter().any(|old| old.start == now.start && is_null(old))
+            };
+            let is_freed = |id: &ObjId| graph[*id].is_heap() && !graph[*id].is_alive;
+            for piece in holder.pieces.iter().filter(|it| it.tag.member.is_some() && !it.tag.is_doubtful.get()) {
+                let Some(id) = piece.target().filter(is_freed) else { continue };
+                self.seen.may_hide_faults = true;
+                if was_tested(piece) {
+                    let fault = Fault::new(Kind::UseAfterFree, Action::Return, None).on(id, &graph[id]);
+                    self.seen.faults.push(Fault { member: piece.tag.member.get(), ..fault });
+                }
+            }
         }
     }
 

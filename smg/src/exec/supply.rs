@@ -55,7 +55,7 @@ impl Machine<'_> {
                 start: at.off.clone(),
                 end: &at.off + i128::from(bits / 8),
                 content: Content::Value(value.clone()),
-                tag,
+                tag: Tag { read_at: Note(self.state.trail.now()), ..tag },
             };
             self.state.graph[at.obj].history.entry.push(piece);
         }

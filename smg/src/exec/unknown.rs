@@ -3,7 +3,7 @@
 use super::machine::{Flow, Machine, Outcome};
 use super::{Action, EventKind, Fault, Origin};
 use crate::facts::Printed;
-use crate::graph::{Content, Danger, Fill, Hazard, Marks, Nullness, ObjId, Piece, Ptr, Storage, Val};
+use crate::graph::{Content, Danger, Fill, Hazard, Marks, Moment, Nullness, ObjId, Piece, Ptr, Storage, Val};
 use crate::ir::{Attributes, FuncId, Function, Op, Operand, Reg, Scalar, Type, TypeId};
 use crate::num::Term;
 use crate::report::{Assumption, Kind};
@@ -45,13 +45,18 @@ impl Machine<'_> {
         let result = self.give_any_results(func, results, &values);
         let moment = self.record(|| EventKind::Input { func, args: values.clone(), result: result.clone() });
         func.into_iter().for_each(|func| self.follow_last_put(func, &values));
+        self.note_possible_end(moment);
+        self.owe_results(result.as_ref(), moment)?;
+        Ok(Flow::Next)
+    }
+
+    /// Notes that the call at `moment`, which has not been run, may be one that never returns.
+    pub(super) fn note_possible_end(&mut self, moment: Moment) {
         let frame = self.state.frame();
         let may_end = || self.program.op(frame).is_none_or(|op| self.program.may_end_program(frame.func, op));
         if moment > 0 && may_end() {
             self.state.trail.pending_dead_end = moment;
         }
-        self.owe_results(result.as_ref(), moment)?;
-        Ok(Flow::Next)
     }
 
     /// Checks what a function that is not run can be expected to use.

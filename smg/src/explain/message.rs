@@ -226,6 +226,14 @@ impl Speaker<'_> {
                 self.used_here(),
                 Some("test the result for NULL before using it"),
             ),
+            Kind::UseAfterFree if fault.member.is_some() => (
+                format!(
+                    "the member '{}' is left pointing to a block that was freed",
+                    fault.member.map_or("", |it| &self.names.program.member(it).name)
+                ),
+                "the next call finds that it is not NULL, and takes it for valid".into(),
+                Some("set it to NULL after the free"),
+            ),
             Kind::UseAfterFree | Kind::UseAfterScope if fault.action == Action::Return => {
                 let fate = if fault.kind == Kind::UseAfterFree { "which was freed" } else { "whose scope has ended" };
                 (format!("returns a pointer to {}, {fate}", self.victim()), "returned here".into(), None)

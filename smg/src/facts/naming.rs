@@ -39,7 +39,7 @@ pub const KEEP: &[&str] = &[
 /// What it gives stays where it was found.
 pub const LOOKUP: &[&str] = &[
     "find", "lookup", "search", "get", "first", "next", "last", "peek", "top", "by", "current", "priv", "data",
-    "entry", "load", "match", "root", "parent", "child",
+    "entry", "min", "max", "head", "tail", "front", "oldest", "earliest", "load", "match", "root", "parent", "child",
 ];
 pub const SEARCH: &[&str] = &["find", "lookup", "search"];
 pub const LOG: &[&str] = &["log", "print", "warn", "debug", "dbg", "trace", "info", "notice", "syslog"];

@@ -63,7 +63,12 @@ impl Program<'_> {
                         passed.push(value);
                         let Some(member) = to.member else { continue };
                         let (is_new, known) = (self.is_new_block(func, value, 2), uses.entry(member).or_default());
-                        known.is_borrowed |= !is_new;
+                        // A block that goes to two members, as to the head and the tail of a queue, has one owner.
+                        let is_shared = |op: &Op| {
+                            matches!(*op, Op::Store { to: other, value: same, .. }
+                                if same == value && other.member != to.member)
+                        };
+                        known.is_borrowed |= !is_new || self.function(func).ops().any(is_shared);
                         known.filled_at = known.filled_at.or(is_new.then_some(instr.span));
                         filled.push(member);
                     }

@@ -54,6 +54,14 @@ impl Program<'_> {
         }
     }
 
+    /// Whether the call at `frame` allocates one of Linux's packets. Whoever does that owns it.
+    pub fn makes_packet(&self, frame: Frame) -> bool {
+        let Some(&Op::Call { callee: Operand::Func(func), .. }) = self.op(frame) else { return false };
+        let made = self.function(func).return_type.and_then(|ty| pointed_record(self.module, ty));
+        made.is_some_and(|it| self.module.records[it].name == "struct sk_buff")
+            && is_named(self.function(func), &["alloc"])
+    }
+
     /// What `func` looks in, if it is unknown code that is called like a search and returns a linked node.
     pub fn searched_container(&self, func: FuncId) -> Option<&'static str> {
         let function = self.function(func);
@@ -73,8 +81,8 @@ impl Program<'_> {
 
     /// Whether `func` has one `void *` parameter, as a callback has for its context, and frees that on every path.
     pub fn frees_its_context(&self, func: FuncId) -> bool {
-        let (function, types) = (self.function(func), &self.module.types);
-        let is_untyped = |ty: TypeId| matches!(types[ty], Type::Pointer { to, .. } if types[to] == Type::Void);
+        let function = self.function(func);
+        let is_untyped = |ty: TypeId| self.is_void_pointer(ty);
         let mut contexts = function.params.iter().filter(|param| function.regs[param.reg].ty.is_some_and(is_untyped));
         let (Some(context), None, true) = (contexts.next(), contexts.next(), self.has_body(func)) else { return false };
         let is_certain = |release: &Frame| self.control(func).is_inevitable(release.block, BlockId(0));

@@ -38,6 +38,10 @@ impl<'a> Program<'a> {
         })
     }
 
+    pub fn is_void_pointer(&self, ty: TypeId) -> bool {
+        matches!(self.module.types[ty], Type::Pointer { to, .. } if self.module.types[to] == Type::Void)
+    }
+
     pub fn is_integer(&self, ty: TypeId) -> bool {
         matches!(self.module.types[ty], Type::Int { .. })
     }

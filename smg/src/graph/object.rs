@@ -76,6 +76,8 @@ pub struct Tag {
     pub is_self_link: Note<bool>,
     /// The statement that wrote it, if it is a link of a list.
     pub linked_at: Note<Moment>,
+    /// When it was made up, if it is a part of the precondition.
+    pub read_at: Note<Moment>,
     /// A store through another supplied pointer may have changed it.
     pub is_doubtful: Note<bool>,
     /// Through a varying index, so it may be folded with its neighbours into a run.

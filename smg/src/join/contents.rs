@@ -91,6 +91,7 @@ impl Matcher<'_> {
         self.nodes[node].object.fill = self.generalise(fills, fill)?;
         for Aligned { pieces, is_present } in align(self.graphs, objects)? {
             let tag = Tag {
+                read_at: Note(0),
                 is_self_link: Note(pieces.iter().any(|piece| piece.tag.is_self_link.get())),
                 member: Note(pieces[0].tag.member.or(pieces[1].tag.member.get())),
                 is_pointer: Note(pieces.iter().any(|piece| piece.tag.is_pointer.get())),

@@ -58,8 +58,16 @@ pub fn blamed(program: &Program, state: &State, fault: &Fault) -> Blamed {
 
 /// Whether both the fault and its cause lie within one call into another file. That file's analysis reports it.
 pub fn is_another_files(program: &Program, state: &State, fault: &Fault) -> bool {
-    let (home, innermost) = (program.home_frame(&state.frames), program.users_frame(&state.frames));
     let born = fault.victim.as_ref().map_or(0, |victim| victim.history.born);
+    if fault.is_placed_at_cause() {
+        // A node that one such call has made, linked and freed.
+        let (Some(birth), Some(cause)) = (state.trail.event(born), state.trail.event(fault.cause)) else {
+            return false;
+        };
+        let home = program.home_frame(&cause.frames);
+        return home < program.users_frame(&cause.frames) && birth.frames.starts_with(&cause.frames[..=home]);
+    }
+    let (home, innermost) = (program.home_frame(&state.frames), program.users_frame(&state.frames));
     home < innermost && call_into(state, home + 1).is_some_and(|call| call.moment < fault.cause.max(born))
 }
 

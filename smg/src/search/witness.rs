@@ -48,6 +48,14 @@ impl Signature {
         labels.function(&mut self.func);
         self.relinked.iter_mut().flatten().for_each(|record| labels.record(record));
     }
+    /// Whether it is a fault of when a block is freed or linked, which no choice of values excuses.
+    pub fn is_of_lifetime(&self) -> bool {
+        let is_stale = matches!(self.kind, Kind::UseAfterFree | Kind::DoubleFree | Kind::UseAfterScope);
+        is_stale
+            || matches!(self.kind, Kind::ListCorruption | Kind::UncheckedAlloc)
+            || self.kind == Kind::Leak && !self.is_older_leak
+    }
+
     /// Whether one warning serves for both: they are in one place, or follow from one cause in one function.
     pub fn is_same_bug(&self, other: &Signature) -> bool {
         // Each exit that loses a block needs its own fix.

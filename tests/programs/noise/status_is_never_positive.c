@@ -1,28 +1,20 @@
-/* One function takes any status but 0 for a failure, and the other only a negative one. Both mean the same. */
-//@ memory: unknown
-#include <stddef.h>
-
-struct block { int kind; };
-int read_block(int number, struct block **block);
-
-static int read_checked(int number, struct block **out)
+/* parse() returns 0 or a negative code, so every failure frees the array. */
+//@ options: status_is_never_positive_library.c
+//@ memory: safe
+#include <stdlib.h>
+int parse(int *value, const char *text);
+int collect(const char *text, int **out)
 {
-	struct block *block = NULL;
-	int status = read_block(number, &block);
-
-	if (!status)
-		*out = block;
-	return status;
-}
-
-int kind_of(int number)
-{
-	struct block *block = NULL;
-	int status = read_checked(number, &block);
-
-#ifndef IGNORES_FAILURE
-	if (status < 0)
-		return status;
-#endif
-	return block->kind; /* expect(IGNORES_FAILURE): null-deref */
+    int *values = malloc(sizeof *values);
+    if (!values)
+        return -1;
+    int err = parse(values, text);
+    if (err)
+        goto done;
+    *out = values;
+    err = 1;
+done:
+    if (err < 0)
+        free(values);
+    return err;
 }

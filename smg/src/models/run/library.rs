@@ -4,7 +4,7 @@ use super::call::Call;
 use super::results::MAX_ERRNO;
 use crate::exec::Machine;
 use crate::graph::{Nullness, Num, Object, Piece, Val, View};
-use crate::ir::{Op, Operand};
+use crate::ir::{BinaryOp, Op, Operand};
 use crate::num::{Range, Source};
 
 impl Machine<'_> {
@@ -16,7 +16,7 @@ impl Machine<'_> {
     }
 
     /// Each use of `errno` sees any value. On an exact path it is positive, as after a failure, unless the function
-    /// sets it too: `return -errno` must not pass for success.
+    /// sets it too and this use is no negation: `return -errno` must not pass for success.
     pub(super) fn errno_address(&mut self, call: &Call) -> Val {
         let is_set = || {
             self.function().blocks.iter().any(|block| {
@@ -29,7 +29,10 @@ impl Machine<'_> {
                 })
             })
         };
-        let is_positive = !self.heeds_doubts() && !is_set() && self.leave_out();
+        let frame = self.state.frame();
+        let after_load = self.program.op(frame.next().next());
+        let is_negated = matches!(after_load, Some(Op::Binary { op: BinaryOp::Sub, left: Operand::Int(0), .. }));
+        let is_positive = !self.heeds_doubts() && (is_negated || !is_set()) && self.leave_out();
         let code = match is_positive {
             true => self.chosen(Source::Argument, Range::new(1, MAX_ERRNO)),
             false => self.chosen(Source::Outside, Range::signed(32)),

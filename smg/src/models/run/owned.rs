@@ -84,6 +84,11 @@ impl Machine<'_> {
     pub(super) fn scan_directory(&mut self, call: &Call) -> Outcome<Term> {
         self.doubt(Fault::new(Kind::Leak, Action::Lose, None));
         let count = FEW_ENTRIES - self.forks.choose(&self.state.graph, FEW_ENTRIES + 1);
+        if count == 0 {
+            // The GNU and musl libraries allocate the array with its first entry.
+            self.set_field(self.pointer_field(call.arg(1), None), self.graph().null())?;
+            return Ok(Term::ZERO);
+        }
         let word = self.graph().pointer_bytes();
         let mut entries = Vec::new();
         for index in 0..count {

@@ -1,0 +1,72 @@
+//! Paths that rest on what they have forgotten of their own blocks.
+//!
+//! A callee that is not run may change a block, so what is read from it afterwards is made up. That is no ground for
+//! a warning inside a later callee, whose branches are there for blocks in other states.
+
+use super::case::Case;
+use crate::exec::{Action, EventKind, Victim};
+use crate::facts::Frame;
+use crate::graph::{Moment, Object, Piece, Val};
+use crate::report::Kind;
+
+impl Case<'_> {
+    pub(super) fn rests_on_forgotten_field(&self) -> bool {
+        let fault = &self.witness.fault;
+        let is_victim = |id| fault.victim.as_ref().is_some_and(|victim| victim.id == Some(id));
+        let mut own = self.witness.state.graph.objects().filter(|(_, it)| it.is_heap() && it.history.born > 0);
+        own.any(|(id, block)| {
+            let mut made_up = block.history.entry.iter();
+            match fault.kind {
+                Kind::ListCorruption if is_victim(id) && fault.is_placed_at_cause() => {
+                    made_up.any(|piece| self.role(piece).is_some())
+                }
+                Kind::InvalidFree if is_victim(id) => made_up.any(|piece| self.is_decided(piece)),
+                Kind::UncheckedAlloc if !self.is_made_up_bound(block) => false,
+                _ if is_victim(id) => false,
+                _ => made_up.any(|piece| self.is_decided(piece) && self.is_read_by_faulty_callee(block, piece)),
+            }
+        })
+    }
+
+    /// Whether the failed allocation was to fill `block`, and a count in that has been made up since.
+    fn is_made_up_bound(&self, block: &Object) -> bool {
+        let is_count = |piece: &Piece| !piece.tag.is_pointer.get();
+        block.history.entry.iter().any(is_count) && block.history.born < self.witness.fault.cause
+    }
+
+    /// Whether the path has taken a made-up value for one thing and not another.
+    fn is_decided(&self, piece: &Piece) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_victim = |id| self.witness.fault.victim.as_ref().is_some_and(|victim: &Victim| victim.id == Some(id));
+        match piece.content.value() {
+            Some(Val::Num(num)) => {
+                let is_tested =
+                    |sym| self.choices().any(|it| it.number().is_some_and(|term| term.coefficient(sym) != 0));
+                let term = store.normal(&num.term);
+                term.is_int() || store.range(&term) != store.declared_range(&term) || num.term.syms().any(is_tested)
+            }
+            Some(Val::Ptr(ptr)) => {
+                let holds_null = |it: &Object| it.history.entry.iter().any(|inner| inner.content.is_zero());
+                is_victim(ptr.obj) || self.object(Some(ptr.obj)).is_some_and(|it| !it.is_outside() || holds_null(it))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `piece` was read within a call that the owner of `block` has made, and that holds the fault or frees
+    /// its victim.
+    fn is_read_by_faulty_callee(&self, block: &Object, piece: &Piece) -> bool {
+        let (state, fault) = (&self.witness.state, &self.witness.fault);
+        let Some(birth) = state.trail.event(block.history.born) else { return false };
+        let owner = if self.is_in_this_call(birth.moment) { self.shared_depth(&birth.frames) } else { 0 };
+        let is_within = |frames: &[Frame], end: Moment| {
+            let Some(callers) = frames.get(..=owner) else { return false };
+            let mut calls = self.this_call().filter(|it| it.moment <= end && matches!(it.kind, EventKind::Call { .. }));
+            // A contract is matched just before its call is recorded.
+            let start = calls.find(|call| call.frames[..] == *callers).map(|call| call.moment - 1);
+            start.is_some_and(|start| (start..=end).contains(&piece.tag.read_at.get()))
+        };
+        let release = self.cause().filter(|it| matches!(it.kind, EventKind::Freed(_)) && fault.action != Action::Lose);
+        is_within(&state.frames, state.trail.now()) || release.is_some_and(|it| is_within(&it.frames, it.moment))
+    }
+}
