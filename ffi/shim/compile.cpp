@@ -21,7 +21,7 @@ struct Errors : DiagnosticConsumer {
   const SmgRequest &request;
   unsigned count = 0;
   // From a `malloc(deallocator)` attribute in the declaration being parsed, which clang before 21 rejects.
-  StringRef deallocator;
+  std::vector<StringRef> deallocatorNames;
 
   explicit Errors(const SmgRequest &request) : request(request) {}
 
@@ -46,9 +46,15 @@ struct Errors : DiagnosticConsumer {
       request.on_error(request.context, text(line));
   }
 
-  void noteDeallocator(const SourceManager &sources, SourceLocation attribute) {
-    StringRef rest = StringRef(sources.getCharacterData(sources.getSpellingLoc(attribute))).split('(').second.ltrim();
-    deallocator = rest.take_while([](char c) { return isAsciiIdentifierContinue(c); });
+  // The name may be a macro's parameter, so the argument of each macro around the attribute is noted too.
+  void noteDeallocator(const SourceManager &sources, SourceLocation place) {
+    while (true) {
+      StringRef rest = StringRef(sources.getCharacterData(sources.getSpellingLoc(place))).split('(').second.ltrim();
+      deallocatorNames.push_back(rest.take_while([](char c) { return isAsciiIdentifierContinue(c); }));
+      if (!place.isMacroID())
+        return;
+      place = sources.getImmediateExpansionRange(place).getBegin();
+    }
   }
 };
 
@@ -61,8 +67,14 @@ public:
     for (Decl *decl : group) {
       if (isa<FunctionDecl, VarDecl>(decl) && !decl->isInvalidDecl())
         decls.push_back(decl);
-      if (!errors.deallocator.empty())
-        deallocators[decl->getCanonicalDecl()] = std::exchange(errors.deallocator, {});
+      ASTContext &context = decl->getASTContext();
+      auto isFunction = [&](StringRef name) {
+        return name.starts_with("__builtin_") ||
+               !context.getTranslationUnitDecl()->lookup(&context.Idents.get(name)).empty();
+      };
+      auto names = std::exchange(errors.deallocatorNames, {});
+      if (auto name = llvm::find_if(names, isFunction); name != names.end())
+        deallocators[decl->getCanonicalDecl()] = *name;
     }
     return errors.count < 20;
   }

@@ -16,6 +16,9 @@ use crate::report::{Analysis, Assumption, Certainty, Finding, FunctionReport, Ki
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
+/// In instructions.
+const LARGE_FILE: usize = 600;
+
 /// What the analyses of all files share.
 #[derive(Clone, Copy)]
 struct Context<'c> {
@@ -204,7 +207,9 @@ fn analyse_sequences(
         Recorded { digest, contract: None, stated: None }
     });
     // Callers of a large file keep to more rules than its code shows, on which values and earlier calls they need.
-    digest.definite.retain(|it| !stakes.is_sprawling || it.signature.is_of_lifetime());
+    let size: usize = collector.functions.keys().map(|&func| program.flow(func).size).sum();
+    let is_large = stakes.is_sprawling || size > LARGE_FILE;
+    digest.definite.retain(|it| !is_large || it.signature.is_of_lifetime());
     if !digest.definite.is_empty() {
         digest.definite.splice(..0, suspects);
     }

@@ -1,16 +1,20 @@
 //! Accesses outside a block: when they are the code's own fault.
 
 use super::case::{Case, top};
-use crate::exec::{Event, EventKind, Extent, ORDINARY, Subject, Victim};
+use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
 use crate::facts::{World, pointed_record};
 use crate::graph::{Piece, Storage};
-use crate::ir::{BinaryOp, CompareOp, FuncId, MemberId, Op, Operand, Scalar, Type};
+use crate::ir::{BinaryOp, CompareOp, FuncId, MemberId, Op, Operand, Scalar, Terminator, Type};
 use crate::num::{Source, Sym, Term};
 
 impl Case<'_> {
     pub(super) fn is_bound_own_fault(&self, victim: &Victim) -> bool {
         let fault = &self.witness.fault;
-        if self.cuts_whole_record() || self.rests_on_character_class() || self.is_wide_read_by_header() {
+        if self.is_other_variant(victim)
+            || self.cuts_whole_record()
+            || self.rests_on_character_class()
+            || self.is_wide_read_by_header()
+        {
             return false;
         }
         match (self.is_head_own_fault(victim), &fault.extent) {
@@ -21,6 +25,15 @@ impl Case<'_> {
             }
             (None, None) => false,
         }
+    }
+
+    /// Whether a `switch` on the caller's data has taken a block for a larger struct. A tag says which one it is.
+    fn is_other_variant(&self, victim: &Victim) -> bool {
+        let is_fixed = self.witness.fault.extent.as_ref().is_some_and(|it| it.offset.is_int() && it.len.is_int());
+        let is_switch = |choice: &Choice| matches!(self.program.block(choice.frame()).end, Terminator::Switch { .. });
+        let is_record = matches!(victim.storage, Storage::Heap(_)) && victim.history.record.is_some();
+        let mut later = self.choices().take_while(|choice| choice.moment > victim.history.born);
+        is_fixed && is_record && self.world.is_open() && later.any(|it| is_switch(it) && self.is_callers(it))
     }
 
     fn is_left_unterminated(&self, victim: &Victim) -> bool {

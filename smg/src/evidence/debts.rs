@@ -48,7 +48,9 @@ impl Case<'_> {
         }
         let missed @ Missed { release, moment, .. } = missed.ok_or(Doubt::Ownership)?;
         let has_failed = self.witness.sequel == Sequel::Fails;
-        let may_be_handed_over = loans.iter().any(|it| it.callee.is_none_or(|it| is_named(it, naming::KEEP)));
+        let may_wrap_it = |loan: &&Loan| loan.result.is_some_and(|result| result.target().is_some());
+        let may_be_handed_over = loans.iter().any(|it| it.callee.is_none_or(|it| is_named(it, naming::KEEP)))
+            || kept.iter().any(may_wrap_it) && self.program.function(self.witness.func).returns == [Scalar::Ptr];
         let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);
         let is_owed = match debt {
             Debt::Lent => true,
@@ -260,7 +262,8 @@ impl Case<'_> {
         let giver = self.program.function(*func);
         let is_of_struct = |arg: &Val| self.object(arg.target()).is_some_and(|it| it.history.record.is_some());
         let adds_to_argument = is_named(giver, naming::LINK) && args.first().is_some_and(is_of_struct);
-        let is_lookup = makes_nothing || adds_to_argument || is_named(giver, naming::LOOKUP);
+        let is_lookup =
+            makes_nothing || is_named(giver, naming::MANAGED) || adds_to_argument || is_named(giver, naming::LOOKUP);
         is_there && (drops_reference && is_always && !self.follows_own_reference(release) || !is_lookup)
     }
 

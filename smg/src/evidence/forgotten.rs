@@ -17,7 +17,7 @@ impl Case<'_> {
         own.any(|(id, block)| {
             let mut made_up = block.history.entry.iter();
             match fault.kind {
-                Kind::ListCorruption if is_victim(id) && fault.is_placed_at_cause() => {
+                Kind::ListCorruption | Kind::UseAfterFree if is_victim(id) && self.is_reached_by_link() => {
                     made_up.any(|piece| self.role(piece).is_some())
                 }
                 Kind::InvalidFree if is_victim(id) => made_up.any(|piece| self.is_decided(piece)),
@@ -26,6 +26,12 @@ impl Case<'_> {
                 _ => made_up.any(|piece| self.is_decided(piece) && self.is_read_by_faulty_callee(block, piece)),
             }
         })
+    }
+
+    /// Whether the fault needs a link that still leads to the victim: one that is left at a return, or is followed in
+    /// a later call.
+    fn is_reached_by_link(&self) -> bool {
+        self.witness.fault.is_placed_at_cause() || !self.is_in_this_call(self.witness.fault.cause)
     }
 
     /// Whether the failed allocation was to fill `block`, and a count in that has been made up since.

@@ -89,8 +89,21 @@ impl Case<'_> {
             && self.cause().is_some_and(|it| self.is_in_loop_at(it.frames[0]) && !self.is_chosen(victim, it));
         !self.is_freed_with_its_list()
             && !is_undone
-            && (is_double || !self.only_points_upwards(victim))
+            && (is_double
+                || !self.only_points_upwards(victim) && self.links_to(victim).any(|it| self.chains(&it, victim)))
             && (victim.storage != Storage::Stack || (is_double || is_global) && !victim.history.is_lent)
+    }
+
+    /// Whether a single link puts the victim on a list. One that was set with no look at the nodes before is only a
+    /// hint, and one to a parent is not walked.
+    fn chains(&self, link: &Link, victim: &Victim) -> bool {
+        let holder = &self.witness.state.graph[link.holder];
+        let name = link.piece.tag.member.map_or("", |member| &self.program.member(member).name);
+        let is_hint = holder.is_outside()
+            && holder.history.record != victim.history.record
+            && link.piece.tag.member.is_some()
+            && holder.history.entry.iter().all(|old| old.start != link.piece.start);
+        !is_hint && !naming::has_word(name, naming::UPWARD)
     }
 
     /// Whether the path has made up a list that is not well formed: a last node with a successor, or one that was
@@ -188,8 +201,9 @@ impl Case<'_> {
     fn is_freed_with_its_list(&self) -> bool {
         let Some(freed) = self.cause() else { return false };
         let is_ending = self.entry().is_some_and(|entry| is_teardown(self.program, entry, false));
-        let releases_all =
-            |&frame: &Frame| is_named(self.program.function(frame.func), naming::RELEASE) && self.is_in_loop_at(frame);
+        let is_release =
+            |func| [naming::RELEASE, naming::TEARDOWN].iter().any(|it| is_named(self.program.function(func), it));
+        let releases_all = |&frame: &Frame| is_release(frame.func) && self.is_in_loop_at(frame);
         self.world == World::Function && freed.frames.iter().skip(1).any(releases_all)
             || is_ending && self.is_in_loop_at(freed.frames[0])
     }

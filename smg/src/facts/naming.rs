@@ -41,6 +41,8 @@ pub const LOOKUP: &[&str] = &[
     "find", "lookup", "search", "get", "first", "next", "last", "peek", "top", "by", "current", "priv", "data",
     "entry", "min", "max", "head", "tail", "front", "oldest", "earliest", "load", "match", "root", "parent", "child",
 ];
+/// What it gives is released with a device.
+pub const MANAGED: &[&str] = &["devm", "drmm", "pcim"];
 pub const SEARCH: &[&str] = &["find", "lookup", "search"];
 pub const LOG: &[&str] = &["log", "print", "warn", "debug", "dbg", "trace", "info", "notice", "syslog"];
 pub const FAILURE: &[&str] =

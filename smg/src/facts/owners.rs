@@ -74,7 +74,12 @@ impl Program<'_> {
                     }
                     Op::Call { callee: Operand::Func(callee), ref args, .. } => {
                         for (index, &arg) in args.iter().enumerate() {
-                            addressed.extend(self.addressed_member(func, arg).map(|member| (member, instr.span)));
+                            // One that is freed only later is undone on an error path, and not replaced.
+                            let was_freed = |member: &MemberId| {
+                                freed.iter().any(|&old| self.members_behind(func, old).contains(member))
+                            };
+                            addressed
+                                .extend(self.addressed_member(func, arg).filter(was_freed).map(|it| (it, instr.span)));
                             match self.handling(callee).arg(index).own {
                                 it if it.is_freed || self.is_release(callee, index) => freed.push(arg),
                                 it if it.is_taken() && self.printed(&instr.op, index).is_none() => passed.push(arg),
