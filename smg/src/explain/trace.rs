@@ -238,8 +238,9 @@ impl<'t> Tracer<'t> {
     fn is_worth_showing(&self, branch: &Event) -> bool {
         let (program, frame) = (self.names.program, branch.frames[branch.frames.len() - 1]);
         let line_of = |span: SpanId| program.module.spans.get(span.index()).map(|span| (span.file, span.line));
-        let is_open = self.last_frames().get(branch.frames.len() - 1).is_some_and(|open| open.func == frame.func)
-            || self.release().is_some_and(|release| release.frames.iter().any(|open| open.func == frame.func));
+        // A deeper call of a recursive function is another call.
+        let holds_it = |frames: &[Frame]| frames.get(branch.frames.len() - 1).is_some_and(|it| it.func == frame.func);
+        let is_open = holds_it(self.last_frames()) || self.release().is_some_and(|release| holds_it(&release.frames));
         let is_shown = branch.span == self.witness.access
             || self.chosen.iter().any(|step| line_of(step.span) == line_of(branch.span) && step.role != Role::Call);
         let is_select = matches!(program.op(frame), Some(Op::Select { .. }));
