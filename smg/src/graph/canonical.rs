@@ -96,11 +96,11 @@ impl Order {
     }
 
     /// Hashes what `renamed` would give, without making it.
-    fn hash_object(&self, store: &Store, object: &Object, hasher: &mut Printer) {
+    fn hash_object(&self, store: &Store, object: &Rc<Object>, hasher: &mut Printer) {
         let Object { storage, size, align, is_alive, summary, owner, pieces, loose, fill, exposure, history: _ } =
-            object;
+            &**object;
         if summary.is_some() || pieces.iter().any(|piece| matches!(piece.content, Content::Run { .. })) {
-            return self.renamed(store, &Rc::new(object.clone())).hash(hasher);
+            return self.renamed(store, object).hash(hasher);
         }
         let (size, owner) = (size.as_ref().map(|it| self.term(store, it)), owner.map(|id| self.object(id)));
         (storage, size, align, is_alive, owner, fill, exposure, pieces.len(), loose.len()).hash(hasher);
@@ -227,7 +227,7 @@ impl Graph {
         }
         for id in self.changed_statics().chain(order.objects.iter().copied()) {
             order.object(id).hash(&mut hasher);
-            order.hash_object(store, &self[id], &mut hasher);
+            order.hash_object(store, self.shared(id), &mut hasher);
         }
         let mut constraints: Vec<(u8, Vec<Term>)> = Vec::new();
         constraints.extend(store.relations().iter().map(|term| (0, vec![term.clone()])));

@@ -48,6 +48,7 @@ impl Signature {
         labels.function(&mut self.func);
         self.relinked.iter_mut().flatten().for_each(|record| labels.record(record));
     }
+
     /// Whether it is a fault of when a block is freed or linked, which no choice of values excuses.
     pub fn is_of_lifetime(&self) -> bool {
         let is_stale = matches!(self.kind, Kind::UseAfterFree | Kind::DoubleFree | Kind::UseAfterScope);
