@@ -3,7 +3,7 @@
 use super::case::{Case, top};
 use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
 use crate::facts::{World, pointed_record};
-use crate::graph::{Piece, Storage};
+use crate::graph::{Moment, Piece, Storage};
 use crate::ir::{BinaryOp, CompareOp, FuncId, MemberId, Op, Operand, Scalar, Terminator, Type};
 use crate::num::{Source, Sym, Term};
 
@@ -17,6 +17,9 @@ impl Case<'_> {
         {
             return false;
         }
+        if fault.taken_for.is_some() {
+            return self.is_in_this_call(victim.history.born) && !self.has_tested_memory_since(victim.history.born);
+        }
         match (self.is_head_own_fault(victim), &fault.extent) {
             (Some(is_own), _) => is_own,
             (None, _) if fault.detail.is_some() => self.is_left_unterminated(victim),
@@ -25,6 +28,15 @@ impl Case<'_> {
             }
             (None, None) => false,
         }
+    }
+
+    /// Whether a branch of the faulty call was on a number in supplied memory, which may say what struct a block is.
+    fn has_tested_memory_since(&self, moment: Moment) -> bool {
+        let (state, store) = (&self.witness.state, self.witness.state.graph.store());
+        let is_open = |choice: &Choice| self.shared_depth(&choice.frames) + 1 == choice.frames.len();
+        let is_on_memory = |choice: &Choice| choice.number().is_some_and(|it| store.source_of(it) == Source::Memory);
+        let is_in_callee = |choice: &Choice| choice.frames.len() > 1 || state.frames.len() == 1;
+        self.choices().any(|it| it.moment > moment && is_open(it) && is_in_callee(it) && is_on_memory(it))
     }
 
     /// Whether a `switch` on the caller's data has taken a block for a larger struct. A tag says which one it is.

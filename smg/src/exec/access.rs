@@ -170,6 +170,7 @@ impl Machine<'_> {
         self.check_not_given_up(ptr.obj, action, address.base);
         if let Some(member) = address.member {
             self.check_folded_index(&ptr, member, action, address.base)?;
+            self.check_not_other_struct(&ptr, member, action, address.base)?;
             self.forget_in_namesakes(ptr.obj, address.member);
         }
         self.check_bounds(&ptr, &Term::int(bytes.into()), action, address.base)?;

@@ -1,7 +1,7 @@
 //! Why a path stops: a bug in the program, or a limit of the analysis. The two are never mixed.
 
 use crate::graph::{History, Moment, ObjId, Object, Storage, Window};
-use crate::ir::{MemberId, Operand};
+use crate::ir::{MemberId, Operand, RecordId};
 use crate::num::{Infeasible, Term};
 use crate::report::{Assumption, Kind};
 use serde::{Deserialize, Serialize};
@@ -141,6 +141,8 @@ pub struct Fault {
     pub detail: Option<String>,
     /// The array member that it oversteps. The extent and the victim's size are then that member's.
     pub member: Option<MemberId>,
+    /// The struct that the victim is read as, although it was made as another.
+    pub taken_for: Option<RecordId>,
 }
 
 impl Victim {
@@ -161,6 +163,7 @@ impl Fault {
             extent: None,
             detail: None,
             member: None,
+            taken_for: None,
         }
     }
 

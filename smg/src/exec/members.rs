@@ -5,7 +5,7 @@
 
 use super::machine::{Machine, Outcome};
 use super::{Action, Fault};
-use crate::graph::{Note, ObjId, Ptr, Val, Window};
+use crate::graph::{Note, ObjId, Ptr, RecordAt, Val, Window};
 use crate::ir::{MemberId, Operand, Reg, Type, TypeId};
 use crate::num::{Condition, Term};
 use crate::report::{Assumption, Kind};
@@ -31,6 +31,31 @@ impl Machine<'_> {
         if ptr.window.is_some() && self.graph()[ptr.obj].size.is_none() {
             self.state.graph[ptr.obj].exposure.is_raw = true;
         }
+    }
+
+    /// Whether `ptr` is taken for `member`, in the tail of a new block that was filled as an unrelated struct.
+    pub(crate) fn is_other_struct(&self, ptr: &Ptr, member: MemberId) -> bool {
+        let (object, offset) = (&self.graph()[ptr.obj], self.program.member(member).offset);
+        let ends_before_it = |own: RecordAt| {
+            let is_in_tail = self.program.module.records[own.record].bytes.is_some_and(|bytes| bytes <= offset);
+            own.offset == 0 && is_in_tail && self.program.is_unrelated(own.record, member.record)
+        };
+        object.is_heap() && ptr.off.as_int() == Some(offset.into()) && object.history.record.is_some_and(ends_before_it)
+    }
+
+    /// Ends the path at such a read. It fits in the block only if the tail happens to be long.
+    pub(super) fn check_not_other_struct(
+        &self,
+        ptr: &Ptr,
+        member: MemberId,
+        action: Action,
+        subject: Operand,
+    ) -> Outcome<()> {
+        if action != Action::Read || !self.is_open() || !self.is_other_struct(ptr, member) {
+            return Ok(());
+        }
+        let fault = Fault::new(Kind::OutOfBounds, action, Some(subject)).on(ptr.obj, &self.graph()[ptr.obj]);
+        Err(Fault { taken_for: Some(member.record), ..fault }.into())
     }
 
     /// Whether `member` ends its struct, in a block that may have been made longer for it.

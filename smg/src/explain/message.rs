@@ -411,6 +411,11 @@ impl Speaker<'_> {
         let Some(victim) = &fault.victim else {
             return Wording { message: noun(fault.kind).into(), label: self.used_here(), help: None };
         };
+        if let Some(record) = fault.taken_for {
+            let (name, taken) = (quoted(&self.subject, "a pointer"), self.names.record(record));
+            let message = format!("{name} is read as a '{taken}', but it points to {}", self.victim());
+            return Wording { message, label: self.used_here(), help: None };
+        }
         let is_link = |ty| program.is_bare_link(ty);
         if victim.history.ty.is_some_and(is_link) || fault.detail.as_deref() == Some("head") {
             let head = victim.history.name.as_ref().map(|name| format!(" '{name}'")).unwrap_or_default();

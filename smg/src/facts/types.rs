@@ -77,6 +77,16 @@ impl<'a> Program<'a> {
         outer == inner && offset == 0 || self.module.records[outer].members.iter().any(holds)
     }
 
+    /// Whether a `taken` cannot be another view of an `own`: it does not embed that, and one of them starts with a
+    /// pointer where the other has a number.
+    pub fn is_unrelated(&self, own: RecordId, taken: RecordId) -> bool {
+        let (made, wanted) = (&self.module.records[own], &self.module.records[taken]);
+        let (Some(one), Some(other)) = (made.members.first(), wanted.members.first()) else { return false };
+        let clashes = |number: &Member, pointer: &Member| self.is_integer(number.ty) && self.is_pointer(pointer.ty);
+        let is_part = wanted.members.iter().any(|member| self.contains_record(member.ty, own));
+        (clashes(one, other) || clashes(other, one)) && !is_part && !wanted.is_union && !made.is_union
+    }
+
     /// The record that an object is.
     pub fn record_of(&self, history: &History) -> Option<RecordAt> {
         match history.ty.map(|ty| &self.module.types[ty]) {

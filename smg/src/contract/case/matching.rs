@@ -238,6 +238,11 @@ impl<'b, 'm> Binding<'b, 'm> {
         if let (Some(extent), Some(size), Some(at)) = (node.needs.extent, size, ptr.off.as_int()) {
             ensure(at + extent.lo >= 0 && at + extent.hi < size, Misfit::Faulty)?;
         }
+        let is_mistaken = |field: &Field| {
+            let at = ptr.moved(&Term::int(field.start.constant));
+            field.member.is_some_and(|member| self.machine.is_other_struct(&at, member))
+        };
+        ensure(!node.before.iter().any(is_mistaken), Misfit::Faulty)?;
         self.check_release(node, ptr)?;
         if object.is_outside() && node.exposure.nullness == Nullness::Never {
             let is_needed = object.exposure.nullness != Nullness::Never && node.needs.is_dereferenced_untested;
