@@ -3,7 +3,7 @@
 use super::case::{Case, top};
 use crate::exec::{Choice, Event, EventKind, Extent, ORDINARY, Subject, Victim};
 use crate::facts::{World, pointed_record};
-use crate::graph::{Moment, Piece, Storage};
+use crate::graph::{Fill, Moment, Piece, Storage};
 use crate::ir::{BinaryOp, CompareOp, FuncId, MemberId, Op, Operand, Scalar, Terminator, Type};
 use crate::num::{Source, Sym, Term};
 
@@ -54,6 +54,15 @@ impl Case<'_> {
         // What is known of a string's bytes is too coarse to say that branches on them leave it unterminated.
         let is_later_branch =
             |event: &Event| event.moment > victim.history.born && matches!(event.kind, EventKind::Branch { .. });
+        let is_size_test = |term: &Term| {
+            let size = victim.size.as_ref().and_then(Term::as_int);
+            term.parts().len() == 1 && size.is_some_and(|size| (size - term.constant().abs()).abs() <= 1)
+        };
+        let is_zeroed = self.object(victim.id).is_some_and(|it| it.fill == Fill::Zero);
+        let is_filled_to_the_end = is_zeroed && self.choices().filter_map(Choice::number).any(is_size_test);
+        if is_filled_to_the_end && victim.storage == Storage::Stack {
+            return true;
+        }
         !(self.witness.fault.member.is_some() && is_sent || self.this_call().any(is_later_branch))
             && self.judge_combination(false).is_ok()
     }

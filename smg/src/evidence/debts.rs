@@ -318,7 +318,9 @@ impl Case<'_> {
                 .any(|it| matches!(&it.end, Terminator::Return(values) if matches!(values[..], [Operand::Reg(_)])));
         let is_failure = |result: i64| result < 0 || gives_pointer;
         let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
-        let is_plain_data = object.history.record.is_none() && self.program.callers(func).functions.is_empty();
+        let is_plain_data = object.history.record.is_none()
+            && self.program.callers(func).functions.is_empty()
+            && !self.program.is_taken_for_struct(func, function.params[index].reg);
         // A function that rejects its arguments leaves them alone.
         let has_call_failed = self.program.constant_result_after(self.witness.state.frames[0]).is_none()
             || self.choices().next().is_some_and(|last| self.giver_of(last).is_some());
@@ -327,6 +329,7 @@ impl Case<'_> {
         let may_resize = gives_pointer && object.history.record.is_none();
         !may_be_null
             && !may_resize
+            && !fate.releases.iter().all(|&release| self.program.is_selected_by_argument(release))
             && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data && has_call_failed)
     }
 }

@@ -30,6 +30,14 @@ impl Case<'_> {
         let mut blocks = (0..self.program.function(at.func).blocks.len()).map(BlockId::new);
         self.program.may_end_program(at.func, call) && (self.program.sounds_final(call) || blocks.any(is_for_null))
     }
+    /// Whether a call has waited for another thread, and then found the file's state as earlier calls have left it.
+    pub(super) fn follows_wait_for_others(&self) -> bool {
+        let is_wait = |func: FuncId| self.program.is_system(func) && is_named(self.program.function(func), &["wait"]);
+        self.world == World::Module
+            && !self.is_in_this_call(self.witness.fault.cause)
+            && self.this_call().filter_map(Event::unrun_callee).any(is_wait)
+    }
+
     /// Whether the branch with the cause ends in a call of unknown code, which may be an error handler that never returns.
     pub(super) fn may_have_ended(&self) -> bool {
         let (trail, fault) = (&self.witness.state.trail, &self.witness.fault);

@@ -3,6 +3,7 @@
 use super::case::Case;
 use crate::facts::World;
 use crate::graph::Storage;
+use crate::num::Source;
 
 impl Case<'_> {
     pub(super) fn is_free_own_fault(&self) -> bool {
@@ -11,7 +12,12 @@ impl Case<'_> {
         };
         // Code that frees a buffer only once it has outgrown a fixed one may decide by a flag that it has handed out.
         let is_escaped = self.object(victim.id).is_some_and(|it| it.exposure.is_escaped);
+        // A member that says how far into its block a struct lies is taken to fit the code that subtracts it.
+        let offset = self.witness.fault.extent.as_ref().map(|extent| &extent.offset);
+        let is_placed_by_member =
+            offset.is_some_and(|it| self.witness.state.graph.store().source_of(it) == Source::Memory);
         match victim.storage {
+            _ if is_placed_by_member => false,
             Storage::Heap(_) | Storage::Outside => !self.is_untested_empty_list(victim),
             Storage::Stack => !is_escaped,
             Storage::Static | Storage::Constant if self.world == World::Module => {

@@ -2,8 +2,8 @@
 
 use super::case::Case;
 use crate::exec::{Choice, Event, EventKind, Victim};
-use crate::facts::World;
 use crate::facts::naming::is_named;
+use crate::facts::{Cell, World};
 use crate::graph::{Moment, Piece, Storage};
 use crate::num::{Source, Sym};
 
@@ -14,6 +14,12 @@ impl Case<'_> {
             return Some(!self.has_asked_for_count());
         }
         let (state, fault) = (&self.witness.state, &self.witness.fault);
+        if fault.member.is_some() {
+            return None;
+        }
+        if fault.detail.as_deref() == Some("head") && self.is_read_from_other_member() {
+            return Some(false);
+        }
         let is_head = fault.detail.as_deref() == Some("head")
             || victim.history.ty.is_some_and(|ty| self.program.is_bare_link(ty));
         let is_callers_head = is_head && self.world == World::Function && victim.storage == Storage::Outside;
@@ -32,6 +38,13 @@ impl Case<'_> {
             return Some(false);
         }
         is_head.then(|| !self.is_untested_empty_list(victim) && !self.may_be_filled_by_branch(victim))
+    }
+
+    /// Whether the pointer at fault comes from members that are no links of a ring, and so is no cursor.
+    fn is_read_from_other_member(&self) -> bool {
+        let cells = self.sources_of_value(self.witness.state.frames.len() - 1).cells;
+        let is_other = |cell: &Cell| matches!(*cell, Cell::Member(it) if !self.program.links.is_ring(Some(it)));
+        !cells.is_empty() && cells.iter().all(is_other)
     }
 
     /// A list that other branches fill may be known not to be empty here.

@@ -11,8 +11,9 @@ use crate::search::{Doubt, Judgement, Witness};
 pub fn judge(program: &Program, world: World, witness: &mut Witness) -> Judgement {
     let case = Case::new(program, world, witness);
     let grounds = case.judge()?;
-    let is_immediate =
-        witness.fault.kind == Kind::NullDeref && case.cause().is_some_and(|it| case.is_in_block_of_fault(it));
+    let is_immediate = witness.fault.kind == Kind::NullDeref
+        && case.cause().is_some_and(|it| case.is_in_block_of_fault(it))
+        || case.is_null_on_every_way();
     // Any number can be a key, and no length or count makes a block dead.
     let is_stale = matches!(witness.fault.kind, Kind::UseAfterFree | Kind::DoubleFree | Kind::ListCorruption);
     if world.is_open() && !is_stale && !is_immediate {
@@ -27,6 +28,9 @@ impl Case<'_> {
         if fault.kind == Kind::NonTermination {
             return require(self.is_repetition_own_fault(), Doubt::Argument).map(|()| Vec::new());
         }
+        if self.is_null_on_every_way() {
+            return Ok(Vec::new());
+        }
         require(!self.may_have_ended(), Doubt::UnknownCodeReturns)?;
         if self.world == World::Closed {
             return require(fault.blame == Blame::Code || self.is_tested_by_user(), Doubt::Argument)
@@ -36,7 +40,9 @@ impl Case<'_> {
         require(!self.rests_on_forgotten_field(), Doubt::Imprecise)?;
         require(!self.rests_on_private_state() && !self.rests_on_equal_indices(), Doubt::Invariant)?;
         require(!self.rests_on_null_in_container(), Doubt::Invariant)?;
-        require(!self.rests_on_positive_status(), Doubt::Combination)?;
+        require(!self.rests_on_positive_status() && !self.has_changed_its_mind(), Doubt::Combination)?;
+        require(fault.kind == Kind::OutOfBounds || !self.needs_wrapped_count(), Doubt::Argument)?;
+        require(!self.follows_wait_for_others(), Doubt::CallOrder)?;
         match fault.kind {
             Kind::Leak => self.judge_leak(),
             Kind::NullDeref if !fault.is_of_uninit() => self.judge_null(),

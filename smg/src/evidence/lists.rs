@@ -39,7 +39,7 @@ impl Case<'_> {
         if self.witness.fault.detail.is_some() {
             return self.is_freed_as_found(victim);
         }
-        if self.may_be_head(victim) || self.is_in_unseen_tree(victim) {
+        if self.may_be_head(victim) || self.is_in_unseen_tree(victim) || self.is_unlinked_from_owner(victim) {
             return false;
         }
         match victim.storage {

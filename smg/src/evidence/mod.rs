@@ -3,6 +3,7 @@
 //! Each statement is taken to be reachable, and whatever a library or unknown code can report is taken to happen.
 //! Nothing else is taken for granted. What is withheld keeps the verdict from `safe`, or becomes part of a contract.
 
+mod answers;
 mod bounds;
 mod case;
 mod combination;

@@ -5,7 +5,8 @@ use crate::exec::{Blame, Choice, Event, EventKind, Subject};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Frame, Names, NullTest, World};
 use crate::graph::{Fill, Object};
-use crate::ir::{Block, Op, Operand, SpanId};
+use crate::ir::{Block, BlockId, Op, Operand, SpanId};
+use crate::report::Kind;
 use crate::search::{Doubt, Ground, Judgement};
 
 /// A test says little of what happens more calls below it than this.
@@ -14,6 +15,7 @@ const MAX_CALLS_BELOW_TEST: usize = 2;
 impl Case<'_> {
     pub(super) fn judge_null(&self) -> Judgement {
         let fault = &self.witness.fault;
+        require(!self.has_asked_twice(), Doubt::Combination)?;
         match (self.world, fault.blame, self.cause().map(|cause| (cause, &cause.kind))) {
             (_, _, Some((_, &EventKind::TestedLater(test)))) => return self.judge_late_test(test),
             (World::Module, _, None)
@@ -46,6 +48,38 @@ impl Case<'_> {
             _ => self.judge_combination(false),
         }
         .map(|()| Vec::new())
+    }
+
+    /// Whether the function has set a variable to NULL, and uses it with no way round that and nothing in between that
+    /// sets it again. The statement is then wrong on every path, whatever this one assumes.
+    pub(super) fn is_null_on_every_way(&self) -> bool {
+        let (state, fault) = (&self.witness.state, &self.witness.fault);
+        let Some(cause) = self.cause().filter(|it| it.frames.len() == state.frames.len()) else { return false };
+        let (set, used) = (top(cause), state.frame());
+        let Some(assignment) = self.program.op(set).filter(|_| fault.kind == Kind::NullDeref && set.func == used.func)
+        else {
+            return false;
+        };
+        let value = self.program.sources(used.func, fault.subject);
+        let is_null =
+            matches!(assignment, Op::Move { src: Operand::Int(0), .. } | Op::Store { value: Operand::Int(0), .. });
+        let is_variable = value.cells.iter().all(|cell| cell.is_local())
+            || fault.subject == assignment.results().first().copied().map(Operand::Reg);
+        if !is_null || !is_variable || !self.program.may_change(used.func, assignment, &value) {
+            return false;
+        }
+        let (control, blocks) = (self.program.control(set.func), &self.program.function(set.func).blocks);
+        let between = control.after(control.successors(set.block), Some(set.block)) & control.before(used.block);
+        let is_read =
+            |op: &Op| matches!(*op, Op::Load { dst, .. } if !self.program.function(set.func).regs[dst].is_variable);
+        let sets_it = |block: usize| {
+            blocks[block].instrs.iter().any(|it| !is_read(&it.op) && self.program.may_change(used.func, &it.op, &value))
+        };
+        let is_reached_after = control.is_inevitable(used.block, set.block);
+        set.block != used.block
+            && is_reached_after
+            && control.dominates(set.block, used.block)
+            && !between.iter_ones().filter(|&it| control.dominates(set.block, BlockId::new(it))).any(sets_it)
     }
 
     /// For a number that is no address, and not NULL.

@@ -5,7 +5,7 @@ use crate::exec::{Action, Choice, Event, EventKind, Extent, Subject, Victim};
 use crate::facts::World;
 use crate::graph::{Storage, Val};
 use crate::ir::{BlockId, Op, Operand};
-use crate::num::{Source, Term};
+use crate::num::{Source, Sym, Term};
 
 /// The models of these know where their result may lie, and not what it says of the bytes there.
 const TEXT_SEARCHES: [&str; 9] =
@@ -26,6 +26,7 @@ impl Case<'_> {
         is_walk_from_callers_place
             || self.is_steered_by_other_data(if is_callers_array { None } else { Some(&terms) })
             || self.is_sized_apart(victim, extent)
+            || self.loops_on_lent_variable()
             || self.rests_on_searched_text(victim, &terms)
             || self.rests_on_built_text()
     }
@@ -56,6 +57,18 @@ impl Case<'_> {
         let is_related =
             |choice: &Choice| reads_member || self.is_callers(choice) || source(choice) == Some(Source::Program);
         self.choices().filter(repeats_with_fault).any(|choice| is_related(choice) && !is_on_extent(choice))
+    }
+
+    /// Whether a loop has gone on by a variable that a callee, which was not run, has been given to move.
+    fn loops_on_lent_variable(&self) -> bool {
+        let graph = &self.witness.state.graph;
+        let lent = graph.objects().filter(|(_, it)| it.storage == Storage::Stack && it.history.record.is_none());
+        let answers = lent.flat_map(|(_, it)| &it.history.entry).filter(|it| it.width() > Some(1));
+        let made_up: Vec<Sym> = answers.filter_map(|it| it.content.value()?.as_num()?.term.as_sym()).collect();
+        let is_loop_test =
+            |choice: &&Choice| self.program.flow(choice.frame().func).is_loop_head[choice.frame().block.index()];
+        let mut tests = self.choices().filter(is_loop_test).filter_map(Choice::number);
+        tests.any(|term| made_up.iter().any(|&sym| term.coefficient(sym) != 0))
     }
 
     fn is_on_argument(&self, term: &Term) -> bool {

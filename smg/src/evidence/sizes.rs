@@ -27,7 +27,8 @@ impl Case<'_> {
     fn needs_less_than_struct(&self, size: &Term) -> bool {
         let (state, fault) = (&self.witness.state, &self.witness.fault);
         let Some(extent) = fault.extent.as_ref().filter(|it| it.offset.is_int()) else { return false };
-        let is_callers = size.as_sym().is_some_and(|sym| state.graph.store().symbol(sym).source.is_callers());
+        let is_fixed = extent.len.as_int().is_some_and(|len| len > 8) && !self.is_in_loop(&state.frames);
+        let is_callers = (size.as_sym().is_some() || is_fixed) && state.graph.store().source_of(size).is_callers();
         let is_of_member = match state.frames.last().and_then(|&frame| self.program.op(frame)) {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_some(),
             _ => false,

@@ -2,10 +2,10 @@
 
 use super::case::{Case, require};
 use crate::exec::{Choice, Event, EventKind, Subject, Victim};
-use crate::facts::{ArgumentHandling, Cell, Frame, NullTest, World};
+use crate::facts::{ArgumentHandling, Cell, Frame, NullTest, World, pointed_record};
 use crate::graph::{Object, RecordAt, Storage, Writes};
-use crate::ir::{FuncId, MemberId, Op, Operand, Reg};
-use crate::num::Term;
+use crate::ir::{FuncId, MemberId, Op, Operand, Reg, Scalar};
+use crate::num::{Source, Term};
 use crate::search::Doubt;
 
 impl Case<'_> {
@@ -19,9 +19,61 @@ impl Case<'_> {
         let may_be_unlinked =
             self.is_in_unseen_tree(victim) && !self.uses_freed_variable() || self.may_have_left_its_list(victim);
         require(!victim.history.is_doubtful && !may_be_unlinked, Doubt::Invariant)?;
-        require(!self.is_freed_by_guessed_callee(), Doubt::Combination)?;
+        require(!self.is_freed_by_guessed_callee() && !self.is_let_through_by_callees_flag(), Doubt::Combination)?;
+        require(!self.is_unlinked_from_owner(victim) || self.uses_freed_variable(), Doubt::Invariant)?;
         let is_counted = victim.history.is_counted || self.is_freed_by_count(victim);
         require(!is_counted || self.always_follows_free() || self.drops_holders_reference(victim), Doubt::LastReference)
+    }
+
+    /// Whether a later callee comes to the freed block only by a flag in supplied memory, which may say who owns it.
+    fn is_let_through_by_callees_flag(&self) -> bool {
+        let (Some((_, depth)), state) = (self.freeing_call(), &self.witness.state) else { return false };
+        let is_on_flag = |choice: &Choice| {
+            let is_zero_or_not = |term: &Term| term.constant() == 0 && term.parts().len() == 1;
+            choice.number().is_some_and(|it| is_zero_or_not(it) && state.graph.store().source_of(it) == Source::Memory)
+        };
+        let leads_to_fault = |choice: &Choice| {
+            let (at, own) = (choice.frame(), choice.frames.len() - 1);
+            let is_open = own > depth && self.shared_depth(&choice.frames) == own;
+            let control = self.program.control(at.func);
+            let is_in_arm = || control.arms(at.block)[state.frames[own].block.index()];
+            is_open && !self.is_in_loop_at(at) && is_in_arm() && control.meeting(at.block) != choice.target
+        };
+        let mut later = self.choices().take_while(|it| it.moment > self.witness.fault.cause);
+        later.any(|it| is_on_flag(it) && leads_to_fault(it))
+    }
+
+    /// Whether the callee that frees the victim first takes it off the list of an owner that it points to. Only
+    /// callers know that this is the list which they walk.
+    pub(super) fn is_unlinked_from_owner(&self, victim: &Victim) -> bool {
+        let Some(freed) = self.cause().filter(|it| it.frames.len() > 1) else { return false };
+        let record = victim.history.record.map(|it| it.record);
+        let is_link_store = |op: &Op| match op {
+            Op::Store { to, scalar: Scalar::Ptr, .. } => {
+                to.member.is_none_or(|it| pointed_record(self.program.module, self.program.member(it).ty) == record)
+            }
+            _ => false,
+        };
+        let skips_it = |choice: &Choice| {
+            let at = choice.frame();
+            let Some(test) = self.program.null_test(at.func, at.block) else { return false };
+            let cells = self.program.sources(at.func, [Operand::Reg(test.tested)]).cells;
+            let is_of_owner = |cell: &Cell| {
+                let Cell::Member(member) = *cell else { return false };
+                let target = pointed_record(self.program.module, self.program.member(member).ty);
+                Some(member.record) == record && target != Some(member.record)
+            };
+            let control = self.program.control(at.func);
+            let skipped = control.after(&[test.if_valid], control.meeting(at.block));
+            let mut instrs = skipped.iter_ones().flat_map(|it| &self.program.function(at.func).blocks[it].instrs);
+            cells.iter().any(is_of_owner) && instrs.any(|it| is_link_store(&it.op))
+        };
+        let is_in_freeing_callee = |it: &&Choice| {
+            it.moment < freed.moment
+                && it.frames.len() > 1
+                && freed.frames.starts_with(&it.frames[..it.frames.len() - 1])
+        };
+        victim.storage == Storage::Outside && self.choices().filter(is_in_freeing_callee).any(skips_it)
     }
 
     /// Whether the function takes a `member` that is not NULL for work that an earlier call has done.

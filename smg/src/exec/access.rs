@@ -309,6 +309,12 @@ impl Machine<'_> {
                 found = Read::Mixed(Fill::Uninit);
             }
         }
+        // Bytes of numbers that the path knows must not become a new input, which could then be anything.
+        let has_known_part = parts.iter().any(|part| matches!(part.content, Content::Value(_)));
+        let is_number_apart = has_known_part && !tag.is_pointer.get() && self.is_open();
+        if is_number_apart && matches!(found, Read::Mixed(Fill::Input | Fill::Supplied)) && self.leave_out() {
+            found = Read::Mixed(Fill::Unknown);
+        }
         let holder = &self.graph()[ptr.obj];
         let (is_constant, born) = (holder.storage == Storage::Constant, holder.history.born);
         self.state.graph.is_inexact |= holder.history.is_blurred && matches!(found, Read::Blank(_) | Read::Mixed(_));

@@ -5,7 +5,8 @@
 //! feasibility check interprets. That over-approximates.
 
 use super::machine::{Machine, Outcome};
-use crate::graph::{Note, Num, Val, View, sign_extend};
+use super::repeats::Operation;
+use crate::graph::{Note, Num, Ptr, Val, View, sign_extend};
 use crate::ir::{BinaryOp, Operand, Reg};
 use crate::num::smt::Definition;
 use crate::num::{Condition, INFINITY, Range, Source, Term, evaluate, gcd};
@@ -106,6 +107,10 @@ impl Machine<'_> {
         if term.stride() % divisor == 0 {
             return Ok(term.div_floor(divisor));
         }
+        let operation = Operation::Quotient(self.graph().normal(term), divisor);
+        if let Some(Val::Num(known)) = self.earlier_result_of(&operation) {
+            return Ok(known.term);
+        }
         let range = self.graph().store().range(term);
         let floor = |end: i128| if end.abs() >= INFINITY { end } else { end.div_euclid(divisor) };
         let quotient = self.derived(Range::new(floor(range.lo), floor(range.hi)), &[term]);
@@ -119,6 +124,7 @@ impl Machine<'_> {
                 .store_mut()
                 .assume_within(&term.add_scaled(&quotient, -divisor), Range::new(0, divisor - 1))?;
         }
+        self.keep_result(operation, Val::Num(Num::new(quotient.clone(), 64, View::Signed)));
         Ok(quotient)
     }
 
@@ -172,6 +178,15 @@ impl Machine<'_> {
         } else {
             self.opaque(bits, true)
         })
+    }
+
+    /// Whether a whole word from memory is added to the address of a struct. That leads to a copy of it, as with
+    /// per-CPU data, and not to another of its members.
+    fn is_relocation(&self, ptr: &Ptr, num: &Num) -> bool {
+        let (store, object) = (self.graph().store(), &self.graph()[ptr.obj]);
+        let is_word = |sym| store.symbol(sym).source.is_callers() && store.symbol(sym).range.hi > u32::MAX.into();
+        let is_struct = ptr.obj.as_global().is_some() && self.program.record_of(&object.history).is_some();
+        self.is_open() && is_struct && ptr.window.is_none() && store.normal(&num.term).as_sym().is_some_and(is_word)
     }
 
     /// How far a number moves a pointer.
@@ -374,6 +389,11 @@ impl Machine<'_> {
         loop {
             let values = operands.map(|operand| self.value(operand, bits));
             match (op, &values) {
+                (BinaryOp::Add, [Val::Ptr(ptr), Val::Num(num)] | [Val::Num(num), Val::Ptr(ptr)])
+                    if self.is_relocation(ptr, num) && self.leave_out() =>
+                {
+                    return Ok(Val::Ptr(ptr.clone()));
+                }
                 (BinaryOp::Add, [Val::Ptr(ptr), Val::Num(num)] | [Val::Num(num), Val::Ptr(ptr)]) => {
                     return Ok(Val::Ptr(ptr.moved(&self.distance(num)).unconfined()));
                 }

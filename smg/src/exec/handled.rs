@@ -160,6 +160,8 @@ impl Machine<'_> {
             self.expose_objects(vec![id], Vec::new(), false);
             return Ok(());
         }
+        self.forget_earlier_answer(id);
+        let object = &self.graph()[id];
         let is_hit = |piece: &Piece| {
             let overlaps = piece.span().is_none_or(|(start, end)| start < span.end.into() && end > span.start.into());
             let is_pointer = piece.tag.is_pointer.get() || piece.target().is_some();

@@ -167,6 +167,10 @@ impl Machine<'_> {
             self.audit_owned_members(id, entry.func);
         }
         self.check_not_just_found(id, moment);
+        if self.graph()[id].is_outside() {
+            let site = self.site();
+            self.annotate(id, |history| history.site = site);
+        }
         // A proof forgets the head of a list whose nodes are freed. Only a search sees that it is left dangling.
         let object = &self.graph()[id];
         let is_untouched = object.pieces.iter().all(|piece| !piece.tag.is_written);

@@ -29,6 +29,7 @@ mod mode;
 mod owners;
 mod pins;
 mod registrations;
+mod repeats;
 mod rounds;
 mod runner;
 mod state;

@@ -1,5 +1,6 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
+use super::repeats::Computed;
 use crate::facts::{Frame, Program};
 use crate::graph::{Graph, History, Moment, Num, ObjId, RootKey, Val};
 use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};
@@ -199,6 +200,7 @@ pub struct Trail {
     /// What the last comparison has split on, until its branch is taken.
     pub undecided: Option<Subject>,
     pub jump_point: Option<Rc<JumpPoint>>,
+    pub computed: Option<Rc<Computed>>,
     /// Some branch has been a guess.
     pub has_guessed: bool,
     /// Some block has had a debt.

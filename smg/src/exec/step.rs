@@ -67,7 +67,7 @@ impl Machine<'_> {
             Op::Copy { to, from, bytes } => self.copy_struct(*to, *from, *bytes)?,
             Op::Opaque { dst, inputs } => {
                 let values: Vec<Val> = inputs.iter().map(|&input| self.value(input, 64)).collect();
-                let value = self.unmodelled(&values, self.bits_of(*dst));
+                let value = self.compute_unmodelled(values, self.bits_of(*dst));
                 self.set(*dst, value);
             }
             Op::Foreign { results, touched, what } => match ListOperation::named(what) {

@@ -196,6 +196,13 @@ impl Machine<'_> {
         !self.graph()[start.obj].exposure.is_raw || self.leave_out()
     }
 
+    /// Whether `piece` was copied by a count into a variable that was zeroed so that the rest of it ends the string.
+    fn ends_by_zeroing(&self, start: &Ptr, piece: &Piece) -> bool {
+        let object = &self.graph()[start.obj];
+        let is_zeroed = object.fill == Fill::Zero;
+        object.exposure.is_raw && object.storage == Storage::Stack && is_zeroed && !piece.end.is_int()
+    }
+
     fn is_nonzero(&self, piece: &Piece) -> bool {
         let Content::Run { stride: 1, each: Val::Num(each), .. } = &piece.content else { return false };
         !self.graph().store().rough_range(&self.graph().normal(&each.term)).has(0)
@@ -234,7 +241,8 @@ impl Machine<'_> {
                 && !self.is_beyond_member(start, later)
         };
         let is_last = !self.graph()[start.obj].pieces.iter().any(is_later_zero);
-        let is_assumed = fill == Fill::Supplied && is_last && self.trusts_terminator(start);
+        let is_assumed =
+            fill == Fill::Supplied && is_last && !self.ends_by_zeroing(start, piece) && self.trusts_terminator(start);
         if is_assumed {
             self.note_assumption(Assumption::TerminatedBuffer);
         }

@@ -118,10 +118,14 @@ impl Machine<'_> {
         // No precondition can say how long a list is that starts in a block which a library has made.
         let is_made_here = self.graph()[at.obj].is_heap() && !self.graph()[at.obj].exposure.is_escaped;
         let may_end_here = self.heeds_doubts() && is_made_here && self.program.links.may_end_list(member);
+        let is_on_ring = self.graph()[at.obj].history.is_ring_node && self.program.links.is_ring(member);
         let nullness = if has(Danger::Null) || may_end_here {
             Nullness::Possible
         } else if has(Danger::TestedNull) {
             Nullness::Expected
+        } else if is_on_ring && !self.heeds_doubts() && !self.tuning.is_unbounded {
+            // A node that a ring leads to is on it.
+            Nullness::Never
         } else if self.program.links.may_end_list(member) {
             Nullness::IfListEnds
         } else {

@@ -207,7 +207,7 @@ impl Machine<'_> {
     }
 
     /// A variable that unknown code has filled before is filled anew.
-    fn forget_earlier_answer(&mut self, id: ObjId) {
+    pub(super) fn forget_earlier_answer(&mut self, id: ObjId) {
         let object = &self.graph()[id];
         if object.storage == Storage::Stack && object.fill == Fill::Supplied && self.keeps_history() {
             self.state.graph[id].pieces.iter_mut().for_each(|piece| piece.tag.is_written = true);
@@ -232,7 +232,8 @@ impl Machine<'_> {
         let end = match ptr.window.as_deref() {
             Some(window) => window.start.as_int()? + i128::from(window.bytes),
             None => {
-                let whole = self.program.record_of(&object.history)?.record;
+                let known = self.program.record_of(&object.history).map(|at| at.record);
+                let whole = known.or_else(|| self.program.holder_of_member(self.state.frame().func, given.operand))?;
                 let part = given.pointee.filter(|&ty| self.program.module.types[ty] != Type::Record(whole))?;
                 let is_member = self.program.module.records[whole]
                     .members

@@ -36,6 +36,8 @@ pub struct FlowInfo {
     pub is_tested_for_null: BitVec,
     /// Numbers that it tests against a constant or returns, and that are constants or the results of calls.
     pub is_flag: BitVec,
+    /// Variables that it steps, and compares with 1.
+    pub is_count: BitVec,
     /// For each register, the instructions that write it.
     definitions: Vec<SmallVec<[(BlockId, u32); 1]>>,
     /// The constants that it compares with, and their neighbours, ascending.
@@ -125,6 +127,20 @@ fn find_flags(function: &Function) -> BitVec {
     is_tested & is_number & !is_computed
 }
 
+fn find_counts(function: &Function) -> BitVec {
+    let (mut is_tested, mut is_stepped) = (bitvec![0; function.regs.len()], bitvec![0; function.regs.len()]);
+    for op in function.ops() {
+        match *op {
+            Op::Compare { left: Operand::Reg(reg), right: Operand::Int(1), .. }
+            | Op::Compare { left: Operand::Int(1), right: Operand::Reg(reg), .. } => is_tested.set(reg.index(), true),
+            Op::Binary { dst, op: BinaryOp::Add, right: Operand::Int(1), .. } => is_stepped.set(dst.index(), true),
+            _ => {}
+        }
+    }
+    let is_variable: BitVec = function.regs.iter().map(|reg| reg.is_variable).collect();
+    is_tested & is_stepped & is_variable
+}
+
 fn find_definitions(function: &Function) -> Vec<SmallVec<[(BlockId, u32); 1]>> {
     let mut definitions = vec![SmallVec::new(); function.regs.len()];
     for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
@@ -159,6 +175,7 @@ impl FlowInfo {
             is_tested_for_null: bitvec![0; regs],
             is_wording: find_wording(function),
             is_flag: find_flags(function),
+            is_count: find_counts(function),
             definitions: find_definitions(function),
             thresholds: Vec::new(),
             size: function.blocks.iter().map(|block| block.instrs.len() + 1).sum(),

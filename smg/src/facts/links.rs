@@ -1,5 +1,6 @@
 //! Recognising the links of lists by the form of their types.
 
+use super::naming;
 use crate::ir::{MemberId, Module, RecordId, Type, TypeId};
 use rustc_hash::FxHashMap;
 
@@ -25,6 +26,12 @@ pub struct LinkTable {
 
 const FORWARD_WORDS: [&str; 6] = ["next", "nxt", "flink", "succ", "forw", "fwd"];
 const BACKWARD_WORDS: [&str; 6] = ["prev", "prv", "blink", "pred", "back", "bwd"];
+
+/// The words of a link's name that say which list it is of, as `lru` in `lru_next`.
+fn list_named_by(name: &str) -> Vec<String> {
+    let is_direction = |word: &String| FORWARD_WORDS.iter().chain(&BACKWARD_WORDS).any(|it| word.contains(it));
+    naming::words(name).map(str::to_lowercase).filter(|word| !is_direction(word)).collect()
+}
 
 fn pointee(module: &Module, ty: TypeId) -> Option<TypeId> {
     if let Type::Pointer { to, .. } = module.types[ty] { Some(to) } else { None }
@@ -146,7 +153,8 @@ impl LinkTable {
                 let is_near = other.offset - at == member(other.id).offset as i64 - member(next).offset as i64;
                 let is_named_pair = has_word(next, &FORWARD_WORDS)
                     && has_word(other.id, &BACKWARD_WORDS)
-                    && other.id.index.abs_diff(next.index) == 1;
+                    && other.id.index.abs_diff(next.index) == 1
+                    && list_named_by(&member(next).name) == list_named_by(&member(other.id).name);
                 // A node on several lists has the back link of one beside the forward link of the next.
                 let is_taken =
                     matches!(self.roles.get(&other.id), Some(&LinkRole::Double { member, .. }) if member != Some(next));

@@ -83,7 +83,7 @@ fn is_destructor_word(word: &str) -> bool {
 }
 
 /// The words of a name in snake or camel case, or of a text.
-fn words(name: &str) -> impl Iterator<Item = &str> {
+pub(super) fn words(name: &str) -> impl Iterator<Item = &str> {
     let mut rest = name;
     std::iter::from_fn(move || {
         rest = rest.trim_start_matches(|letter: char| !letter.is_alphanumeric());

@@ -50,6 +50,11 @@ impl Program<'_> {
         Some(MemberId { record, index: self.module.records[record].members.iter().position(is_it)? as u32 })
     }
 
+    /// The struct that `operand` is the address of a pointer member of.
+    pub fn holder_of_member(&self, func: FuncId, operand: Operand) -> Option<RecordId> {
+        self.addressed_member(func, operand).map(|member| member.record)
+    }
+
     fn note_member_uses(&self, func: FuncId, uses: &mut MemberUses) {
         let (mut filled, mut freed, mut passed) = (Vec::new(), Vec::new(), Vec::new());
         let mut addressed: Vec<(MemberId, SpanId)> = Vec::new();

@@ -237,6 +237,28 @@ impl Program<'_> {
         self.fate(Frame::start(func), Holders::from_slice(&[Holder::Reg(reg)]))
     }
 
+    /// Whether the function gives the untyped `reg` to a variable that points to a struct.
+    pub fn is_taken_for_struct(&self, func: FuncId, reg: Reg) -> bool {
+        let function = self.function(func);
+        let is_of_struct = |dst: Reg| function.regs[dst].ty.and_then(|ty| pointed_record(self.module, ty)).is_some();
+        function.ops().any(|op| matches!(*op, Op::Move { dst, src } if src == Operand::Reg(reg) && is_of_struct(dst)))
+    }
+
+    /// Whether `frame` lies in one case of a `switch` on a parameter. Each case is a function of its own.
+    pub fn is_selected_by_argument(&self, frame: Frame) -> bool {
+        let (function, control) = (self.function(frame.func), self.control(frame.func));
+        let is_param = |value: Operand| {
+            let sources = self.sources(frame.func, [value]);
+            sources.cells.is_empty() && function.params.iter().any(|param| sources.has(param.reg))
+        };
+        (0..).map(BlockId).zip(&function.blocks).any(|(id, block)| match &block.end {
+            Terminator::Switch { value, cases, .. } => {
+                cases.iter().any(|&(_, case)| control.is_only_way(id, case, frame.block)) && is_param(*value)
+            }
+            _ => false,
+        })
+    }
+
     pub fn releases_argument(&self, func: FuncId) -> bool {
         self.function(func).params.iter().any(|param| !self.fate_of_param(func, param.reg).releases.is_empty())
     }

@@ -4,9 +4,13 @@ use crate::exec::State;
 use crate::facts::Program;
 use crate::graph::{RootKey, Storage, Val};
 use crate::ir::Reg;
+use bitvec::vec::BitVec;
 use rustc_hash::FxHasher;
 use smallvec::{SmallVec, smallvec};
 use std::hash::{Hash, Hasher};
+
+/// Code tells none from one, and one from more.
+const MANY: i128 = 2;
 
 /// What a state brings to a place that none before it has.
 pub enum Novelty {
@@ -37,9 +41,12 @@ pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
                 marks.push(hash_of(&(history.site, object.is_alive, history.debt)))
             }
             Storage::Outside if !object.is_alive || history.debt.is_some() => {
-                // A loop frees any number of nodes, each at a path of its own.
-                let kind = history.record.filter(|_| history.debt.is_none());
-                marks.push(hash_of(&(kind.ok_or(history.path), history.debt)))
+                // A loop frees any number of nodes or cells, each at a path of its own.
+                marks.push(match (history.debt, history.record) {
+                    (Some(debt), _) => hash_of(&(history.path, debt)),
+                    (None, Some(record)) => hash_of(&record),
+                    (None, None) => history.site,
+                })
             }
             _ => {}
         }
@@ -59,9 +66,12 @@ pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
 pub fn flags(program: &Program, state: &State) -> SmallVec<[u64; 8]> {
     let flag = |(key, value): &(RootKey, Val)| {
         let frame = state.frames.get((key.frame as usize).checked_sub(1)?)?;
-        let num =
-            value.as_num().filter(|_| program.flow(frame.func).is_flag.get(key.reg as usize).is_some_and(|it| *it))?;
-        let range = state.graph.store().rough_range(&state.graph.normal(&num.term));
+        let (flow, num) = (program.flow(frame.func), value.as_num()?);
+        let is_among = |regs: &BitVec| regs.get(key.reg as usize).is_some_and(|it| *it);
+        if is_among(&flow.is_count) {
+            return num.term.as_int().map(|count| hash_of(&(key, count.clamp(0, MANY))));
+        }
+        let range = is_among(&flow.is_flag).then(|| state.graph.store().rough_range(&state.graph.normal(&num.term)))?;
         (range.lo.signum() == range.hi.signum()).then(|| hash_of(&(key, range.lo.signum())))
     };
     state.graph.roots.iter().filter_map(flag).collect()

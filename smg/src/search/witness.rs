@@ -131,6 +131,7 @@ fn exit_taken(program: &Program, state: &State) -> Option<SpanId> {
     let frame = *state.frames.last()?;
     let block = program.block(frame);
     match (program.op(frame), &block.end) {
+        (Some(op), _) if program.is_long_jump(op) => Some(program.span(frame)),
         (Some(op), _) if !matches!(op, Op::EndLocal(_) | Op::Move { src: Operand::Uninit, .. }) => None,
         (_, Terminator::Return(_) | Terminator::Jump(_)) if program.is_statement(block.end_span) => {
             Some(block.end_span)

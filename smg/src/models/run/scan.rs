@@ -66,11 +66,21 @@ impl Machine<'_> {
         let all = conversions.iter().filter(|found| is_counted(found)).count();
         let count = self.successes(all, scanned.source)?;
         let mut left = count;
-        for conversion in conversions {
+        let mut can_mismatch = false;
+        for part in &parts {
+            let Part::Conversion(conversion) = part else {
+                can_mismatch |= matches!(part, Part::Byte(_));
+                continue;
+            };
             // After the last item that counts, the scan may have stopped anywhere.
-            if left == 0 && (is_counted(conversion) || conversion.item == Item::Count && self.may_also()) {
+            let has_stopped = |machine: &mut Self| match can_mismatch && machine.result_register().is_some() {
+                true => machine.either(scanned.source),
+                false => machine.may_also(),
+            };
+            if left == 0 && (is_counted(conversion) || conversion.item == Item::Count && has_stopped(self)) {
                 break;
             }
+            can_mismatch = false;
             self.store_conversion(call, conversion, targets, &scanned, None)?;
             left -= usize::from(is_counted(conversion));
         }

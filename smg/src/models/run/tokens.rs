@@ -71,6 +71,10 @@ impl Machine<'_> {
             (true, None) => self.hidden_rest(call),
         };
         let Some(string) = string else { return Ok(self.token_of_unknown_string()) };
+        // With nothing to go on from, this was meant to be the first call, and its string is what is missing.
+        if string.is_null() && matches!(call.arg(0), Operand::Reg(_)) {
+            self.resolve(call.arg(0).into(), Action::Read)?;
+        }
         let Cut { token, rest } = self.cut_token(string, call.arg(1))?;
         match state {
             Some(state) => self.set_field(state, rest)?,

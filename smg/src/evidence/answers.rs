@@ -1,0 +1,102 @@
+//! Paths that need one question to get two answers, or a number that nobody is seen to make.
+
+use super::case::{Case, top};
+use crate::exec::{Choice, EventKind, ORDINARY};
+use crate::facts::Frame;
+use crate::ir::{CompareOp, MemberId, Op, Operand, Terminator};
+use crate::num::Term;
+
+/// A comparison of a member with a constant.
+#[derive(PartialEq)]
+struct Question {
+    member: MemberId,
+    op: CompareOp,
+    constant: i64,
+    is_member_first: bool,
+}
+
+impl Case<'_> {
+    /// What the branch of `choice` has asked, and whether that held.
+    fn question_of(&self, choice: &Choice) -> Option<(Question, bool)> {
+        let block = self.program.block(choice.frame());
+        let (&Terminator::Branch { then, .. }, &Op::Compare { op, left, right, .. }) =
+            (&block.end, &block.instrs.last()?.op)
+        else {
+            return None;
+        };
+        let (tested, constant) = match (left, right) {
+            (Operand::Reg(reg), Operand::Int(constant)) | (Operand::Int(constant), Operand::Reg(reg)) => {
+                (reg, constant)
+            }
+            _ => return None,
+        };
+        let member = block.instrs.iter().rev().find_map(|instr| match instr.op {
+            Op::Load { dst, from, .. } if dst == tested => from.member,
+            _ => None,
+        })?;
+        let question = Question { member, op, constant, is_member_first: left == Operand::Reg(tested) };
+        Some((question, choice.target? == then))
+    }
+
+    /// Whether a function tests a member to decide how to do something, and again to decide how to undo it, and the
+    /// path has let the two tests disagree. No store is seen to change it.
+    pub(super) fn has_changed_its_mind(&self) -> bool {
+        let is_open = |choice: &&Choice| self.shared_depth(&choice.frames) + 1 == choice.frames.len();
+        let asked: Vec<(&Choice, (Question, bool))> =
+            self.choices().filter(is_open).filter_map(|it| Some((it, self.question_of(it)?))).collect();
+        let is_stored = |at: Frame, member: MemberId| {
+            self.program
+                .function(at.func)
+                .ops()
+                .any(|op| matches!(op, Op::Store { to, .. } if to.member == Some(member)))
+        };
+        asked.iter().enumerate().any(|(index, (later, (question, answer)))| {
+            asked[index + 1..].iter().any(|(earlier, (same, first_answer))| {
+                let (then, now) = (earlier.frame(), later.frame());
+                let is_other_test = earlier.frames.len() == later.frames.len() && then.block != now.block;
+                let has_ended = || {
+                    let control = self.program.control(now.func);
+                    earlier.target.is_some_and(|taken| !control.is_only_way(then.block, taken, now.block))
+                };
+                same == question
+                    && first_answer != answer
+                    && is_other_test
+                    && has_ended()
+                    && !is_stored(now, same.member)
+            })
+        })
+    }
+
+    /// Whether the NULL comes from a call that the same function has just made with the same arguments, and tested.
+    pub(super) fn has_asked_twice(&self) -> bool {
+        let Some(cause) = self.cause().filter(|_| !self.is_cause_in_open_frame()) else { return false };
+        let depth = self.shared_depth(&cause.frames);
+        let calls = self.this_call().filter(|it| it.moment < cause.moment && it.frames.len() == depth + 1);
+        let mut calls = calls.filter_map(|event| match &event.kind {
+            EventKind::Call { func, args } => Some((top(event), func, args)),
+            _ => None,
+        });
+        let Some((second, func, args)) = calls.next() else { return false };
+        let is_tested = |first: Frame| self.program.null_test(first.func, first.block).is_some();
+        !self.program.handling(*func).allocates
+            && calls.any(|(first, same, given)| first != second && (same, given) == (func, args) && is_tested(first))
+    }
+
+    /// Whether a number of the callers' is so large that it has wrapped in an addition or a conversion.
+    pub(super) fn needs_wrapped_count(&self) -> bool {
+        let store = self.witness.state.graph.store();
+        let is_huge = |term: &Term| {
+            let is_it = |sym| store.symbol(sym).source.is_callers() && store.range(&sym.into()).lo > ORDINARY;
+            term.syms().any(is_it)
+        };
+        let is_implicit = |choice: &&Choice| choice.target.is_none() || self.is_test_of_sign(choice);
+        self.choices().filter(is_implicit).filter_map(Choice::number).any(is_huge)
+    }
+
+    /// Whether the branch of `choice` compares with 0 or 1, so that the code does not speak of a huge number.
+    fn is_test_of_sign(&self, choice: &Choice) -> bool {
+        let is_small = |operand: Operand| matches!(operand, Operand::Int(0 | 1));
+        let test = self.program.block(choice.frame()).instrs.last().map(|instr| &instr.op);
+        matches!(test, Some(&Op::Compare { left, right, .. }) if is_small(left) || is_small(right))
+    }
+}
