@@ -33,6 +33,9 @@ impl Case<'_> {
     pub(super) fn judge_debt(&self, victim: &Victim, debt: Debt) -> Judgement {
         let id = victim.id.ok_or(Doubt::Ownership)?;
         let loans = self.loans(id);
+        if debt == Debt::Listed {
+            return self.judge_listed(&loans);
+        }
         let kept: Vec<&Loan> = loans.iter().filter(|loan| !self.is_only_read(loan)).collect();
         let missed = self.missed_release(victim, debt, kept.first().copied());
         if debt == Debt::Lent && missed.is_none() {
@@ -50,10 +53,13 @@ impl Case<'_> {
         let has_failed = self.witness.sequel == Sequel::Fails;
         let may_wrap_it = |loan: &&Loan| loan.result.is_some_and(|result| result.target().is_some());
         let may_be_handed_over = loans.iter().any(|it| it.callee.is_none_or(|it| is_named(it, naming::KEEP)))
-            || kept.iter().any(may_wrap_it) && self.program.function(self.witness.func).returns == [Scalar::Ptr];
+            || kept.iter().any(may_wrap_it) && self.program.function(self.witness.func).returns == [Scalar::Ptr]
+            || !kept.is_empty() && self.unlinks_before(release);
+        let is_like_release = matches!(debt, Debt::Argument(_)) && self.gives_up_like(missed, &kept);
         let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);
         let is_owed = match debt {
-            Debt::Lent => true,
+            Debt::Lent | Debt::Listed => true,
+            Debt::Argument(_) if is_like_release => true,
             Debt::Argument(index) => {
                 has_failed && self.ends_life(release) && self.is_consumed_on_failure(index, id, &loans)
             }
@@ -61,6 +67,40 @@ impl Case<'_> {
         };
         require(is_like_exit && is_owed, Doubt::Ownership)?;
         Ok(vec![Ground::ReleasedElsewhere(self.program.span(release))])
+    }
+
+    /// A function that fails gives up the nodes that it has made and collected on a list of its own.
+    fn judge_listed(&self, loans: &[Loan]) -> Judgement {
+        let is_made = |birth: &Event| match birth.kind {
+            EventKind::Input { func: Some(func), .. } => {
+                let named = |words| is_named(self.program.function(func), words);
+                named(naming::CONSTRUCT) && !named(naming::MANAGED) && !named(naming::LOOKUP)
+            }
+            _ => matches!(birth.kind, EventKind::Allocated),
+        };
+        let may_be_kept = loans.iter().any(|it| it.callee.is_none_or(|callee| is_named(callee, naming::KEEP)));
+        let is_lost = self.witness.sequel == Sequel::Fails && self.cause().is_some_and(is_made) && !may_be_kept;
+        require(is_lost, Doubt::Ownership).map(|()| Vec::new())
+    }
+
+    /// Whether the function returns early because a call has failed, and tells its caller no more than it does where it
+    /// frees the argument. The caller cannot then know to free it.
+    fn gives_up_like(&self, missed: Missed, kept: &[&Loan]) -> bool {
+        let exit = self.witness.state.frames[0];
+        let is_silent = self.program.function(exit.func).returns.is_empty();
+        let result = self.program.constant_result_after(exit);
+        let is_alike = is_silent || result.is_some() && result == self.program.constant_result_after(missed.release);
+        let has_just_failed = |event: &Event| match &event.kind {
+            EventKind::AllocationFailed => true,
+            EventKind::Input { result: Some(Val::Num(status)), .. } => {
+                self.witness.state.graph.store().range(&status.term).hi < 0
+            }
+            _ => false,
+        };
+        let is_call = |event: &&Event| matches!(event.kind, EventKind::AllocationFailed | EventKind::Input { .. });
+        let last_call = self.this_call().filter(|it| it.moment <= missed.moment).find(is_call);
+        let is_refused = kept.iter().all(|loan| self.has_failed(loan));
+        is_alike && is_refused && self.ends_life(missed.release) && last_call.is_some_and(has_just_failed)
     }
 
     /// The latest first.
@@ -214,6 +254,13 @@ impl Case<'_> {
         let arms = control.arms(branch.block);
         control.meeting(branch.block) == Some(taken)
             && !arms.iter_ones().flat_map(|block| &blocks[block].instrs).any(|instr| is_work(&instr.op))
+    }
+
+    /// Whether the block of `release` first takes something out of a container, where an earlier call has put it.
+    fn unlinks_before(&self, release: Frame) -> bool {
+        let unlinks = |func| [naming::UNLINK, naming::ERASE].iter().any(|it| is_named(self.program.function(func), it));
+        let mut earlier = self.program.block(release).instrs[..release.index as usize].iter();
+        earlier.any(|instr| matches!(instr.op, Op::Call { callee: Operand::Func(func), .. } if unlinks(func)))
     }
 
     /// Whether the branch at `moment` has led to a `return`, `goto` or `continue` of its own.

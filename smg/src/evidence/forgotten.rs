@@ -20,6 +20,10 @@ impl Case<'_> {
                 Kind::ListCorruption | Kind::UseAfterFree if is_victim(id) && self.is_reached_by_link() => {
                     made_up.any(|piece| self.role(piece).is_some())
                 }
+                // Its length has been forgotten, and its buffer has not.
+                Kind::OutOfBounds if block.targets().any(is_victim) && !is_victim(id) => {
+                    made_up.any(|piece| !piece.tag.is_pointer.get())
+                }
                 Kind::InvalidFree if is_victim(id) => made_up.any(|piece| self.is_decided(piece)),
                 Kind::UncheckedAlloc if !self.is_made_up_bound(block) => false,
                 _ if is_victim(id) => false,

@@ -4,12 +4,14 @@ use super::case::{Case, require, top};
 use crate::exec::{Action, Event, EventKind};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{LinkRole, World};
-use crate::ir::{Address, GlobalId, Op, Operand, Scalar, SpanId};
+use crate::graph::Val;
+use crate::ir::{Address, GlobalId, MemberId, Op, Operand, Scalar, SpanId};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
 impl Case<'_> {
     pub(super) fn judge_leak(&self) -> Judgement {
         if let Some(member) = self.witness.fault.member {
+            require(!self.may_be_freed_unseen(member), Doubt::Ownership)?;
             let is_skipped = self.witness.fault.action == Action::Free;
             return Ok(self
                 .program
@@ -27,6 +29,21 @@ impl Case<'_> {
             Some(victim) => victim.history.debt.map_or(Ok(Vec::new()), |debt| self.judge_debt(victim, debt)),
             None => Ok(Vec::new()),
         }
+    }
+
+    /// Whether a call that was not run, since the block in `member` was made, may have freed it or taken it from there.
+    fn may_be_freed_unseen(&self, member: MemberId) -> bool {
+        let (born, program) = (self.witness.fault.cause, self.program);
+        let is_it = |arg: &Val| self.object(arg.target()).is_some_and(|it| it.is_heap() && it.history.born == born);
+        let may_free = |event: &Event| match &event.kind {
+            EventKind::Input { func: Some(func), .. } if program.has_body(*func) => program.reads_member(*func, member),
+            EventKind::Input { func, args, .. } => {
+                let is_release = |index| func.is_none_or(|func| program.is_release(func, index));
+                args.iter().enumerate().any(|(index, arg)| is_it(arg) && is_release(index))
+            }
+            _ => false,
+        };
+        born > 0 && self.this_call().take_while(|event| event.moment > born).any(may_free)
     }
 
     /// Whether the block is lost only because the program has not been replaced, as it was meant to be.

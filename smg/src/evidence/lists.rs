@@ -37,7 +37,7 @@ impl Case<'_> {
             return false;
         }
         if self.witness.fault.detail.is_some() {
-            return self.is_freed_as_found(victim);
+            return victim.storage != Storage::Outside || self.is_freed_as_found(victim);
         }
         if self.may_be_head(victim) || self.is_in_unseen_tree(victim) || self.is_unlinked_from_owner(victim) {
             return false;

@@ -14,7 +14,7 @@ impl Case<'_> {
             return verdict;
         }
         if let Some(member) = self.witness.fault.member {
-            return require(self.returns_if_filled(member), Doubt::CallOrder);
+            return require(self.returns_if_filled(member) || self.forgets_to_clear(victim, member), Doubt::CallOrder);
         }
         let may_be_unlinked =
             self.is_in_unseen_tree(victim) && !self.uses_freed_variable() || self.may_have_left_its_list(victim);
@@ -74,6 +74,14 @@ impl Case<'_> {
                 && freed.frames.starts_with(&it.frames[..it.frames.len() - 1])
         };
         victim.storage == Storage::Outside && self.choices().filter(is_in_freeing_callee).any(skips_it)
+    }
+
+    /// Whether the function's own statement has freed the block in `member`, which it clears after another such free.
+    fn forgets_to_clear(&self, victim: &Victim, member: MemberId) -> bool {
+        let (Some(func), Some(freed)) = (self.entry(), self.cause()) else { return false };
+        let is_own_free = freed.frames.len() == 1 || self.program.site_frame(&freed.frames) == 0;
+        let is_certain = !victim.history.is_counted && !victim.history.is_doubtful;
+        is_own_free && is_certain && self.program.clears_after_free(func, member)
     }
 
     /// Whether the function takes a `member` that is not NULL for work that an earlier call has done.

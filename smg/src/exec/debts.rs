@@ -10,7 +10,7 @@ use crate::ir::{FuncId, Operand};
 use crate::report::Kind;
 
 impl Machine<'_> {
-    fn incur(&mut self, id: ObjId, debt: Debt) {
+    pub(super) fn incur(&mut self, id: ObjId, debt: Debt) {
         self.seen.may_hide_faults = true;
         self.state.trail.has_debts |= self.keeps_history();
         self.annotate(id, |history| history.debt = Some(debt));

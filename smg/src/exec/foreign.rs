@@ -201,7 +201,9 @@ impl Machine<'_> {
             _ if is_double_link && !self.heeds_doubts() => false,
             // That a pointer dangles must not be forgotten by a proof, nor relied on by a warning.
             Some(Val::Ptr(ptr)) if !graph[ptr.obj].is_alive => self.heeds_doubts(),
-            Some(Val::Ptr(ptr)) => is_as_supplied && graph[ptr.obj].is_outside(),
+            Some(Val::Ptr(ptr)) => {
+                is_as_supplied && graph[ptr.obj].is_outside() || self.spares_owned_block(object, piece)
+            }
             Some(Val::Num(num)) => is_as_supplied && !piece.tag.is_pointer.get() && !num.is_uninit,
             _ => false,
         }

@@ -38,6 +38,7 @@ impl Machine<'_> {
     pub(super) fn end_local(&mut self, id: ObjId) {
         if self.graph()[id].storage == Storage::Stack && self.graph()[id].is_alive {
             self.audit_dying_local(id);
+            self.owe_listed_nodes(id);
             self.spoil_namesakes(id);
             let moment = self.record(|| EventKind::ScopeEnded);
             self.kill(id, moment);

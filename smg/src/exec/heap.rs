@@ -167,6 +167,8 @@ impl Machine<'_> {
             self.audit_owned_members(id, entry.func);
         }
         self.check_not_just_found(id, moment);
+        self.check_not_indexed(id, moment);
+        self.audit_spared_blocks(id);
         if self.graph()[id].is_outside() {
             let site = self.site();
             self.annotate(id, |history| history.site = site);

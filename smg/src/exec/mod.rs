@@ -19,6 +19,7 @@ mod frames;
 mod given_up;
 mod handled;
 mod heap;
+mod hidden_owners;
 mod identify;
 mod jumps;
 mod last_put;

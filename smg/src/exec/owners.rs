@@ -2,7 +2,7 @@
 
 use super::machine::Machine;
 use super::{Action, Fault};
-use crate::graph::{Danger, ObjId, Object, Piece, Ptr, RecordAt, Writes};
+use crate::graph::{Danger, ObjId, Object, Piece, Ptr, RecordAt, Storage, Writes};
 use crate::ir::{FuncId, MemberId, Operand};
 use crate::report::Kind;
 
@@ -41,7 +41,8 @@ impl Machine<'_> {
 
     /// When the call from outside returns: a member that it fills only if that is NULL must not be left dangling,
     /// or the next call takes the freed block for a good one.
-    pub fn audit_lazy_members(&mut self) {
+    /// Nor must one that it clears after a free on another exit.
+    pub fn audit_lazy_members(&mut self, func: FuncId, has_failed: bool) {
         let graph = &self.state.graph;
         let has_forgotten_one = graph.hazards.iter().any(|it| it.danger == Danger::Dangling && it.member.is_some());
         self.seen.may_hide_faults |= has_forgotten_one && self.seen.footprint.allocates;
@@ -50,11 +51,13 @@ impl Machine<'_> {
                 let is_null = |old: &Piece| old.content.value().is_some_and(|it| it.is_null());
                 holder.history.entry.iter().any(|old| old.start == now.start && is_null(old))
             };
-            let is_freed = |id: &ObjId| graph[*id].is_heap() && !graph[*id].is_alive;
+            let is_freed = |id: &ObjId| graph[*id].storage != Storage::Stack && !graph[*id].is_alive;
             for piece in holder.pieces.iter().filter(|it| it.tag.member.is_some() && !it.tag.is_doubtful.get()) {
                 let Some(id) = piece.target().filter(is_freed) else { continue };
-                self.seen.may_hide_faults = true;
-                if was_tested(piece) {
+                let is_new = graph[id].is_heap();
+                let is_cleared_elsewhere = piece.tag.member.is_some_and(|it| self.program.clears_after_free(func, it));
+                self.seen.may_hide_faults |= is_new || is_cleared_elsewhere;
+                if has_failed && is_new && was_tested(piece) || is_cleared_elsewhere && self.tuning.keeps_history() {
                     let fault = Fault::new(Kind::UseAfterFree, Action::Return, None).on(id, &graph[id]);
                     self.seen.faults.push(Fault { member: piece.tag.member.get(), ..fault });
                 }

@@ -3,9 +3,22 @@
 use super::machine::Machine;
 use super::{Action, Event, EventKind, Fault};
 use crate::facts::naming::{self, is_named};
-use crate::graph::{ObjId, Storage, Val};
+use crate::graph::{Moment, ObjId, Storage, Val};
 use crate::ir::{FuncId, Op, Operand};
+use crate::num::Term;
 use crate::report::Kind;
+
+/// Linux's calls that keep a block until it is erased, unless they fail, with where they keep it.
+const INSERTIONS: [(&str, &str); 8] = [
+    ("idr_alloc", "in an IDR"),
+    ("idr_alloc_cyclic", "in an IDR"),
+    ("idr_alloc_u32", "in an IDR"),
+    ("__xa_insert", "in an XArray"),
+    ("__xa_alloc", "in an XArray"),
+    ("__xa_alloc_cyclic", "in an XArray"),
+    ("radix_tree_insert", "in a tree"),
+    ("rb_insert_color", "in a tree"),
+];
 
 impl Machine<'_> {
     fn adds_node(&self, func: FuncId) -> bool {
@@ -34,6 +47,37 @@ impl Machine<'_> {
         match self.graph()[id].storage {
             Storage::Heap(family) => self.program.is_arena(family),
             _ => self.state.trail.events().any(is_argument),
+        }
+    }
+
+    /// When the new block `id` is freed at `moment`: one that was put in an index must have been taken out of it.
+    pub(super) fn check_not_indexed(&mut self, id: ObjId, moment: Moment) {
+        let (program, object) = (self.program, &self.graph()[id]);
+        let since = || self.state.trail.events().take_while(|event| event.moment > object.history.born);
+        let container_of =
+            |func: FuncId| INSERTIONS.iter().find(|it| it.0 == program.function(func).name).map(|it| it.1);
+        let has_inserted = || since().filter_map(Event::unrun_callee).any(|func| container_of(func).is_some());
+        if !self.supplies_globals() || !object.is_heap() || !has_inserted() {
+            return;
+        }
+        for event in since() {
+            let (EventKind::Call { func, args } | EventKind::Input { func: Some(func), args, .. }) = &event.kind else {
+                continue;
+            };
+            let (function, is_given) = (program.function(*func), args.iter().any(|arg| arg.target() == Some(id)));
+            let is_unrun = event.unrun_callee().is_some() && !program.is_modelled(*func);
+            match (container_of(*func), &event.kind) {
+                (Some(container), EventKind::Input { result, .. }) if is_given => {
+                    let has_worked = |status: &Term| self.graph().store().range(status).lo >= 0;
+                    if result.as_ref().is_none_or(|result| result.term().is_some_and(has_worked)) {
+                        let fault = Fault::new(Kind::ListCorruption, Action::LeaveLinked, None).on(id, object);
+                        self.seen.faults.push(Fault { cause: moment, ..fault.saying(container) });
+                    }
+                    return;
+                }
+                _ if is_named(function, naming::ERASE) || is_unrun && (is_given || program.has_body(*func)) => return,
+                _ => {}
+            }
         }
     }
 

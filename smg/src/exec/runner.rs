@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::machine::RunModel;
 use crate::exec::{Fault, Flow, Machine, Observations, Reason, State, Stop, Tuning};
-use crate::facts::{Frame, Program};
+use crate::facts::{Frame, Program, World};
 use crate::graph::{Forks, Script, Val};
 use crate::ir::{FuncId, Op, Operand, SpanId};
 use crate::num::Store;
@@ -114,8 +114,12 @@ impl<'r> Runner<'r> {
         self.budget.spend(1);
         let (frame, before) = (state.frame(), state.trail.clone());
         let mut forks = Forks::new(script);
-        // A whole program has one verdict, so precision is worth more there.
-        let limit = if self.tuning.world.is_open() { STEPS_PER_INSTRUCTION } else { 100 * STEPS_PER_INSTRUCTION };
+        // A whole program has one verdict, so precision is worth more there. One function has few steps in all.
+        let limit = match self.tuning.world {
+            World::Closed => 100 * STEPS_PER_INSTRUCTION,
+            World::Function => STEPS_PER_INSTRUCTION / 16,
+            _ => STEPS_PER_INSTRUCTION,
+        };
         let machine = &mut Machine {
             program: self.program,
             tuning: self.tuning,

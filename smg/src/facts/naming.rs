@@ -5,6 +5,8 @@ use crate::ir::Function;
 /// Callers run it first, and once.
 pub const SETUP: &[&str] =
     &["init", "setup", "start", "open", "create", "new", "begin", "probe", "load", "alloc", "attach", "register"];
+/// What it gives is new.
+pub const CONSTRUCT: &[&str] = &["alloc", "new", "create", "build", "make", "dup", "clone"];
 /// Callers undo it before they run it again.
 pub const ACQUIRE: &[&str] = &["connect", "acquire", "enable", "prepare", "bind"];
 pub const TEARDOWN: &[&str] = &[
@@ -18,6 +20,8 @@ pub const LINK: &[&str] = &["add", "insert"];
 /// What it works on is not used afterwards.
 pub const ABANDON: &[&str] =
     &["clean", "put", "disconnect", "remove", "unbind", "kill", "abort", "done", "end", "dtor", "destruct"];
+/// It takes an entry out of an index, or does away with the index.
+pub const ERASE: &[&str] = &["erase", "remove", "del", "destroy", "replace", "store", "release", "cmpxchg"];
 pub const REPLACE: &[&str] = &["replace", "splice", "swap", "cut"];
 pub const UNLINK: &[&str] = &["unlink", "unreg", "remove", "del", "detach", "cancel", "stop", "dequeue"];
 

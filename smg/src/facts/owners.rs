@@ -4,6 +4,7 @@ use super::cells::{Cell, MemberUses};
 use super::naming::{self, is_named};
 use super::{Frame, Program, pointed_record};
 use crate::ir::{Address, FuncId, Member, MemberId, Op, Operand, RecordId, Scalar, SpanId, Terminator};
+use std::collections::BTreeSet;
 
 impl Program<'_> {
     fn gives_new_block(&self, func: FuncId) -> bool {
@@ -124,6 +125,41 @@ impl Program<'_> {
         };
         let it = self.whole.member_uses.get_or_init(find).get(&member)?;
         it.filled_at.filter(|_| !it.is_borrowed && !it.is_freed_apart && (it.is_replaced || !it.is_passed_on))
+    }
+
+    /// The members that this file gives only new blocks, and frees.
+    pub fn owning_members(&self) -> &BTreeSet<MemberId> {
+        self.owning[self.home()].get_or_init(|| {
+            let mut uses = MemberUses::default();
+            let own = self.home_functions().filter(|&func| self.has_body(func) && self.is_users(func));
+            own.for_each(|func| self.note_member_uses(func, &mut uses));
+            uses.retain(|_, it| it.filled_at.is_some() && !it.is_borrowed && (it.is_freed_apart || it.is_replaced));
+            uses.into_keys().filter(|&member| self.links.role(Some(member)).is_none()).collect()
+        })
+    }
+
+    /// Whether `func`, or a function that it calls, reads `member`.
+    pub fn reads_member(&self, func: FuncId, member: MemberId) -> bool {
+        let called = self.reachable_from(func);
+        self.entered.borrow_mut().extend(&called);
+        let mut ops = called.into_iter().flat_map(|func| self.function(func).ops());
+        ops.any(|op| matches!(op, Op::Load { from, .. } if from.member == Some(member)))
+    }
+
+    /// Whether `func` frees `member` somewhere and then makes it NULL.
+    pub fn clears_after_free(&self, func: FuncId, member: MemberId) -> bool {
+        let frees_it = |op: &Op| match op {
+            &Op::Call { callee: Operand::Func(callee), ref args, .. } if self.is_release(callee, 0) => {
+                args.first().is_some_and(|&arg| self.members_behind(func, arg).contains(&member))
+            }
+            _ => false,
+        };
+        let clears_it =
+            |op: &Op| matches!(op, Op::Store { to, value: Operand::Int(0), .. } if to.member == Some(member));
+        self.function(func)
+            .blocks
+            .iter()
+            .any(|block| block.instrs.iter().map(|instr| &instr.op).skip_while(|op| !frees_it(op)).any(clears_it))
     }
 
     /// The struct that `func` is called like the destructor of.

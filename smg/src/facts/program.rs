@@ -104,6 +104,8 @@ pub struct Program<'a> {
     controls: Vec<OnceCell<Box<Control>>>,
     /// For each part, the calls that are seen to return.
     pub(super) returning: Vec<OnceCell<FxHashSet<Usage>>>,
+    /// For each part, the members that own their blocks.
+    pub(super) owning: Vec<OnceCell<BTreeSet<MemberId>>>,
     /// For a call, what it gives that its function releases.
     pub(super) released: RefCell<FxHashMap<Frame, Holders>>,
     pub(super) find_model: FindModel,
@@ -136,6 +138,7 @@ impl<'a> Program<'a> {
             module,
             shared_globals: std::iter::repeat_with(OnceCell::new).take(whole.parts.len()).collect(),
             returning: std::iter::repeat_with(OnceCell::new).take(whole.parts.len()).collect(),
+            owning: std::iter::repeat_with(OnceCell::new).take(whole.parts.len()).collect(),
             released: RefCell::default(),
             controls: std::iter::repeat_with(OnceCell::new).take(count).collect(),
             whole,

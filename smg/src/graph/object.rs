@@ -228,6 +228,8 @@ pub enum Debt {
     Received(Reg),
     /// It is this argument of the entry point.
     Argument(usize),
+    /// It is on a list whose head is a local that has ended.
+    Listed,
 }
 
 #[derive(Clone, Debug, Default)]

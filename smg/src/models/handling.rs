@@ -147,6 +147,10 @@ impl Reader<'_> {
                 self.write(1, Size::Word, Writes::Numbers);
                 self.treat(0, Treatment::default(), Treatment { is_freed: true, ..Treatment::EXPOSED });
             }
+            Special::PutRequest => {
+                self.expose_from(0);
+                self.treat(0, Treatment::FREED, Treatment::FREED);
+            }
             Special::Unmap | Special::Remap => self.treat(0, Treatment::FREED, Treatment::KEPT),
             Special::ErrorText | Special::NextOption | Special::Convert => self.expose_from(0),
             Special::PushChain | Special::PopNode | Special::PopChain => self.expose_from(0),

@@ -34,10 +34,13 @@ pub fn hash_of(value: &impl Hash) -> u64 {
 pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
     let graph = &state.graph;
     let mut marks: SmallVec<[u64; 16]> = smallvec![0];
-    for (_, object) in graph.objects() {
+    // The code may still answer for a block that unknown code has seen, by where it has put it.
+    let is_held = |id| graph.objects().any(|(other, holder)| other != id && holder.targets().any(|it| it == id));
+    for (id, object) in graph.objects() {
         let history = &object.history;
         match object.storage {
-            Storage::Heap(_) if !object.exposure.is_escaped || history.debt.is_some() => {
+            Storage::Heap(family) if program.is_arena(family) && object.is_alive => {}
+            Storage::Heap(_) if !object.exposure.is_escaped || history.debt.is_some() || is_held(id) => {
                 marks.push(hash_of(&(history.site, object.is_alive, history.debt)))
             }
             Storage::Outside if !object.is_alive || history.debt.is_some() => {

@@ -24,5 +24,5 @@ int parse(struct parser *parser, const char *text)
 	free(parser->line);
 #endif
 	expect_digit(parser, text[0]);
-	return 0;
+	return 0; /* expect(FREES_EARLY): use-after-free */
 }

@@ -155,9 +155,7 @@ impl Client for AnyCaller {
             machine.audit_double_links();
             audit_emptied_structs(machine, self.func);
             audit_dangling_links(machine);
-            if has_failed || machine.tuning.will_join() {
-                machine.audit_lazy_members();
-            }
+            machine.audit_lazy_members(self.func, has_failed || machine.tuning.will_join());
             // The callers of any other function are seen, and are checked where they use its result.
             if machine.program.is_entry_point(self.func) {
                 audit_dangling_results(machine);

@@ -16,6 +16,7 @@ use crate::facts::{Program, World};
 use crate::ir::{FuncId, MemberId};
 use crate::report::ContractReport;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
@@ -94,7 +95,10 @@ fn shown_elsewhere(program: &Program, func: FuncId) -> impl Hash {
     let filling =
         |member: MemberId| (member.index, program.sole_filling(member).map(|it| program.module.spans[it].line));
     let skipped: Vec<_> = program.skipped_members(func).into_iter().map(filling).collect();
-    (program.callers(func).functions.is_empty() && program.releases_argument(func), skipped)
+    let owning = program.owning_members().iter().filter(|_| program.may_manage_memory(func));
+    let owning: BTreeSet<&str> = owning.map(|&member| program.member(member).name.as_str()).collect();
+    let owning: Vec<String> = owning.into_iter().map(String::from).collect();
+    (program.callers(func).functions.is_empty() && program.releases_argument(func), skipped, owning)
 }
 
 /// An analysis that breaks one of its own invariants adds nothing.

@@ -181,6 +181,8 @@ pub enum Special {
     PushChain,
     PopNode,
     PopChain,
+    /// `usb_free_urb`.
+    PutRequest,
 }
 
 /// What a search of a string looks for. It is in argument 1.

@@ -2,7 +2,7 @@
 
 use super::call::{Call, Field};
 use super::results::MAX_ERRNO;
-use crate::exec::EventKind;
+use crate::exec::{ANY_FAMILY, EventKind};
 use crate::exec::{Machine, Outcome};
 use crate::facts::pointed_record;
 use crate::graph::{Note, Nullness, Num, Storage, Val, View};
@@ -10,6 +10,8 @@ use crate::ir::{CompareOp, MemberId, Operand, Scalar};
 use crate::models::tables::{KMALLOC, KVMALLOC, VMALLOC};
 use crate::num::Range;
 use crate::report::Assumption;
+
+const URB_FREE_BUFFER: i128 = 0x100;
 
 impl Machine<'_> {
     /// `ERR_PTR`. A code that a caller or unknown code chose is taken to be an error or 0, as the convention is.
@@ -64,6 +66,41 @@ impl Machine<'_> {
         let is_off = self.are_equal(&[count, Val::int(0, 32)], [Operand::Uninit; 2])? == Some(true);
         let is_inverted = self.value(call.arg(1), 1).as_int().is_some_and(|flag| flag != 0);
         Ok(is_off == is_inverted)
+    }
+
+    /// The member of this name of the struct that the first argument points to.
+    fn named_field(&self, call: &Call, name: &str) -> Option<Field> {
+        let record = pointed_record(self.program.module, self.param_type(call, 0)?)?;
+        let members = &self.program.module.records[record].members;
+        let (index, member) = (0..).zip(members).find(|(_, member)| member.name == name)?;
+        let (bytes, is_pointer) = (self.program.size_of(member.ty)? as u32, self.program.is_pointer(member.ty));
+        let (offset, member) = (member.offset as i64, Some(MemberId { record, index }));
+        Some(Field { base: call.arg(0), offset, bytes, member, is_pointer })
+    }
+
+    /// `usb_free_urb`. It frees a request that nothing else has seen, and its buffer if a flag says so.
+    pub(super) fn put_request(&mut self, call: &Call) -> Outcome<()> {
+        let Some(id) = self.concrete(call.arg(0))?.target() else { return Ok(()) };
+        let object = &self.graph()[id];
+        if object.is_alive && (!object.is_heap() || object.exposure.is_escaped) {
+            self.expose(vec![id], Vec::new());
+            return Ok(());
+        }
+        let fields = self.named_field(call, "transfer_flags").zip(self.named_field(call, "transfer_buffer"));
+        if let Some((flags, buffer)) = fields.filter(|_| object.is_alive) {
+            let (flags, buffer) = (self.get_field(flags)?.as_int(), self.get_field(buffer)?);
+            self.holding(buffer, |machine, buffer| {
+                let is_freed = flags.map_or_else(|| machine.may_also(), |flags| flags & URB_FREE_BUFFER != 0);
+                if is_freed {
+                    let block = machine.block_to_free(buffer, ANY_FAMILY)?;
+                    block.into_iter().for_each(|block| machine.release(block, None));
+                } else if flags.is_none() && machine.leave_out() {
+                    machine.give_away(buffer);
+                }
+                Ok(())
+            })?;
+        }
+        self.free(call, call.arg(0))
     }
 
     /// The `first` of the `llist_head` in an argument, and the `next` of a node.

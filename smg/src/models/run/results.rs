@@ -309,6 +309,10 @@ impl Machine<'_> {
             Special::PushChain => truth(self.push_chain(call)?),
             Special::PopNode => self.pop_node(call)?,
             Special::PopChain => self.pop_chain(call)?,
+            Special::PutRequest => {
+                self.put_request(call)?;
+                Val::Uninit
+            }
         })
     }
 }

@@ -22,6 +22,7 @@ pub const TABLES: &[Table] = &[
     table(Kernel, EITHER).of(&[KVMALLOC, KMALLOC, VMALLOC]),
     table(Kernel, MANAGED).of(&[DEVM]),
     table(Kernel, POOLED).of(&[Allocator::named("dma_pool_alloc")]),
+    table(Kernel, RESERVED).of(&[KMALLOC]),
     table(Kernel, OTHER).of(&[ANY]),
 ];
 
@@ -113,6 +114,9 @@ const POOLED: &[Row] = &[
     ("dma_pool_alloc", &[Write(2, Pointee(2))], New(slab(Filled(Unknown), 1))),
     ("dma_pool_free", &[Free(1)], Anything),
 ];
+
+/// A pool's own functions make its elements, so what they hold is not known.
+const RESERVED: &[Row] = &[("mempool_alloc", &[Touch(0)], New(new(Filled(Unknown)).failing(Failure::Excusable)))];
 
 const OTHER: &[Row] = &[
     // The block is the first argument's. Without an `rcu_head` it is the second.

@@ -8,6 +8,7 @@ mod kernel;
 mod kernel_memory;
 mod kernel_packets;
 mod kernel_sync;
+mod kernel_usb;
 mod libc;
 mod members;
 mod network;
@@ -34,10 +35,11 @@ pub use members::{Holds, member_holds};
 pub use stdio::FOPEN;
 pub use table::{MALLOC, STATIC_STORAGE};
 
-const TABLES: [&[Table]; 16] = [
+const TABLES: [&[Table]; 17] = [
     harness::TABLES,
     kernel_memory::TABLES,
     kernel_packets::TABLES,
+    kernel_usb::TABLES,
     kernel_sync::TABLES,
     kernel::TABLES,
     strings::TABLES,
