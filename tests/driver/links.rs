@@ -123,6 +123,14 @@ fn objects_for_link_time_optimisation_are_known() {
 }
 
 #[test]
+fn a_declaration_is_not_bound_to_a_smaller_variable_of_another_program() {
+    let sandbox = pair::objects();
+    sandbox.write("reader.c", "extern int table[8];\nint last(void) { return table[7]; }\n");
+    sandbox.write("other.c", "int table[1];\nint main(void) { return table[0]; }\n");
+    sandbox.run("smgcheck reader.c other.c").finds(0);
+}
+
+#[test]
 fn a_link_can_be_left_alone() {
     let sandbox = pair::objects();
     expect(&sandbox, &[("-fno-smg-link main.o release.o", 0), ("-fsmg-no-cache main.o release.o", 0)]);

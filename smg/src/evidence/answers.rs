@@ -44,11 +44,12 @@ impl Case<'_> {
         let is_open = |choice: &&Choice| self.shared_depth(&choice.frames) + 1 == choice.frames.len();
         let asked: Vec<(&Choice, (Question, bool))> =
             self.choices().filter(is_open).filter_map(|it| Some((it, self.question_of(it)?))).collect();
-        let is_stored = |at: Frame, member: MemberId| {
-            self.program
-                .function(at.func)
-                .ops()
-                .any(|op| matches!(op, Op::Store { to, .. } if to.member == Some(member)))
+        let is_stored = |then: Frame, now: Frame, member: MemberId| {
+            let control = self.program.control(now.func);
+            let between = control.after(control.successors(then.block), None) & control.before(now.block);
+            let mut instrs =
+                between.iter_ones().flat_map(|block| &self.program.function(now.func).blocks[block].instrs);
+            instrs.any(|instr| matches!(instr.op, Op::Store { to, .. } if to.member == Some(member)))
         };
         asked.iter().enumerate().any(|(index, (later, (question, answer)))| {
             asked[index + 1..].iter().any(|(earlier, (same, first_answer))| {
@@ -62,7 +63,7 @@ impl Case<'_> {
                     && first_answer != answer
                     && is_other_test
                     && has_ended()
-                    && !is_stored(now, same.member)
+                    && !is_stored(then, now, same.member)
             })
         })
     }

@@ -54,6 +54,10 @@ impl Case<'_> {
         let may_wrap_it = |loan: &&Loan| loan.result.is_some_and(|result| result.target().is_some());
         let may_be_handed_over = loans.iter().any(|it| it.callee.is_none_or(|it| is_named(it, naming::KEEP)))
             || kept.iter().any(may_wrap_it) && self.program.function(self.witness.func).returns == [Scalar::Ptr]
+            || loans
+                .iter()
+                .filter_map(|it| it.event.unrun_callee())
+                .any(|it| self.program.container_filled_by(it).is_some())
             || !kept.is_empty() && self.unlinks_before(release);
         let is_like_release = matches!(debt, Debt::Argument(_)) && self.gives_up_like(missed, &kept);
         let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);

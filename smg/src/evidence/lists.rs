@@ -28,7 +28,17 @@ impl Case<'_> {
                 self.program.is_link_helper(frame.func) && is_named(self.program.function(frame.func), naming::REPLACE)
             })
         });
-        self.is_in_this_call(self.witness.fault.cause) && !is_replaced && !(self.world == World::Module && is_argument)
+        // The links that a node had before are made up once unknown code has had it.
+        let is_made_up = |victim: &Victim| {
+            victim
+                .history
+                .entry_end
+                .is_some_and(|end| victim.history.entry.iter().skip(end).any(|piece| self.role(piece).is_some()))
+        };
+        self.is_in_this_call(self.witness.fault.cause)
+            && !is_replaced
+            && !(self.world == World::Module && is_argument)
+            && !self.witness.fault.victim.as_ref().is_some_and(is_made_up)
     }
 
     /// Whether a function returns with a dead node on a list that its caller will go on using.

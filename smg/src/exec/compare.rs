@@ -205,8 +205,10 @@ impl Machine<'_> {
             self.program.block(frame).instrs.iter().map(|instr| &instr.op).rfind(|op| op.results().contains(&reg));
         let everywhere = || self.program.flow(frame.func).definitions(self.function(), reg).collect();
         let definitions: Vec<&Op> = in_block.map_or_else(everywhere, |op| vec![op]);
-        // A function of the program's own may well give NULL at the end of its list.
+        // A function of the program's own may well give NULL at the end of its list. A parameter's test is for all callers.
+        let is_param = self.function().params.iter().any(|param| param.reg == reg);
         record.is_some_and(|record| !self.program.links.is_pure_link(record))
+            && !is_param
             && !definitions.into_iter().any(is_of_users_call)
             && self.program.is_users(frame.func)
             && self

@@ -258,8 +258,10 @@ impl Machine<'_> {
 
     /// After a failed resize: a supplied block that a field holds is that field's, and is lost if it is overwritten.
     pub(crate) fn keep_unresized(&mut self, id: ObjId) {
-        let holders =
-            self.graph().objects().flat_map(|(_, object)| object.targets()).filter(|&target| target == id).count();
+        let holds_it = |object: &&Object| object.targets().any(|target| target == id);
+        let holders: Vec<&Object> = self.graph().objects().map(|(_, object)| object).filter(holds_it).collect();
+        // A variable holds a copy of a pointer that is kept elsewhere.
+        let has_one_field = matches!(holders[..], [holder] if holder.storage != Storage::Stack);
         let is_given_in = |event: &Event| match &event.kind {
             EventKind::Entry { args, .. } => {
                 args.iter().filter_map(Argument::value).any(|arg| arg.target() == Some(id))
@@ -268,7 +270,7 @@ impl Machine<'_> {
         };
         let is_argument = self.state.trail.events().any(is_given_in);
         if self.graph()[id].is_outside()
-            && holders == 1
+            && has_one_field
             && !is_argument
             && self.graph()[id].exposure.nullness != Nullness::Possible
         {

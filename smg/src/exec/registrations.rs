@@ -8,18 +8,6 @@ use crate::ir::{FuncId, Op, Operand};
 use crate::num::Term;
 use crate::report::Kind;
 
-/// Linux's calls that keep a block until it is erased, unless they fail, with where they keep it.
-const INSERTIONS: [(&str, &str); 8] = [
-    ("idr_alloc", "in an IDR"),
-    ("idr_alloc_cyclic", "in an IDR"),
-    ("idr_alloc_u32", "in an IDR"),
-    ("__xa_insert", "in an XArray"),
-    ("__xa_alloc", "in an XArray"),
-    ("__xa_alloc_cyclic", "in an XArray"),
-    ("radix_tree_insert", "in a tree"),
-    ("rb_insert_color", "in a tree"),
-];
-
 impl Machine<'_> {
     fn adds_node(&self, func: FuncId) -> bool {
         self.program.is_link_helper(func) && is_named(self.program.function(func), naming::LINK)
@@ -54,8 +42,7 @@ impl Machine<'_> {
     pub(super) fn check_not_indexed(&mut self, id: ObjId, moment: Moment) {
         let (program, object) = (self.program, &self.graph()[id]);
         let since = || self.state.trail.events().take_while(|event| event.moment > object.history.born);
-        let container_of =
-            |func: FuncId| INSERTIONS.iter().find(|it| it.0 == program.function(func).name).map(|it| it.1);
+        let container_of = |func: FuncId| program.container_filled_by(func);
         let has_inserted = || since().filter_map(Event::unrun_callee).any(|func| container_of(func).is_some());
         if !self.supplies_globals() || !object.is_heap() || !has_inserted() {
             return;

@@ -14,6 +14,7 @@ impl Machine<'_> {
     /// Goes to the start of the last round, and forgets what the others would have computed.
     pub fn skip_to_last_round(&mut self, counted: &CountedLoop) -> Outcome<()> {
         self.leave_out();
+        self.state.trail.has_guessed |= counted.has_sentinel;
         self.set(counted.counter, Val::int(counted.last, self.bits_of(counted.counter)));
         for &reg in &counted.carried {
             let unknown = self.opaque(self.bits_of(reg), self.is_signed(reg));

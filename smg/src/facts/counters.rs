@@ -2,7 +2,7 @@
 
 use super::{Frame, Program};
 use crate::graph::Writes;
-use crate::ir::{BinaryOp, BlockId, CompareOp, FuncId, Op, Operand, Reg, Scalar, Terminator};
+use crate::ir::{BinaryOp, Block, BlockId, CompareOp, FuncId, Instr, Op, Operand, Reg, Scalar, Terminator};
 
 /// Memory that each round may store numbers in.
 pub struct Target {
@@ -18,6 +18,8 @@ pub struct CountedLoop {
     /// The other numbers that one round leaves to the next.
     pub carried: Vec<Reg>,
     pub targets: Vec<Target>,
+    /// It also ends at a zero, which a round that is passed over may hold.
+    pub has_sentinel: bool,
 }
 
 struct Body<'b> {
@@ -112,6 +114,13 @@ impl Program<'_> {
         let carried: Vec<Reg> = body.ops.iter().flat_map(|op| op.results()).copied().filter(is_carried).collect();
         let has_pointer = carried.iter().any(|&reg| function.regs[reg].scalar == Scalar::Ptr);
         let targets = body.targets().filter(|_| !has_pointer)?;
-        Some(CountedLoop { counter, last: last.into(), carried, targets })
+        let ends_at_zero = |block: &Block| {
+            let tests_zero =
+                matches!(block.instrs.last(), Some(Instr { op: Op::Compare { right: Operand::Int(0), .. }, .. }));
+            tests_zero && !block.end.successors().iter().all(is_inside)
+        };
+        let mut own = (0..function.blocks.len()).map(BlockId::new).filter(is_inside);
+        let has_sentinel = own.any(|block| ends_at_zero(&function.blocks[block]));
+        Some(CountedLoop { counter, last: last.into(), carried, targets, has_sentinel })
     }
 }

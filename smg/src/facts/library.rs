@@ -17,7 +17,24 @@ pub fn is_kernel(module: &Module) -> bool {
 const WHOLE_RECORDS: [&str; 7] =
     ["nlmsghdr", "inotify_event", "fanotify_event_metadata", "signalfd_siginfo", "input_event", "dirent", "dirent64"];
 
+/// Linux's calls that keep a block until it is erased, unless they fail, with where they keep it.
+const INSERTIONS: [(&str, &str); 8] = [
+    ("idr_alloc", "in an IDR"),
+    ("idr_alloc_cyclic", "in an IDR"),
+    ("idr_alloc_u32", "in an IDR"),
+    ("__xa_insert", "in an XArray"),
+    ("__xa_alloc", "in an XArray"),
+    ("__xa_alloc_cyclic", "in an XArray"),
+    ("radix_tree_insert", "in a tree"),
+    ("rb_insert_color", "in a tree"),
+];
+
 impl Program<'_> {
+    /// Where `func` keeps a block that it is given, in words.
+    pub fn container_filled_by(&self, func: FuncId) -> Option<&'static str> {
+        INSERTIONS.iter().find(|(name, _)| *name == self.function(func).name).map(|&(_, container)| container)
+    }
+
     /// Whether input that holds the start of such a record holds all of it.
     pub fn is_read_whole(&self, record: RecordId) -> bool {
         self.module.records[record].name.strip_prefix("struct ").is_some_and(|name| WHOLE_RECORDS.contains(&name))

@@ -37,8 +37,13 @@ struct Placement {
 }
 
 impl Placement {
-    /// Places the symbols that have a claim to a name. Rival definitions are one if `are_one` says so.
-    fn new(claims: Vec<Vec<Option<(&str, Claim)>>>, are_one: impl Fn(Origin, Origin) -> bool) -> Self {
+    /// Places the symbols that have a claim to a name. Rival definitions are one if `are_one` says so. A declaration
+    /// that does not `fit` the definition is of another program's symbol.
+    fn new(
+        claims: Vec<Vec<Option<(&str, Claim)>>>,
+        are_one: impl Fn(Origin, Origin) -> bool,
+        fits: impl Fn(Origin, Origin) -> bool,
+    ) -> Self {
         let all = || {
             let modules = claims.iter().enumerate();
             modules.flat_map(|(module, it)| {
@@ -61,8 +66,9 @@ impl Placement {
         let mut placement = Self { places: claims.iter().map(|it| vec![None; it.len()]).collect(), kept: Vec::new() };
         for (origin, (name, claim)) in all() {
             let meant = match (definitions.get(name), claim) {
+                (Some(&(_, only, false)), Claim::Declaration(_)) if !fits(origin, only) => origin,
                 (Some(&(_, only, false)), _) => only,
-                (_, Claim::Declaration(_)) => declarations[name].1,
+                (_, Claim::Declaration(_)) if fits(origin, declarations[name].1) => declarations[name].1,
                 _ => origin,
             };
             placement.places[origin.0][origin.1] = Some(placement.keep(meant));
@@ -131,7 +137,8 @@ fn place_functions(modules: &[Module]) -> Placement {
         };
         function.is_public.then_some((&function.name, claim))
     }
-    Placement::new(modules.iter().map(|module| module.functions.iter().map(claim).collect()).collect(), |_, _| false)
+    let claims = modules.iter().map(|module| module.functions.iter().map(claim).collect());
+    Placement::new(claims.collect(), |_, _| false, |_, _| true)
 }
 
 fn place_globals(modules: &[Module]) -> Placement {
@@ -143,8 +150,9 @@ fn place_globals(modules: &[Module]) -> Placement {
     let global = |(module, index): Origin| &modules[module].globals[index];
     // `int count;` in a header is one object under `-fcommon`, and does not link otherwise.
     let are_one = |a, b| global(a) == global(b) && global(a).span != SpanId(0) && global(a).init == Some(Vec::new());
-    let mut placement =
-        Placement::new(modules.iter().map(|it| it.globals.iter().map(claim).collect()).collect(), are_one);
+    let fits = |declared, defined| global(declared).bytes.zip(global(defined).bytes).is_none_or(|(a, b)| a <= b);
+    let claims = modules.iter().map(|module| module.globals.iter().map(claim).collect());
+    let mut placement = Placement::new(claims.collect(), are_one, fits);
     // Sharing string literals lets the functions that use them be shared too.
     let mut literals = FxHashMap::default();
     for (module, globals) in modules.iter().map(|module| &module.globals).enumerate() {

@@ -199,6 +199,10 @@ impl Machine<'_> {
             return Ok(self.failed_pointer(0));
         }
         self.store_text(call, arg, size, PATH)?;
+        if self.leave_out() {
+            // A test of the result is no test of the buffer.
+            call.optional.clear();
+        }
         Ok(self.value(call.arg(arg), 64))
     }
 
