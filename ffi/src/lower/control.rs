@@ -37,6 +37,13 @@ impl Body<'_, '_> {
         }
     }
 
+    /// A `break` out of a `switch` on a constant leaves no jump, so its block goes on with the next statement.
+    pub fn note_next_statement(&mut self) {
+        let kind = self.syntax().kind;
+        let is_expression = matches!(kind, NodeKind::SmgName | NodeKind::SmgCall | NodeKind::SmgAssign);
+        self.leaving.take_if(|(exit, _)| *exit == Exit::Jump && is_expression);
+    }
+
     /// Notices the start of a jump statement. Returns whether `instruction` is only the shim's marker for one.
     pub fn note_exit(&mut self, instruction: Value) -> bool {
         if !matches!(self.syntax().kind, NodeKind::SmgReturn | NodeKind::SmgJump) {

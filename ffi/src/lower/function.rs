@@ -85,6 +85,7 @@ pub fn define(module: &mut Lowering, id: FuncId, function: Value) -> Result<(), 
 impl<'a> Body<'_, 'a> {
     fn locate(&mut self, instruction: Value) {
         self.node = self.node_of(instruction);
+        self.note_next_statement();
         self.move_to(self.node);
     }
 

@@ -3,7 +3,7 @@
 use super::case::{Case, Misfit};
 use super::parts::Paths;
 use crate::exec::{Arrival, Runner, State};
-use crate::graph::Val;
+use crate::graph::{Moment, Storage, Val};
 use crate::ir::FuncId;
 
 /// What has become of a call.
@@ -27,8 +27,8 @@ struct Call<'c, 'r> {
 }
 
 impl Call<'_, '_> {
-    /// The state and results after the first of `cases` that fits.
-    fn first_fit(&mut self, cases: &[Case]) -> Result<(State, Vec<Val>), Misfit> {
+    /// The first of `cases` that fits, with the state and results after it.
+    fn first_fit<'c>(&mut self, cases: &'c [Case]) -> Result<(&'c Case, State, Vec<Val>), Misfit> {
         let mut worst = Misfit::Refuted;
         for case in cases {
             self.runner.budget.spend(2 + case.size() / 2 + self.state.graph.capacity() / 8);
@@ -36,12 +36,29 @@ impl Call<'_, '_> {
             let (outcome, _) = self.runner.attempt(&mut end, |machine| case.apply(machine, self.func, self.args));
             self.runner.seen.faults.clear();
             match outcome {
-                Ok(results) => return Ok((end, results)),
+                Ok(results) => return Ok((case, end, results)),
                 Err(Misfit::Faulty) => return Err(Misfit::Faulty),
                 Err(misfit) => worst = worst.max(misfit),
             }
         }
         Err(worst)
+    }
+}
+
+/// Whether a case, applied at `start`, has needed one particular value in a member that the caller has forgotten.
+fn has_picked_tag(state: &State, start: Moment) -> bool {
+    let own = state.graph.objects().filter(|(_, object)| object.storage == Storage::Stack);
+    let made_up = own.flat_map(|(_, object)| &object.history.entry).filter(|it| it.tag.read_at.get() >= start);
+    let mut numbers = made_up.filter_map(|piece| piece.content.value()?.as_num());
+    numbers.any(|num| state.graph.normal(&num.term).as_int().is_some_and(|tag| tag > 0))
+}
+
+/// Notes that the blocks made after `start` might not have been.
+fn mark_optional(state: &mut State, start: Moment) {
+    for id in state.graph.ids() {
+        if state.graph[id].is_heap() && state.graph[id].history.born > start {
+            state.graph[id].history.is_optional = true;
+        }
     }
 }
 
@@ -74,7 +91,11 @@ impl Paths {
             false => Applied::InPart,
         };
         let has_split = ends.len() > 1 || applied == Applied::InPart;
-        for (mut end, results) in ends {
+        let cases: Vec<&Case> = ends.iter().map(|end| end.0).collect();
+        for (case, mut end, results) in ends {
+            if cases.iter().any(|other| case.is_mistakable_for(other)) || has_picked_tag(&end, state.trail.now()) {
+                mark_optional(&mut end, state.trail.now());
+            }
             (end.trail.is_partial, end.trail.has_skipped, runner.seen.is_partial) = (true, true, true);
             end.trail.has_split |= has_split;
             let next = runner.resume(end, results, arrivals);

@@ -1,6 +1,6 @@
 //! Choosing a few of a function's paths to stand for all: they are grouped by who owns what afterwards.
 
-use super::case::{Case, Field, Place, Value};
+use super::case::{Case, Field, Happening, Place, Value};
 use super::parts::Paths;
 use crate::num::Range;
 use std::collections::BTreeMap;
@@ -121,6 +121,25 @@ fn has_same_guard(one: &Case, other: &Case) -> bool {
         values.map(|(offset, value)| (offset, value.and_then(range))).collect::<Vec<_>>()
     };
     one.facts == other.facts && guard(one) == guard(other)
+}
+
+impl Case {
+    fn count_new_blocks(&self) -> usize {
+        outline(self).results.iter().filter(|&&it| it == Sort::NewBlock).count() + detail(self).new_blocks.len()
+    }
+
+    /// Whether `other` gives its caller no block where this does, though nothing has failed and the results are alike.
+    pub(super) fn is_mistakable_for(&self, other: &Case) -> bool {
+        let are_alike = |(one, other): (&Sort, &Sort)| match (one, other) {
+            (Sort::NewBlock, Sort::Given | Sort::Other) => true,
+            (Sort::Number, Sort::Zero | Sort::Positive) | (Sort::Zero | Sort::Positive, Sort::Number) => true,
+            _ => one == other,
+        };
+        self.count_new_blocks() > 0
+            && other.count_new_blocks() == 0
+            && other.steps.iter().all(|step| step.happening != Happening::AllocationFailed)
+            && outline(self).results.iter().zip(&outline(other).results).all(are_alike)
+    }
 }
 
 impl Paths {

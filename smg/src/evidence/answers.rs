@@ -5,6 +5,7 @@ use crate::exec::{Choice, EventKind, ORDINARY};
 use crate::facts::Frame;
 use crate::ir::{CompareOp, MemberId, Op, Operand, Terminator};
 use crate::num::Term;
+use crate::report::Kind;
 
 /// A comparison of a member with a constant.
 #[derive(PartialEq)]
@@ -66,6 +67,23 @@ impl Case<'_> {
                     && !is_stored(then, now, same.member)
             })
         })
+    }
+
+    /// Whether a block is lost because a member has none of the values that the code has cases for. With no `default`
+    /// or `else`, nothing shows that it can have another.
+    pub(super) fn matches_no_case(&self) -> bool {
+        let passes_over =
+            |choice: &Choice| choice.target == self.program.control(choice.frame().func).meeting(choice.frame().block);
+        let is_refuted = |choice: &&Choice| {
+            self.question_of(choice).is_some_and(|(question, answer)| question.op == CompareOp::Eq && !answer)
+        };
+        let later = || self.choices().take_while(|choice| choice.moment >= self.witness.fault.cause);
+        let refuted: Vec<&Choice> = later().filter(is_refuted).collect();
+        let member = |choice: &Choice| self.question_of(choice).map(|(question, _)| question.member);
+        let is_else_if =
+            |last: &Choice, first: &Choice| first.target == Some(last.frame().block) && member(last) == member(first);
+        let ends_chain = refuted.windows(2).any(|pair| passes_over(pair[0]) && is_else_if(pair[0], pair[1]));
+        self.witness.fault.kind == Kind::Leak && ends_chain
     }
 
     /// Whether the NULL comes from a call that the same function has just made with the same arguments, and tested.

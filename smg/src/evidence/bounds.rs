@@ -14,6 +14,7 @@ impl Case<'_> {
             || self.cuts_whole_record()
             || self.rests_on_character_class()
             || self.is_wide_read_by_header()
+            || self.passes_made_up_sentinel(victim)
         {
             return false;
         }
@@ -22,6 +23,7 @@ impl Case<'_> {
         }
         match (self.is_head_own_fault(victim), &fault.extent) {
             (Some(is_own), _) => is_own,
+            (None, Some(extent)) if self.rests_on_picked_number(victim, extent) => false,
             (None, _) if fault.detail.is_some() => self.is_left_unterminated(victim),
             (None, Some(extent)) => {
                 !self.is_ruled_out_by_callers(victim, extent) && self.is_place_own_fault(victim, extent)
@@ -234,9 +236,8 @@ impl Case<'_> {
             .ty
             .and_then(|ty| pointed_record(self.program.module, ty));
         address.member.zip(victim.history.record.map(|at| at.record).or(declared)).is_some_and(|(member, base)| {
-            member.record != base
-                && !self.program.links.is_pure_link(base)
-                && self.program.has_record_at(member.record, 0, base)
+            let may_be_sibling = self.program.has_record_at(member.record, 0, base) || self.is_entered_by_hook();
+            member.record != base && !self.program.links.is_pure_link(base) && may_be_sibling
         })
     }
 

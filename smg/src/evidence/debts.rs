@@ -4,7 +4,7 @@ use super::case::{Case, require, top};
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
 use crate::facts::{Cell, Fate, Frame, Holder, Printed};
-use crate::graph::{Debt, Moment, Nullness, ObjId, Object, Val};
+use crate::graph::{Debt, Moment, Nullness, ObjId, Object, Storage, Val};
 use crate::ir::{Address, BlockId, Function, Instr, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
@@ -63,14 +63,55 @@ impl Case<'_> {
         let is_like_exit = has_failed || !may_be_handed_over && self.leaves_early(moment);
         let is_owed = match debt {
             Debt::Lent | Debt::Listed => true,
+            Debt::Argument(_) if self.leaves_it_to_caller(moment) || self.takes_ownership_before(release) => false,
             Debt::Argument(_) if is_like_release => true,
             Debt::Argument(index) => {
                 has_failed && self.ends_life(release) && self.is_consumed_on_failure(index, id, &loans)
             }
-            Debt::Result | Debt::Received(_) => self.is_given_to_keep(victim, missed),
+            // A release on the way to a failure may only undo what a success leaves in place.
+            Debt::Result | Debt::Received(_) => {
+                (has_failed || !self.is_on_failure_alone(missed)) && self.is_given_to_keep(victim, missed)
+            }
         };
         require(is_like_exit && is_owed, Doubt::Ownership)?;
         Ok(vec![Ground::ReleasedElsewhere(self.program.span(release))])
+    }
+
+    /// Whether the branch at `moment` rejects a NULL argument, or tells the caller more through an out-parameter.
+    fn leaves_it_to_caller(&self, moment: Moment) -> bool {
+        let turn = self.witness.state.trail.turns().find(|turn| turn.moment == moment && turn.frames.len() == 1);
+        let Some((at, taken)) = turn.and_then(|turn| Some((turn.frame(), turn.target?))) else { return false };
+        let is_param = |reg: Reg| self.program.function(at.func).params.iter().any(|param| param.reg == reg);
+        let rejects =
+            self.program.null_test(at.func, at.block).is_some_and(|it| it.if_null == taken && is_param(it.tested));
+        let tells = |instr: &Instr| matches!(instr.op, Op::Store { to: Address { base: Operand::Reg(reg), member: None, .. }, scalar: Scalar::Int(_), .. } if is_param(reg));
+        rejects || self.program.block(Frame { block: taken, ..at }).instrs.iter().any(tells)
+    }
+
+    /// Whether the way to `release` gets the block that it releases: from a list, or by a reference of its own.
+    fn takes_ownership_before(&self, release: Frame) -> bool {
+        let is_count = |member| naming::has_word(&self.program.member(member).name, naming::COUNT);
+        let takes_it = |instr: &Instr| match instr.op {
+            Op::Store { to, .. } => self.program.links.role(to.member).is_some() || to.member.is_some_and(is_count),
+            _ => false,
+        };
+        let control = self.program.control(release.func);
+        let blocks = (0..).map(BlockId).zip(&self.program.function(release.func).blocks);
+        let mut on_the_way = blocks.filter(|&(id, _)| control.dominates(id, release.block));
+        self.follows_own_reference(release) || on_the_way.any(|(_, block)| block.instrs.iter().any(takes_it))
+    }
+
+    /// Whether the function fails after the release: with a negative constant, or with the status that has led there.
+    fn is_on_failure_alone(&self, Missed { way, release, .. }: Missed) -> bool {
+        let control = self.program.control(release.func);
+        let returns_tested = match (control.predecessors(way), &self.program.block(release).end) {
+            (&[branch], Terminator::Return(values)) if way == release.block => {
+                let test = self.program.block(Frame { block: branch, ..release }).end.operands().iter().copied();
+                matches!(values[..], [Operand::Reg(status)] if self.program.sources(release.func, test).has(status))
+            }
+            _ => false,
+        };
+        returns_tested || self.program.constant_result_after(release).is_some_and(|result| result < 0)
     }
 
     /// A function that fails gives up the nodes that it has made and collected on a list of its own.
@@ -313,8 +354,16 @@ impl Case<'_> {
         let giver = self.program.function(*func);
         let is_of_struct = |arg: &Val| self.object(arg.target()).is_some_and(|it| it.history.record.is_some());
         let adds_to_argument = is_named(giver, naming::LINK) && args.first().is_some_and(is_of_struct);
-        let is_lookup =
-            makes_nothing || is_named(giver, naming::MANAGED) || adds_to_argument || is_named(giver, naming::LOOKUP);
+        let may_be_variable =
+            args.iter().any(|arg| self.object(arg.target()).is_some_and(|it| it.storage == Storage::Stack));
+        let may_return_argument = may_be_variable
+            && self.program.has_body(*func)
+            && self.program.handling(*func).args.iter().any(|it| it.own.is_returned);
+        let is_lookup = makes_nothing
+            || may_return_argument
+            || is_named(giver, naming::MANAGED)
+            || adds_to_argument
+            || is_named(giver, naming::LOOKUP);
         is_there && (drops_reference && is_always && !self.follows_own_reference(release) || !is_lookup)
     }
 
@@ -371,6 +420,9 @@ impl Case<'_> {
         let is_failing_exit = |release: &Frame| self.program.constant_result_after(*release).is_some_and(is_failure);
         let is_plain_data = object.history.record.is_none()
             && self.program.callers(func).functions.is_empty()
+            && !function
+                .ops()
+                .any(|op| matches!(*op, Op::Store { value, .. } if value == Operand::Reg(function.params[index].reg)))
             && !self.program.is_taken_for_struct(func, function.params[index].reg);
         // A function that rejects its arguments leaves them alone.
         let has_call_failed = self.program.constant_result_after(self.witness.state.frames[0]).is_none()

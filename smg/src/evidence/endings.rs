@@ -38,6 +38,15 @@ impl Case<'_> {
             && self.this_call().filter_map(Event::unrun_callee).any(is_wait)
     }
 
+    /// Whether the cause lies in an earlier call of a hook that ends the use of its object. The code that calls the
+    /// hooks of a table calls none after that.
+    pub(super) fn follows_last_hook(&self) -> bool {
+        let Some(cause) = self.cause().filter(|it| !self.is_in_this_call(it.moment)) else { return false };
+        let hook = self.program.function(cause.frames[0].func);
+        let ends_use = [naming::ABANDON, naming::TEARDOWN, naming::RELEASE].iter().any(|words| is_named(hook, words));
+        !hook.is_public && ends_use && matches!(cause.kind, EventKind::Freed(_))
+    }
+
     /// Whether the branch with the cause ends in a call of unknown code, which may be an error handler that never returns.
     pub(super) fn may_have_ended(&self) -> bool {
         let (trail, fault) = (&self.witness.state.trail, &self.witness.fault);

@@ -4,9 +4,10 @@
 //! a warning inside a later callee, whose branches are there for blocks in other states.
 
 use super::case::Case;
-use crate::exec::{Action, EventKind, Victim};
-use crate::facts::Frame;
-use crate::graph::{Moment, Object, Piece, Val};
+use crate::exec::{Action, Choice, EventKind, Victim};
+use crate::facts::{Frame, World};
+use crate::graph::{Moment, Object, Piece, Storage, Val};
+use crate::num::{Source, Term};
 use crate::report::Kind;
 
 impl Case<'_> {
@@ -26,10 +27,46 @@ impl Case<'_> {
                 }
                 Kind::InvalidFree if is_victim(id) => made_up.any(|piece| self.is_decided(piece)),
                 Kind::UncheckedAlloc if !self.is_made_up_bound(block) => false,
-                _ if is_victim(id) => false,
+                _ if is_victim(id) && !matches!(fault.kind, Kind::UseAfterFree | Kind::DoubleFree) => false,
+                _ if is_victim(id) => made_up.any(|it| {
+                    !it.tag.is_pointer.get() && self.is_decided(it) && self.is_read_by_faulty_callee(block, it)
+                }),
                 _ => made_up.any(|piece| self.is_decided(piece) && self.is_read_by_faulty_callee(block, piece)),
             }
         })
+    }
+
+    /// Whether a callee has made the lost block because a member of a local, which the path has forgotten, has one
+    /// particular value. The function has set that member itself.
+    pub(super) fn rests_on_forgotten_tag(&self) -> bool {
+        let graph = &self.witness.state.graph;
+        let Some(birth) =
+            self.cause().filter(|_| self.witness.fault.kind == Kind::Leak && !self.is_cause_in_open_frame())
+        else {
+            return false;
+        };
+        let is_pinned = |term: &Term| graph.normal(term).as_int().is_some_and(|tag| tag > 0);
+        let is_on_tag = |choice: &Choice| {
+            let is_forgotten = |sym| graph.store().symbol(sym).source == Source::Memory && is_pinned(&sym.into());
+            choice.number().is_some_and(|term| term.syms().any(is_forgotten))
+        };
+        let leads_to_birth = |choice: &Choice| {
+            let (at, own) = (choice.frame(), choice.frames.len() - 1);
+            let is_its_call = own > self.shared_depth(&birth.frames) && birth.frames.starts_with(&choice.frames[..own]);
+            is_its_call
+                && birth.frames.get(own).is_some_and(|it| {
+                    it.func == at.func && self.program.control(at.func).arms(at.block)[it.block.index()]
+                })
+        };
+        self.choices().any(|it| it.moment < birth.moment && is_on_tag(it) && leads_to_birth(it))
+    }
+
+    /// Whether a harness has lost track of a container to unknown code, and has made up the node at fault.
+    pub(super) fn is_of_made_up_node(&self) -> bool {
+        let (fault, trail) = (&self.witness.fault, &self.witness.state.trail);
+        let is_made_up = fault.victim.as_ref().is_some_and(|victim| victim.storage == Storage::Outside);
+        let is_stale = matches!(fault.kind, Kind::ListCorruption | Kind::UseAfterFree | Kind::DoubleFree);
+        self.world == World::Module && trail.has_exposed && is_made_up && is_stale && self.is_reached_by_link()
     }
 
     /// Whether the fault needs a link that still leads to the victim: one that is left at a return, or is followed in
@@ -52,8 +89,16 @@ impl Case<'_> {
             Some(Val::Num(num)) => {
                 let is_tested =
                     |sym| self.choices().any(|it| it.number().is_some_and(|term| term.coefficient(sym) != 0));
+                let is_masked = |sym| {
+                    store
+                        .definitions()
+                        .iter()
+                        .any(|it| it.left.coefficient(sym) != 0 && it.result.syms().any(is_tested))
+                };
                 let term = store.normal(&num.term);
-                term.is_int() || store.range(&term) != store.declared_range(&term) || num.term.syms().any(is_tested)
+                term.is_int()
+                    || store.range(&term) != store.declared_range(&term)
+                    || num.term.syms().any(|sym| is_tested(sym) || is_masked(sym))
             }
             Some(Val::Ptr(ptr)) => {
                 let holds_null = |it: &Object| it.history.entry.iter().any(|inner| inner.content.is_zero());

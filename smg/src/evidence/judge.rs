@@ -37,12 +37,13 @@ impl Case<'_> {
                 .map(|()| Vec::new());
         }
         require(!self.rests_on_what_contracts_leave_out() && !self.rests_on_guess(), Doubt::Imprecise)?;
-        require(!self.rests_on_forgotten_field(), Doubt::Imprecise)?;
+        require(!self.rests_on_forgotten_field() && !self.rests_on_forgotten_tag(), Doubt::Imprecise)?;
         require(!self.rests_on_private_state() && !self.rests_on_equal_indices(), Doubt::Invariant)?;
         require(!self.rests_on_null_in_container(), Doubt::Invariant)?;
         require(!self.rests_on_positive_status() && !self.has_changed_its_mind(), Doubt::Combination)?;
         require(fault.kind == Kind::OutOfBounds || !self.needs_wrapped_count(), Doubt::Argument)?;
-        require(!self.follows_wait_for_others(), Doubt::CallOrder)?;
+        require(!self.follows_wait_for_others() && !self.follows_last_hook(), Doubt::CallOrder)?;
+        require(!self.is_of_made_up_node() && !self.matches_no_case(), Doubt::Invariant)?;
         match fault.kind {
             Kind::Leak => self.judge_leak(),
             Kind::NullDeref if !fault.is_of_uninit() => self.judge_null(),
@@ -60,6 +61,7 @@ impl Case<'_> {
             (Kind::InvalidDeref, None) => self.judge_wild_pointer(),
             (Kind::UncheckedAlloc, _) => require(self.is_in_this_call(fault.cause), Doubt::CallOrder),
             (Kind::UseAfterFree | Kind::DoubleFree | Kind::UseAfterScope, Some(victim)) => self.judge_stale(victim),
+            (Kind::OutOfBounds, Some(_)) if is_own && self.is_short_for_any_size() => Ok(()),
             (Kind::OutOfBounds | Kind::Overlap, Some(victim)) => {
                 require(is_own && !self.needs_absurd_size() && self.is_bound_own_fault(victim), Doubt::Argument)
             }

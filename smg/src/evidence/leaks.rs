@@ -25,10 +25,38 @@ impl Case<'_> {
         require(!self.repeats_option(), Doubt::Harmless)?;
         require(!self.needs_absurd_size(), Doubt::Argument)?;
         require(self.is_leak_own_fault(), Doubt::Combination)?;
+        require(!self.is_of_unexpected_block(), Doubt::Ownership)?;
         match &self.witness.fault.victim {
             Some(victim) => victim.history.debt.map_or(Ok(Vec::new()), |debt| self.judge_debt(victim, debt)),
             None => Ok(Vec::new()),
         }
+    }
+
+    /// Whether a callee makes the block only for some data, and the function shows no sign of expecting one: it
+    /// releases neither the result, nor anything that it has passed or a member of that.
+    fn is_of_unexpected_block(&self) -> bool {
+        let is_optional = self.witness.fault.victim.as_ref().is_some_and(|victim| victim.history.is_optional);
+        let Some(birth) = self.cause().filter(|it| is_optional && self.is_in_this_call(it.moment)) else {
+            return false;
+        };
+        let call = birth.frames[self.shared_depth(&birth.frames)];
+        let Some(Op::Call { args: passed, results, .. }) = self.program.op(call) else { return false };
+        let function = self.program.function(call.func);
+        let is_related = |arg: Operand| {
+            let sources = self.program.sources(call.func, [arg]);
+            let is_its_member =
+                |op: &Op| matches!(*op, Op::Load { dst, from, .. } if sources.has(dst) && passed.contains(&from.base));
+            matches!(arg, Operand::Reg(_)) && passed.contains(&arg)
+                || results.iter().any(|&it| sources.has(it))
+                || function.ops().any(is_its_member)
+        };
+        let releases = |op: &Op| match op {
+            &Op::Call { callee: Operand::Func(func), ref args, .. } => {
+                args.iter().enumerate().any(|(index, &arg)| self.program.is_release(func, index) && is_related(arg))
+            }
+            _ => false,
+        };
+        !function.ops().any(releases)
     }
 
     /// Whether a call that was not run, since the block in `member` was made, may have freed it or taken it from there.

@@ -142,7 +142,8 @@ impl Case<'_> {
         let is_released_whole = is_teardown(self.program, entry, false)
             || is_named(self.program.function(entry), naming::RELEASE)
                 && !is_picked
-                && self.is_in_loop(&freed.frames[..1]);
+                && self.is_in_loop(&freed.frames[..1])
+            || !is_picked && self.is_freed_with_its_list();
         let is_one_of_many = is_picked && self.has_survivor(victim) || self.is_single_node(victim, freed);
         was_node
             && !is_released_whole

@@ -13,6 +13,7 @@ mod forgotten;
 mod frees;
 mod given_up;
 mod heads;
+mod indices;
 mod judge;
 mod leaks;
 mod lists;

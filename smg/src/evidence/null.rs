@@ -15,7 +15,7 @@ const MAX_CALLS_BELOW_TEST: usize = 2;
 impl Case<'_> {
     pub(super) fn judge_null(&self) -> Judgement {
         let fault = &self.witness.fault;
-        require(!self.has_asked_twice(), Doubt::Combination)?;
+        require(!self.has_asked_twice() && !self.searches_matched_text(), Doubt::Combination)?;
         match (self.world, fault.blame, self.cause().map(|cause| (cause, &cause.kind))) {
             (_, _, Some((_, &EventKind::TestedLater(test)))) => return self.judge_late_test(test),
             (World::Module, _, None)
@@ -163,8 +163,7 @@ impl Case<'_> {
     }
 
     pub(super) fn is_in_loop_at(&self, frame: Frame) -> bool {
-        let control = self.program.control(frame.func);
-        control.after(control.successors(frame.block), None)[frame.block.index()]
+        self.program.is_in_loop(frame)
     }
 
     /// Whether an allocation or a call has failed within the call that made the NULL.
@@ -252,8 +251,7 @@ impl Case<'_> {
             self.program.op(top(cause)),
             Some(Op::Select { then: Operand::Reg(_), .. } | Op::Select { otherwise: Operand::Reg(_), .. })
         );
-        self.world == World::Function
-            && (is_select || self.program.function(top(cause).func).blocks.iter().any(leads_to_it))
+        is_select || self.program.function(top(cause).func).blocks.iter().any(leads_to_it)
     }
 
     /// Whether the NULL is what a callee gives for an argument that it rejects, and not for a key that it cannot find.

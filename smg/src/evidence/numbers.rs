@@ -45,7 +45,7 @@ fn supplied_numbers(state: &State) -> Vec<Sym> {
 }
 
 /// The numbers that the program's other functions have given without being run.
-fn returned_numbers<'s>(program: &'s Program, state: &'s State) -> impl Iterator<Item = Sym> {
+pub(super) fn returned_numbers<'s>(program: &'s Program, state: &'s State) -> impl Iterator<Item = Sym> {
     state.trail.events().filter_map(|event| match &event.kind {
         EventKind::Input { func, result: Some(Val::Num(num)), .. } if func.is_none_or(|it| !program.is_system(it)) => {
             num.term.as_sym()

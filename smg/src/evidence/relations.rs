@@ -1,6 +1,6 @@
 //! Accesses that leave their block only because the path has not seen how two pieces of data are related.
 
-use super::case::Case;
+use super::case::{Case, top};
 use crate::exec::{Action, Choice, Event, EventKind, Extent, Subject, Victim};
 use crate::facts::World;
 use crate::graph::{Storage, Val};
@@ -82,7 +82,11 @@ impl Case<'_> {
         let end = store.normal(&(&extent.offset + &extent.len));
         let is_apart = store.source_of(&end) == Source::Memory && end.syms().all(|sym| size.coefficient(sym) == 0);
         let is_never_sized = self.world == World::Module && size.is_zero();
-        (store.source_of(&size).is_callers() || self.is_computed_size(victim)) && is_apart || is_never_sized
+        let starts_apart = store.source_of(&store.normal(&extent.offset)) == Source::Memory
+            && store.source_of(&size) == Source::Outside;
+        (store.source_of(&size).is_callers() || self.is_computed_size(victim)) && is_apart
+            || starts_apart
+            || is_never_sized
     }
 
     fn is_call_of(&self, event: &Event, names: &[&str]) -> bool {
@@ -106,8 +110,17 @@ impl Case<'_> {
         })
     }
 
+    /// Whether a search has found nothing in a text just after a comparison of a text's start, which it may repeat.
+    pub(super) fn searches_matched_text(&self) -> bool {
+        let call = self.cause().and_then(|cause| self.program.library_callee(self.program.op(top(cause))?));
+        let is_comparison = |event: &Event| self.is_call_of(event, &["strncmp", "strncasecmp"]);
+        let mut earlier =
+            self.this_call().filter(|it| it.moment < self.witness.fault.cause && it.unrun_callee().is_some());
+        call.is_some_and(|name| TEXT_SEARCHES.contains(&name)) && earlier.next().is_some_and(is_comparison)
+    }
+
     /// Whether the victim was allocated in this call, with a size that is no constant of the source.
-    fn is_computed_size(&self, victim: &Victim) -> bool {
+    pub(super) fn is_computed_size(&self, victim: &Victim) -> bool {
         let birth =
             self.witness.state.trail.event(victim.history.born).filter(|it| matches!(it.kind, EventKind::Allocated));
         let call = birth.and_then(|birth| self.program.op(birth.frames[self.program.site_frame(&birth.frames)]));

@@ -3,10 +3,20 @@
 use super::case::Case;
 use crate::exec::{Choice, EventKind};
 use crate::ir::Op;
-use crate::num::Term;
+use crate::num::{Source, Term};
 use crate::report::Kind;
 
 impl Case<'_> {
+    /// Whether the size and the end of the access grow together, so that no caller's number is large enough.
+    pub(super) fn is_short_for_any_size(&self) -> bool {
+        let fault = &self.witness.fault;
+        let (Some(size), Some(extent)) = (fault.victim.as_ref().and_then(|it| it.size.as_ref()), &fault.extent) else {
+            return false;
+        };
+        let room = &(size - &extent.offset) - &extent.len;
+        fault.detail.is_none() && !size.is_int() && extent.offset.is_int() && room.as_int().is_some_and(|room| room < 0)
+    }
+
     pub(super) fn needs_absurd_size(&self) -> bool {
         let size = self.witness.fault.victim.as_ref().and_then(|victim| victim.size.as_ref());
         size.is_some_and(|size| self.needs_no_bytes(size) || self.needs_less_than_struct(size))
@@ -28,7 +38,8 @@ impl Case<'_> {
         let (state, fault) = (&self.witness.state, &self.witness.fault);
         let Some(extent) = fault.extent.as_ref().filter(|it| it.offset.is_int()) else { return false };
         let is_fixed = extent.len.as_int().is_some_and(|len| len > 8) && !self.is_in_loop(&state.frames);
-        let is_callers = (size.as_sym().is_some() || is_fixed) && state.graph.store().source_of(size).is_callers();
+        let source = state.graph.store().source_of(size);
+        let is_callers = source == Source::Memory || (size.as_sym().is_some() || is_fixed) && source.is_callers();
         let is_of_member = match state.frames.last().and_then(|&frame| self.program.op(frame)) {
             Some(Op::Load { from: address, .. } | Op::Store { to: address, .. }) => address.member.is_some(),
             _ => false,

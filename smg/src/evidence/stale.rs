@@ -13,6 +13,8 @@ impl Case<'_> {
         if let Some(verdict) = self.judge_given_up(victim) {
             return verdict;
         }
+        require(!self.is_in_cleanup_of_same_scope(), Doubt::Imprecise)?;
+        require(!self.is_other_member_of_union() && !self.is_freed_far_below(victim), Doubt::Combination)?;
         if let Some(member) = self.witness.fault.member {
             return require(self.returns_if_filled(member) || self.forgets_to_clear(victim, member), Doubt::CallOrder);
         }
@@ -23,6 +25,49 @@ impl Case<'_> {
         require(!self.is_unlinked_from_owner(victim) || self.uses_freed_variable(), Doubt::Invariant)?;
         let is_counted = victim.history.is_counted || self.is_freed_by_count(victim);
         require(!is_counted || self.always_follows_free() || self.drops_holders_reference(victim), Doubt::LastReference)
+    }
+
+    /// Whether a variable's cleanup function uses a local that has ended just before. In one block, clang ends each
+    /// variable in turn, and gcc runs all cleanups first.
+    fn is_in_cleanup_of_same_scope(&self) -> bool {
+        let Some(ended) = self.cause().filter(|it| matches!(it.kind, EventKind::ScopeEnded)) else { return false };
+        let (Some(&call), true) =
+            (self.witness.state.frames.get(ended.frames.len() - 1), self.is_cause_in_open_frame())
+        else {
+            return false;
+        };
+        let Some(Op::Call { args, .. }) = self.program.op(call) else { return false };
+        let is_given_variable =
+            matches!(args[..], [Operand::Reg(reg)] if self.program.flow(call.func).is_local[reg.index()]);
+        is_given_variable && self.program.span(call) == ended.span
+    }
+
+    /// Whether the pointer is freed as one member of a union and used as another, so that two tags must hold at once.
+    fn is_other_member_of_union(&self) -> bool {
+        let Some((call, depth)) = self.freeing_call() else { return false };
+        let Some(Op::Call { args, .. }) = self.program.op(call) else { return false };
+        let (freed, used) =
+            (self.program.sources(call.func, args.iter().copied()).cells, self.sources_of_value(depth).cells);
+        match (&freed[..], &used[..]) {
+            (&[Cell::Member(one)], &[Cell::Member(other)]) => {
+                one != other && one.record == other.record && self.program.module.records[one.record].is_union
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the callee of a callee frees the victim, and only for some data that the path has made up. Neither
+    /// function shows that this caller has such data.
+    fn is_freed_far_below(&self, victim: &Victim) -> bool {
+        let (Some(freed), Some((call, depth))) = (self.cause(), self.freeing_call()) else { return false };
+        let is_own_code =
+            |frame: &&Frame| self.program.is_users(frame.func) && !self.program.is_allocator_wrapper(frame.func);
+        let is_far = freed.frames[depth + 1..].iter().filter(is_own_code).count() > 1;
+        let is_in_that_call = |choice: &Choice| choice.frames.len() > depth + 1 && choice.frames[depth] == call;
+        let is_made_up = victim.storage == Storage::Outside || victim.history.marks.is_exposed;
+        is_far
+            && is_made_up
+            && self.choices().any(|it| it.moment < freed.moment && is_in_that_call(it) && self.is_callers(it))
     }
 
     /// Whether a later callee comes to the freed block only by a flag in supplied memory, which may say who owns it.
@@ -50,8 +95,12 @@ impl Case<'_> {
         let record = victim.history.record.map(|it| it.record);
         let is_link_store = |op: &Op| match op {
             Op::Store { to, scalar: Scalar::Ptr, .. } => {
-                to.member.is_none_or(|it| pointed_record(self.program.module, self.program.member(it).ty) == record)
+                self.program.links.is_ring(to.member)
+                    || to
+                        .member
+                        .is_none_or(|it| pointed_record(self.program.module, self.program.member(it).ty) == record)
             }
+            &Op::Call { callee: Operand::Func(func), .. } => self.program.is_link_helper(func),
             _ => false,
         };
         let skips_it = |choice: &Choice| {

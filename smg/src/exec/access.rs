@@ -439,6 +439,13 @@ impl Machine<'_> {
         if let Some(target) = piece.target() {
             self.path_of(target).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).escapes = true);
         }
+        let is_at_callers_index = self.supplies_globals() && self.graph().store().source_of(&ptr.off).is_callers();
+        if let Some(block) = piece.target().filter(|&it| is_at_callers_index && self.graph()[it].is_heap())
+            && self.leave_out()
+        {
+            // Which later accesses come to that cell, only callers know.
+            self.state.graph[block].exposure.is_escaped = true;
+        }
         self.note_stored(ptr.obj, &piece);
         if piece.width() == Some(1) && !piece.content.is_zero() {
             self.doubt_members_terminator(ptr);

@@ -3,7 +3,7 @@
 use super::machine::{Machine, Outcome};
 use super::{Action, EventKind};
 use crate::facts::pointed_record;
-use crate::graph::{End, Note, Nullness, Num, Ptr, Val, View};
+use crate::graph::{End, Note, Nullness, Num, ObjId, Ptr, RootKey, Val, View};
 use crate::ir::{BlockId, CompareOp, Op, Operand, Scalar};
 use crate::num::{Condition, Range, Term};
 use smallvec::SmallVec;
@@ -174,6 +174,10 @@ impl Machine<'_> {
         if !may_be {
             return Ok(false);
         }
+        if is_null_test && self.is_callees_guard(ptr.obj, tested) && self.leave_out() {
+            self.state.graph[ptr.obj].exposure.nullness = Nullness::Never;
+            return Ok(false);
+        }
         self.forks.pointer = Some(self.graph()[ptr.obj].history.given_at);
         if !self.flip() {
             if is_null_test {
@@ -194,6 +198,33 @@ impl Machine<'_> {
         Ok(true)
     }
 
+    /// Whether a callee tests its parameter, which is the supplied object `id`. It does that for all its callers.
+    fn is_callees_guard(&self, id: ObjId, tested: Operand) -> bool {
+        let is_param = self.function().params.iter().any(|param| tested == Operand::Reg(param.reg));
+        let depth = self.state.frames.len() - 1;
+        depth > 0
+            && is_param
+            && self.program.is_users(self.state.frame().func)
+            && !self.may_be_null_for_callers(id, depth)
+    }
+
+    /// Whether anything but a callee's guard says that the supplied object `id` may be NULL: unknown code has given it,
+    /// a contract is to cover that case, or one of the `depth` outermost calls tests it too.
+    pub(crate) fn may_be_null_for_callers(&self, id: ObjId, depth: usize) -> bool {
+        let (object, frames) = (&self.graph()[id], &self.state.frames[..depth]);
+        let expects_null = |key: &RootKey| match key.frame.checked_sub(1) {
+            None => true,
+            Some(index) => frames.get(index as usize).is_some_and(|frame| {
+                self.program.flow(frame.func).is_tested_for_null.get(key.reg as usize).is_some_and(|it| *it)
+            }),
+        };
+        let mut holders = self.graph().roots.iter().filter(|(_, value)| value.target() == Some(id));
+        !self.is_open()
+            || object.history.given_at > 0
+            || object.exposure.nullness != Nullness::IfSupplied
+            || holders.any(|(key, _)| expects_null(key))
+    }
+
     /// Whether the user's own code tests a variable that is no bare link.
     fn is_written_test_of_entry(&self, tested: Operand) -> bool {
         let (frame, Operand::Reg(reg)) = (self.state.frame(), tested) else { return false };
@@ -207,8 +238,10 @@ impl Machine<'_> {
         let definitions: Vec<&Op> = in_block.map_or_else(everywhere, |op| vec![op]);
         // A function of the program's own may well give NULL at the end of its list. A parameter's test is for all callers.
         let is_param = self.function().params.iter().any(|param| param.reg == reg);
+        let may_be_unset = definitions.iter().any(|op| matches!(op, Op::Move { src: Operand::Int(0), .. }));
         record.is_some_and(|record| !self.program.links.is_pure_link(record))
             && !is_param
+            && !may_be_unset
             && !definitions.into_iter().any(is_of_users_call)
             && self.program.is_users(frame.func)
             && self

@@ -7,7 +7,7 @@ use crate::graph::{
     Content, Danger, Family, Fill, Hazard, Moment, Note, Nullness, Num, ObjId, Object, Piece, Ptr, Storage, Val, View,
 };
 use crate::ir::Operand;
-use crate::num::{Condition, Term};
+use crate::num::{Condition, Source, Term};
 use crate::report::Kind;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
@@ -268,7 +268,9 @@ impl Machine<'_> {
             }
             _ => false,
         };
-        let is_argument = self.state.trail.events().any(is_given_in);
+        // In a contract it stays the caller's block.
+        let is_for_contract = self.supplies_globals() && self.state.pins().next().is_some();
+        let is_argument = is_for_contract || self.state.trail.events().any(is_given_in);
         if self.graph()[id].is_outside()
             && has_one_field
             && !is_argument
@@ -294,6 +296,11 @@ impl Machine<'_> {
             Some(old_size) => self.decide(&Condition::at_most(old_size, &size))?,
             None => false,
         };
+        let is_counted_size = self.graph().store().source_of(&size) != Source::Outside && self.state.trail.has_skipped;
+        if !keeps_all && is_counted_size && self.leave_out() {
+            // A callee's contract does not tie its count to what the block holds.
+            self.let_go_of_contents(old);
+        }
         let (pieces, fill) = match &source.size {
             Some(_) if keeps_all && source.fill == fill => (source.pieces.clone(), fill),
             Some(old_size) => {

@@ -46,7 +46,8 @@ impl Machine<'_> {
         };
         let lost = object.pieces.iter().find_map(|piece| {
             let (member, block) = (self.owning_member(piece)?, piece.target()?);
-            (graph[block].exposure.is_escaped && !is_held_elsewhere(block)).then(|| (member, graph[block].history.born))
+            (graph[block].exposure.is_escaped && !graph[block].history.is_counted && !is_held_elsewhere(block))
+                .then(|| (member, graph[block].history.born))
         });
         if let Some((member, cause)) = lost {
             let fault = Fault::new(Kind::Leak, Action::Free, None).on(holder, object);

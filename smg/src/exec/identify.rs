@@ -36,7 +36,7 @@ impl Machine<'_> {
         for id in [ptr.obj, other.obj] {
             self.path_of(id).into_iter().for_each(|path| self.seen.footprint.usage_mut(path).is_compared = true);
         }
-        if self.is_too_large_for(ptr, other) && self.leave_out() {
+        if self.is_far_fetched_alias(ptr, other) && self.leave_out() {
             return Ok(false);
         }
         let is_equal = self.flip();
@@ -53,6 +53,24 @@ impl Machine<'_> {
         }
         self.identify(ptr, other)?;
         Ok(true)
+    }
+
+    /// Whether a comparison alone is too little to take the supplied `ptr` for `other`: an entry for the head of a list,
+    /// or plain data for a constant or for a block that this code has made.
+    fn is_far_fetched_alias(&self, ptr: &Ptr, other: &Ptr) -> bool {
+        let (history, target) = (&self.graph()[ptr.obj].history, &self.graph()[other.obj]);
+        let is_entry = !history.is_ring_node
+            && ptr.off.is_zero()
+            && history.record.is_some_and(|at| !self.program.links.is_pure_link(at.record));
+        let is_before_variable = target.size.is_some() && other.off.as_int().is_some_and(|at| at < 0);
+        let is_own_data =
+            target.history.record.is_none() && matches!(target.storage, Storage::Constant | Storage::Heap(_));
+        let is_callees_guard = self.state.frames.len() > 1 && !self.program.is_in_loop(self.state.frame());
+        let is_own_data = is_own_data || is_callees_guard && target.is_outside() && target.history.record.is_none();
+        is_entry && other.is_head.get()
+            || is_before_variable && !history.is_ring_node
+            || self.is_open() && history.record.is_none() && is_own_data && other.obj.as_function().is_none()
+            || self.is_too_large_for(ptr, other)
     }
 
     /// Whether `ptr` is declared to point to a struct that has no room in the object of `other`.

@@ -38,6 +38,13 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether `func` is, or calls, a function that takes entries out of an index.
+    fn may_erase(&self, func: FuncId) -> bool {
+        let erases = |func: FuncId| is_named(self.program.function(func), naming::ERASE);
+        let is_erasure = |op: &Op| matches!(*op, Op::Call { callee: Operand::Func(callee), .. } if erases(callee));
+        erases(func) || self.program.function(func).ops().any(is_erasure)
+    }
+
     /// When the new block `id` is freed at `moment`: one that was put in an index must have been taken out of it.
     pub(super) fn check_not_indexed(&mut self, id: ObjId, moment: Moment) {
         let (program, object) = (self.program, &self.graph()[id]);
@@ -51,7 +58,7 @@ impl Machine<'_> {
             let (EventKind::Call { func, args } | EventKind::Input { func: Some(func), args, .. }) = &event.kind else {
                 continue;
             };
-            let (function, is_given) = (program.function(*func), args.iter().any(|arg| arg.target() == Some(id)));
+            let is_given = args.iter().any(|arg| arg.target() == Some(id));
             let is_unrun = event.unrun_callee().is_some() && !program.is_modelled(*func);
             match (container_of(*func), &event.kind) {
                 (Some(container), EventKind::Input { result, .. }) if is_given => {
@@ -62,7 +69,7 @@ impl Machine<'_> {
                     }
                     return;
                 }
-                _ if is_named(function, naming::ERASE) || is_unrun && (is_given || program.has_body(*func)) => return,
+                _ if self.may_erase(*func) || is_unrun && (is_given || program.has_body(*func)) => return,
                 _ => {}
             }
         }

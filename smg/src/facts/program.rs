@@ -233,6 +233,12 @@ impl<'a> Program<'a> {
         self.function(id).ops().count().next_power_of_two().ilog2()
     }
 
+    /// Whether the block of `frame` can be reached again from itself.
+    pub fn is_in_loop(&self, frame: Frame) -> bool {
+        let control = self.control(frame.func);
+        self.flow(frame.func).has_loop() && control.after(control.successors(frame.block), None)[frame.block.index()]
+    }
+
     pub fn is_loop_head(&self, frame: Frame) -> bool {
         frame.index == 0 && self.flow(frame.func).is_loop_head[frame.block.index()]
     }

@@ -43,7 +43,7 @@ impl Program<'_> {
         match self.handling(func).arg(index).own.is_freed {
             true => {
                 function.returns.first() != Some(&Scalar::Ptr)
-                    && (!self.has_body(func) || !self.is_users(func) || is_called_so)
+                    && (!self.has_body(func) || !self.is_users(func) || is_called_so && !is_key)
             }
             false if self.is_modelled(func) => false,
             false => {
@@ -124,6 +124,10 @@ impl Program<'_> {
         let is_stored = |op: &Op| match *op {
             Op::Store { to, value: Operand::Reg(reg), .. } => {
                 results.has(reg) && is_fresh(reg) && !is_of_result(to.base)
+            }
+            Op::Call { callee: Operand::Func(callee), ref args, .. } if self.is_link_helper(callee) => {
+                let is_its_link = |arg: Operand| self.sources(func, [arg]).overlaps(&results);
+                matches!(args[..], [node, head] if is_its_link(node) && !is_its_link(head))
             }
             _ => false,
         };

@@ -253,6 +253,8 @@ pub struct History {
     pub offered_at: Moment,
     /// The function that has returned it also stores it, on another path.
     pub is_kept_otherwise: bool,
+    /// The call that has made it could also have made none, with the same result.
+    pub is_optional: bool,
     /// It was guessed to be in one array with other supplied memory.
     pub is_merged: bool,
     /// The variable that it is, if any.

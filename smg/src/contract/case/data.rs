@@ -98,6 +98,7 @@ pub struct NewBlock {
     pub is_freed_at_exit: bool,
     pub is_blurred: bool,
     pub has_trusted_index: bool,
+    pub is_optional: bool,
 }
 
 /// Whose an object is.

@@ -190,6 +190,7 @@ impl Extractor<'_> {
             is_freed_at_exit: object.history.is_freed_at_exit,
             is_blurred: object.history.is_blurred,
             has_trusted_index: object.history.has_trusted_index,
+            is_optional: object.history.is_optional,
         }))
     }
 

@@ -127,6 +127,7 @@ impl<'b, 'm> Leaving<'b, 'm> {
         object.history.is_freed_at_exit = block.is_freed_at_exit;
         object.history.is_blurred = block.is_blurred;
         object.history.has_trusted_index = block.has_trusted_index;
+        object.history.is_optional = block.is_optional;
         object
     }
 
@@ -218,12 +219,24 @@ impl<'b, 'm> Leaving<'b, 'm> {
         Ok(())
     }
 
+    /// A case that fills a member for the first time may fit only because the path has forgotten the members beside it.
+    fn spare_replaced_block(&mut self, at: &Ptr) {
+        let machine = self.machine();
+        let holder = &machine.graph()[at.obj];
+        let is_blurred = holder.is_outside() && holder.history.marks.overwritten > Writes::Nothing;
+        let old = at.off.as_int().and_then(|offset| holder.field(offset as i64)?.target());
+        if let Some(old) = old.filter(|&old| is_blurred && machine.graph()[old].is_heap()) {
+            machine.let_go(old);
+        }
+    }
+
     fn store(&mut self, base: &Ptr, field: &Field) -> Fit<()> {
         let mut piece = self.piece(field).moved(&base.off);
         self.note_link(&mut piece);
         let at = Ptr::new(base.obj, base.end, self.machine().graph().normal(&piece.start));
         let bytes = Term::int(field.end.constant - field.start.constant);
         if field.is_pointer {
+            self.spare_replaced_block(&at);
             self.machine().doubt_aliases(&at, field.member);
         }
         match piece.content {

@@ -168,6 +168,15 @@ impl<'b, 'm> Binding<'b, 'm> {
         Ok(())
     }
 
+    /// A search takes no supplied argument for NULL only because the callee has a case for that.
+    fn check_not_guard(&mut self, expected: &Value, actual: &Val) -> Fit<()> {
+        let (Value::Number(Number { is_supplied: true, .. }), Some(id)) = (expected, actual.target()) else {
+            return Ok(());
+        };
+        let is_expected = self.machine.may_be_null_for_callers(id, self.machine.state.frames.len());
+        ensure(is_expected || !self.machine.leave_out(), Misfit::Refuted)
+    }
+
     fn match_same(&mut self, known: &Ptr, actual: &Ptr) -> Fit<()> {
         if known.obj == actual.obj {
             return self.require(&Condition::equal(&known.off, &actual.off));
@@ -393,6 +402,7 @@ impl Case {
             }
         }
         for (index, expected) in self.args.iter().enumerate() {
+            binding.check_not_guard(expected, &binding.argument(index))?;
             binding.match_value(expected, binding.argument(index))?;
         }
         for index in (0..self.nodes.len()).filter(|&index| self.nodes[index].is_callers()) {

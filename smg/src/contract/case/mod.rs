@@ -8,6 +8,6 @@ mod extract;
 mod leaving;
 mod matching;
 
-pub use data::{Case, Field, Place, Value};
+pub use data::{Case, Field, Happening, Place, Value};
 pub use extract::Basis;
 pub use matching::Misfit;

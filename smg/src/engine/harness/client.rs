@@ -142,8 +142,9 @@ impl Client for Harness {
         let Some(entry) = number.and_then(|number| self.entries.get(number as usize)) else { return };
         let function = runner.program.function(entry.func);
         let sequel = Sequel::of_result(&state, values.first().and_then(Val::as_num), function.returns.first());
-        let has_failed_to_start =
-            sequel == Sequel::Fails && is_named(function, naming::PRECONDITION) && runner.tuning.keeps_history();
+        let initialises = entry.params.iter().any(|param| matches!(param, Use::Initialises(_)));
+        let is_start = is_named(function, naming::PRECONDITION) || initialises && is_named(function, naming::SETUP);
+        let has_failed_to_start = sequel == Sequel::Fails && is_start && runner.tuning.keeps_history();
         hold_values(&mut state.graph, values);
         runner.with(&mut state, |machine| {
             machine.find_leaks();

@@ -135,6 +135,10 @@ pub enum Effect {
     Callbacks(Arg),
     /// Goes on using the memory after the call.
     Borrow(Arg),
+    /// Takes a second reference to a USB request, so that the next put is not the last.
+    Anchor(Arg),
+    /// Drops that reference.
+    Unanchor(Arg),
     /// Changes the environment, so that a variable may be known to be set.
     SetVariable,
     /// Uses a `FILE`, which must be open, and the memory that it has been lent.

@@ -126,7 +126,8 @@ impl Machine<'_> {
             return Ok(Val::int(block.if_empty.unwrap_or(0).into(), self.graph().pointer_bits()));
         }
         if let Some(failed) = self.try_failing_as(block.failure)? {
-            if let Some(size) = size.as_ref().filter(|_| old.is_some() && self.is_open() && !self.heeds_doubts()) {
+            // Wrappers let the failure of a request for no bytes through.
+            if let Some(size) = size.as_ref().filter(|_| self.is_open() && !self.heeds_doubts()) {
                 self.assume(&Condition::NonZero(size.clone()))?;
             }
             old.into_iter().for_each(|(old, _)| self.keep_unresized(old));

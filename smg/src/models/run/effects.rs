@@ -77,6 +77,8 @@ impl Machine<'_> {
             Effect::Retire(arg) => self.retire(call.arg(arg))?,
             Effect::Keep(arg) => self.give_away(call.arg(arg)),
             Effect::Borrow(arg) => self.borrow(call.arg(arg)),
+            Effect::Anchor(arg) => self.note_shared(call.arg(arg), true),
+            Effect::Unanchor(arg) => self.note_shared(call.arg(arg), false),
             Effect::Expose(arg) => self.expose_argument(call, arg),
             Effect::Unchecked(first) => call.args.iter().skip(first).try_for_each(|&arg| self.use_unchecked(arg))?,
             Effect::Callbacks(arg) if !self.is_open() => {

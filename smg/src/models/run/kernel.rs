@@ -78,11 +78,19 @@ impl Machine<'_> {
         Some(Field { base: call.arg(0), offset, bytes, member, is_pointer })
     }
 
+    /// Notes whether others hold a reference to a request too.
+    pub(super) fn note_shared(&mut self, request: Operand, is_shared: bool) {
+        if let Some(id) = self.value(request, 64).target() {
+            self.annotate(id, |history| history.is_counted = is_shared);
+        }
+    }
+
     /// `usb_free_urb`. It frees a request that nothing else has seen, and its buffer if a flag says so.
     pub(super) fn put_request(&mut self, call: &Call) -> Outcome<()> {
         let Some(id) = self.concrete(call.arg(0))?.target() else { return Ok(()) };
         let object = &self.graph()[id];
-        if object.is_alive && (!object.is_heap() || object.exposure.is_escaped) {
+        if object.is_alive && (!object.is_heap() || object.exposure.is_escaped || object.history.is_counted) {
+            self.note_shared(call.arg(0), true);
             self.expose(vec![id], Vec::new());
             return Ok(());
         }

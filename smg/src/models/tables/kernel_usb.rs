@@ -11,7 +11,6 @@ const ROWS: &[Row] = &[
     ("usb_alloc_urb", &[], New(new(Contents::Zero(Unknown)))),
     ("usb_free_urb", &[], Special(PutRequest)),
     ("usb_submit_urb", &[Touch(0), Fails(within(-4095, -1)), Expose(0)], Int(0)),
-    // An anchor's reference ends with a failed submission, or with the request.
-    ("usb_anchor_urb", &[Touch(0), Touch(1)], Anything),
-    ("usb_unanchor_urb", &[Use(0)], Anything),
+    ("usb_anchor_urb", &[Touch(0), Touch(1), Anchor(0)], Anything),
+    ("usb_unanchor_urb", &[Use(0), Unanchor(0)], Anything),
 ];

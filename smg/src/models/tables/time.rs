@@ -39,7 +39,8 @@ const POSIX_ROWS: &[Row] = &[
 ];
 
 const SYSTEM_ROWS: &[Row] = &[
-    ("clock_gettime timerfd_gettime getitimer", &[Store(1, Pointee(1))], STATUS),
+    ("clock_gettime", &[RarelyFails(-1), Store(1, Pointee(1))], Int(0)),
+    ("timerfd_gettime getitimer", &[Store(1, Pointee(1))], STATUS),
     ("clock_getres", &[Optional(&Store(1, Pointee(1)))], STATUS),
     ("clock_settime", &[Read(1, Pointee(1))], STATUS),
     ("timespec_get", &[Store(0, Pointee(0))], Untracked),
