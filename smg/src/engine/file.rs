@@ -120,7 +120,11 @@ fn prove_from_callers(program: &Program, results: &mut [Analysed], assumptions: 
     for Analysed { func, digest, .. } in results.iter_mut().rev() {
         let callers = program.callers(*func).functions.iter().filter(|&caller| caller != func);
         let trusted: Option<Vec<&BTreeSet<String>>> = callers.map(|caller| trusted_by.get(caller)).collect();
-        if let Some(trusted) = trusted.filter(|_| !digest.is_proved && program.has_only_seen_callers(*func)) {
+        // The callers' proofs do not count the loss of a block that was supplied to them.
+        let loses_argument =
+            || (0..program.function(*func).params.len()).any(|it| program.is_dropped_by_callers(*func, it));
+        let is_settled = digest.is_proved || !digest.definite.is_empty() && loses_argument();
+        if let Some(trusted) = trusted.filter(|_| !is_settled && program.has_only_seen_callers(*func)) {
             digest.take_proof_from_callers(program.trusted_below(*func, trusted.into_iter().flatten()));
             assumptions.insert(Assumption::ReachableStates.text().into());
         }

@@ -24,7 +24,9 @@ impl Case<'_> {
         match (self.is_head_own_fault(victim), &fault.extent) {
             (Some(is_own), _) => is_own,
             (None, Some(extent)) if self.rests_on_picked_number(victim, extent) => false,
-            (None, _) if fault.detail.is_some() => self.is_left_unterminated(victim),
+            (None, _) if fault.detail.is_some() => {
+                self.is_left_unterminated(victim) && !self.rests_on_searched_text(victim, &[])
+            }
             (None, Some(extent)) => {
                 !self.is_ruled_out_by_callers(victim, extent) && self.is_place_own_fault(victim, extent)
             }

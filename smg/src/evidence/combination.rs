@@ -223,7 +223,10 @@ impl Case<'_> {
             arg.as_num().is_some_and(|it| it.origin.get() == self.witness.fault.cause && it.origin.get() > 0)
         };
         let is_library = func.is_some_and(|func| self.program.is_modelled(func));
-        args.iter().any(is_bad) || !self.program.gives_status(top(call), is_library)
+        // That a call can fail does not show which of its errors this one can give.
+        let is_one_error =
+            self.witness.state.graph.normal(&term.with_constant(0)).as_int().is_some_and(|code| code.abs() > 1);
+        is_one_error || args.iter().any(is_bad) || !self.program.gives_status(top(call), is_library)
     }
 
     fn bearings(&self) -> Vec<(Moment, Bearing)> {

@@ -3,7 +3,7 @@
 use super::case::{Case, require, top};
 use crate::exec::{Event, EventKind, Victim};
 use crate::facts::naming::{self, is_named};
-use crate::facts::{Cell, Fate, Frame, Holder, Printed};
+use crate::facts::{Cell, Fate, Frame, Holder, Printed, pointed_record};
 use crate::graph::{Debt, Moment, Nullness, ObjId, Object, Storage, Val};
 use crate::ir::{Address, BlockId, Function, Instr, Op, Operand, Reg, Scalar, Terminator, Type};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
@@ -40,6 +40,9 @@ impl Case<'_> {
         let missed = self.missed_release(victim, debt, kept.first().copied());
         if debt == Debt::Lent && missed.is_none() {
             require(!loans.is_empty(), Doubt::Ownership)?;
+            if self.is_never_published(id, &loans) {
+                return Ok(Vec::new());
+            }
             return self.judge_without_release(id, &loans);
         }
         if missed.is_none() && self.cause().is_some_and(|birth| self.program.makes_packet(top(birth))) {
@@ -114,6 +117,23 @@ impl Case<'_> {
         returns_tested || self.program.constant_result_after(release).is_some_and(|result| result < 0)
     }
 
+    /// Whether the function fails with a counted object of Linux's that no call has set up or published. Nobody else
+    /// can have a reference to it.
+    fn is_never_published(&self, id: ObjId, loans: &[Loan]) -> bool {
+        let record = self.object(Some(id)).and_then(|it| it.history.record);
+        let shares = [naming::PUBLISH, naming::REFERENCE, naming::UNREFERENCE, naming::SETUP, naming::RELEASE];
+        let may_share = |loan: &Loan| loan.callee.is_none_or(|it| shares.iter().any(|words| is_named(it, words)));
+        let is_given_whole = |loan: &Loan| {
+            let declared = loan.callee.and_then(|it| it.regs[it.params.get(loan.index)?.reg].ty);
+            declared
+                .and_then(|ty| pointed_record(self.program.module, ty))
+                .is_none_or(|it| !self.program.has_own_release(it))
+        };
+        self.witness.sequel == Sequel::Fails
+            && record.is_some_and(|at| self.program.has_count_of_references(at.record))
+            && !loans.iter().any(|loan| may_share(loan) || is_given_whole(loan))
+    }
+
     /// A function that fails gives up the nodes that it has made and collected on a list of its own.
     fn judge_listed(&self, loans: &[Loan]) -> Judgement {
         let is_made = |birth: &Event| match birth.kind {
@@ -140,12 +160,22 @@ impl Case<'_> {
             EventKind::Input { result: Some(Val::Num(status)), .. } => {
                 self.witness.state.graph.store().range(&status.term).hi < 0
             }
+            EventKind::Input { result: Some(Val::Ptr(_)), .. } => self.has_given_null(event),
             _ => false,
         };
         let is_call = |event: &&Event| matches!(event.kind, EventKind::AllocationFailed | EventKind::Input { .. });
         let last_call = self.this_call().filter(|it| it.moment <= missed.moment).find(is_call);
         let is_refused = kept.iter().all(|loan| self.has_failed(loan));
         is_alike && is_refused && self.ends_life(missed.release) && last_call.is_some_and(has_just_failed)
+    }
+
+    /// Whether the next thing after `call` was to find a pointer NULL.
+    fn has_given_null(&self, call: &Event) -> bool {
+        self.witness
+            .state
+            .trail
+            .event(call.moment + 1)
+            .is_some_and(|next| matches!(next.kind, EventKind::TestedNull(_)))
     }
 
     /// The latest first.
@@ -190,7 +220,7 @@ impl Case<'_> {
             }
             let has_callback = loan.args.iter().filter_map(Val::target).any(|it| it.as_function().is_some());
             let is_refused = self.has_failed(loan) && self.witness.sequel == Sequel::Fails && !has_callback;
-            if is_refused && !self.may_have_destructor(id) {
+            if is_refused && !self.may_have_destructor(id) && !self.is_given_as_packet(loan) {
                 Ok(Ground::FailedCall(span))
             } else {
                 Err(Doubt::Ownership)
@@ -206,6 +236,12 @@ impl Case<'_> {
         let Some((callee, [param])) = loan.callee.map(|it| (it, &it.params[..])) else { return false };
         let is_asked = self.choices().any(|it| self.giver_of(it).is_some_and(|call| call.moment == loan.event.moment));
         is_asked && callee.regs[param.reg].ty.is_some_and(|ty| self.program.is_void_pointer(ty))
+    }
+
+    /// A function that is given a packet often consumes it even where it fails.
+    fn is_given_as_packet(&self, loan: &Loan) -> bool {
+        loan.callee
+            .is_some_and(|it| self.program.is_packet(it.params.get(loan.index).and_then(|param| it.regs[param.reg].ty)))
     }
 
     /// Whether unknown code could know how to free the block, from a hook in it.
@@ -433,6 +469,8 @@ impl Case<'_> {
         !may_be_null
             && !may_resize
             && !fate.releases.iter().all(|&release| self.program.is_selected_by_argument(release))
-            && (fate.releases.iter().any(is_failing_exit) || loans.is_empty() && is_plain_data && has_call_failed)
+            && (fate.releases.iter().any(is_failing_exit)
+                || loans.is_empty() && self.program.is_dropped_by_callers(func, index)
+                || loans.is_empty() && is_plain_data && has_call_failed)
     }
 }

@@ -59,12 +59,14 @@ impl Case<'_> {
         !function.ops().any(releases)
     }
 
-    /// Whether a call that was not run, since the block in `member` was made, may have freed it or taken it from there.
+    /// Whether a destructor or a call that was not run, since the block in `member` was made, may have freed it or
+    /// taken it from there.
     fn may_be_freed_unseen(&self, member: MemberId) -> bool {
         let (born, program) = (self.witness.fault.cause, self.program);
         let is_it = |arg: &Val| self.object(arg.target()).is_some_and(|it| it.is_heap() && it.history.born == born);
         let may_free = |event: &Event| match &event.kind {
             EventKind::Input { func: Some(func), .. } if program.has_body(*func) => program.reads_member(*func, member),
+            EventKind::Call { func, args } => naming::is_destructor(program.function(*func)) && args.iter().any(is_it),
             EventKind::Input { func, args, .. } => {
                 let is_release = |index| func.is_none_or(|func| program.is_release(func, index));
                 args.iter().enumerate().any(|(index, arg)| is_it(arg) && is_release(index))

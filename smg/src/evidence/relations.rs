@@ -95,7 +95,7 @@ impl Case<'_> {
     }
 
     /// Whether a search has gone over the victim, or over a text whose length the fault depends on.
-    fn rests_on_searched_text(&self, victim: &Victim, terms: &[Term]) -> bool {
+    pub(super) fn rests_on_searched_text(&self, victim: &Victim, terms: &[Term]) -> bool {
         let store = self.witness.state.graph.store();
         let is_of_texts = terms.iter().any(|term| store.source_of(term) == Source::Memory);
         let is_given_victim = |event: &Event| match &event.kind {

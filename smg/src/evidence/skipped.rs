@@ -22,6 +22,7 @@ impl Case<'_> {
             Kind::OutOfBounds if fault.detail.as_deref() == Some("head") => self.this_call().any(|event| {
                 matches!(event.kind, EventKind::Input { func: Some(func), result: Some(_), .. } if self.program.has_body(func))
             }),
+            Kind::OutOfBounds if victim.history.ty.is_some_and(|ty| self.program.is_bare_link(ty)) => true,
             Kind::OutOfBounds | Kind::Overlap => !self.has_plain_bounds(victim) && fault.taken_for.is_none(),
             // The call that may have changed it may have unlinked it.
             Kind::ListCorruption if fault.action == Action::LeaveLinked => victim.history.marks.overwritten > Writes::Nothing,

@@ -130,7 +130,7 @@ impl Case<'_> {
         let (Some(func), Some(freed)) = (self.entry(), self.cause()) else { return false };
         let is_own_free = freed.frames.len() == 1 || self.program.site_frame(&freed.frames) == 0;
         let is_certain = !victim.history.is_counted && !victim.history.is_doubtful;
-        is_own_free && is_certain && self.program.clears_after_free(func, member)
+        is_own_free && is_certain && self.program.is_meant_to_be_cleared(func, member)
     }
 
     /// Whether the function takes a `member` that is not NULL for work that an earlier call has done.

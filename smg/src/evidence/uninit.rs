@@ -12,8 +12,20 @@ impl Case<'_> {
         require(cause == 0 || self.is_in_this_call(cause) || self.is_out_of_callers_reach(), Doubt::CallOrder)?;
         require(cause == 0 || self.is_in_this_call(cause) || !self.is_unlinking_argument(), Doubt::CallOrder)?;
         require(!self.is_copied_from_buffer() && !self.is_rest_of_input_buffer(), Doubt::Imprecise)?;
-        require(!self.is_left_to_callee(), Doubt::NothingFound)?;
+        require(!self.is_left_to_callee() && !self.is_callees_case_picked(), Doubt::NothingFound)?;
         self.judge_combination(false)
+    }
+
+    /// Whether a callee leaves its own variable unset for arguments that the path has picked before the call.
+    fn is_callees_case_picked(&self) -> bool {
+        let (frames, fault) = (&self.witness.state.frames, &self.witness.fault);
+        let depth = self.witness.blamed.depth;
+        let is_call =
+            |event: &&Event| matches!(event.kind, EventKind::Call { .. }) && event.frames[..] == frames[..depth];
+        let Some(call) = self.this_call().find(is_call).filter(|it| fault.cause == 0 || fault.cause > it.moment) else {
+            return false;
+        };
+        self.choices().any(|it| it.moment < call.moment && it.number().is_some() && self.is_callers(it))
     }
 
     /// Whether a buffer is read as text after a callee that has been given it, and that was applied by its contract.

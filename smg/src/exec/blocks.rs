@@ -223,6 +223,15 @@ impl Machine<'_> {
         if is_counted_text && pieces.last().is_some_and(|last| last.content == Content::Blank(Fill::Supplied)) {
             self.state.graph[target.obj].exposure.is_raw = true;
         }
+        let object = &self.graph()[target.obj];
+        let is_variable_struct = object.fill == Fill::Uninit
+            && object.history.ty.is_some()
+            && self.program.record_of(&object.history).is_some();
+        let may_vary = !self.graph().normal(len).is_int() || self.graph()[source.obj].size.is_none();
+        if is_variable_struct && may_vary && self.is_open() && self.leave_out() {
+            // The length goes with the kind of struct that is copied, which says which members are read.
+            self.state.graph[target.obj].fill = Fill::Supplied;
+        }
         let is_supplied = pieces.iter().all(|piece| piece.content == Content::Blank(Fill::Supplied));
         self.overwrite(&target, len, pieces, if is_supplied { Fill::Supplied } else { Fill::Unknown })
     }

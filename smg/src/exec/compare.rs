@@ -50,12 +50,11 @@ impl Machine<'_> {
             (value @ Val::Ptr(_), _) => drop(self.record(|| EventKind::TestedEqual(value))),
             (_, [tested @ Operand::Reg(reg), Operand::Int(0)] | [Operand::Int(0), tested @ Operand::Reg(reg)]) => {
                 let Val::Num(num) = self.value(tested, bits) else { return };
-                let is_allocation = self
-                    .state
-                    .trail
-                    .event(num.origin.get())
-                    .is_some_and(|event| matches!(event.kind, EventKind::AllocationFailed));
-                if !is_allocation
+                let has_known_cause = self.state.trail.event(num.origin.get()).is_some_and(|event| match event.kind {
+                    EventKind::Assigned { .. } => event.frames.len() < self.state.frames.len(),
+                    _ => matches!(event.kind, EventKind::AllocationFailed),
+                });
+                if !has_known_cause
                     && (num.origin.get() != self.state.trail.now() || num.origin.get() == 0 || !self.forks.has_split())
                 {
                     let origin = Note(self.record(|| EventKind::TestedNull(tested)));

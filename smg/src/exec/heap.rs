@@ -108,6 +108,10 @@ impl Machine<'_> {
                 self.seen.faults.extend(doubt);
                 // A block may start before what the caller points to, but not after it.
                 let may_be_inside = !self.graph().store().proves(&Condition::at_most(&ptr.off, &Term::ZERO));
+                if ptr.off.as_int().is_some_and(|at| at > 0) && self.state.frames.len() > 1 {
+                    // A callee that frees only some of its arguments is not meant to free an embedded one.
+                    self.leave_out_path()?;
+                }
                 if may_be_inside || object.exposure.may_be_fixed {
                     self.may_also_fail(fault(Kind::InvalidFree));
                 }
@@ -166,6 +170,7 @@ impl Machine<'_> {
         if let Some(entry) = self.state.frames.first() {
             self.audit_owned_members(id, entry.func);
         }
+        self.audit_owned_lists(id);
         self.check_not_just_found(id, moment);
         self.check_not_indexed(id, moment);
         self.audit_spared_blocks(id);

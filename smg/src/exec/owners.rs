@@ -39,6 +39,16 @@ impl Machine<'_> {
         }
     }
 
+    /// When the function that is called from outside frees `id`: raises a leak for a list in it that it has passed over.
+    pub(super) fn audit_owned_lists(&mut self, id: ObjId) {
+        let (object, [frame]) = (&self.graph()[id], &self.state.frames[..]) else { return };
+        let record =
+            object.history.record.filter(|at| at.offset == 0 && object.is_outside() && self.supplies_globals());
+        if let Some(list) = record.and_then(|at| self.program.undrained_list(frame.func, at.record)) {
+            self.lose_member(id, list, Action::Free);
+        }
+    }
+
     /// When the call from outside returns: a member that it fills only if that is NULL must not be left dangling,
     /// or the next call takes the freed block for a good one.
     /// Nor must one that it clears after a free on another exit.
@@ -55,7 +65,8 @@ impl Machine<'_> {
             for piece in holder.pieces.iter().filter(|it| it.tag.member.is_some() && !it.tag.is_doubtful.get()) {
                 let Some(id) = piece.target().filter(is_freed) else { continue };
                 let is_new = graph[id].is_heap();
-                let is_cleared_elsewhere = piece.tag.member.is_some_and(|it| self.program.clears_after_free(func, it));
+                let is_cleared_elsewhere =
+                    piece.tag.member.is_some_and(|it| self.program.is_meant_to_be_cleared(func, it));
                 self.seen.may_hide_faults |= is_new || is_cleared_elsewhere;
                 if has_failed && is_new && was_tested(piece) || is_cleared_elsewhere && self.tuning.keeps_history() {
                     let fault = Fault::new(Kind::UseAfterFree, Action::Return, None).on(id, &graph[id]);

@@ -1,4 +1,4 @@
-//! Loops that count to a constant and change nothing but numbers, so that their middle rounds can be passed over.
+//! Loops that count to a fixed number and change nothing but numbers, so that their middle rounds can be passed over.
 
 use super::{Frame, Program};
 use crate::graph::Writes;
@@ -13,8 +13,10 @@ pub struct Target {
 
 pub struct CountedLoop {
     pub counter: Reg,
-    /// Its value in the last round. Each round adds 1.
-    pub last: i128,
+    /// What it counts to, which the loop leaves alone. Each round adds 1.
+    pub bound: Operand,
+    /// Added to that, its value in the last round.
+    pub to_last: i128,
     /// The other numbers that one round leaves to the next.
     pub carried: Vec<Reg>,
     pub targets: Vec<Target>,
@@ -97,12 +99,12 @@ impl Program<'_> {
     pub fn counted_loop(&self, head: Frame) -> Option<CountedLoop> {
         let (function, flow, block) = (self.function(head.func), self.flow(head.func), self.block(head));
         let (Terminator::Branch { then, .. }, test) = (&block.end, &block.instrs.last()?.op) else { return None };
-        let &Op::Compare { op, operands: Scalar::Int(32 | 64), left, right: Operand::Int(bound), .. } = test else {
+        let &Op::Compare { op, operands: Scalar::Int(32 | 64), left, right: bound, .. } = test else {
             return None;
         };
-        let last = match op {
-            CompareOp::SLt | CompareOp::ULt => bound - 1,
-            CompareOp::SLe | CompareOp::ULe => bound,
+        let to_last = match op {
+            CompareOp::SLt | CompareOp::ULt => -1,
+            CompareOp::SLe | CompareOp::ULe => 0,
             CompareOp::Eq | CompareOp::Ne => return None,
         };
         let is_inside = |block: &BlockId| flow.is_in_loop(*block, head.block);
@@ -110,6 +112,9 @@ impl Program<'_> {
         let ops = blocks.flat_map(|block| &function.blocks[block].instrs).map(|instr| &instr.op).collect();
         let body = Body { program: self, func: head.func, ops };
         let counter = body.unconverted(left).filter(|&reg| is_inside(then) && body.counts_up(reg))?;
+        if matches!(bound, Operand::Reg(reg) if !body.definitions(reg).is_empty()) {
+            return None;
+        }
         let is_carried = |reg: &Reg| *reg != counter && flow.live_in(head.block)[reg.index()];
         let carried: Vec<Reg> = body.ops.iter().flat_map(|op| op.results()).copied().filter(is_carried).collect();
         let has_pointer = carried.iter().any(|&reg| function.regs[reg].scalar == Scalar::Ptr);
@@ -121,6 +126,6 @@ impl Program<'_> {
         };
         let mut own = (0..function.blocks.len()).map(BlockId::new).filter(is_inside);
         let has_sentinel = own.any(|block| ends_at_zero(&function.blocks[block]));
-        Some(CountedLoop { counter, last: last.into(), carried, targets, has_sentinel })
+        Some(CountedLoop { counter, bound, to_last, carried, targets, has_sentinel })
     }
 }

@@ -38,6 +38,8 @@ pub struct FlowInfo {
     pub is_flag: BitVec,
     /// Variables that it steps, and compares with 1.
     pub is_count: BitVec,
+    /// What it takes off a variable that it compares with 0. Whether that is all of it decides if a loop goes on.
+    pub is_portion: BitVec,
     /// For each register, the instructions that write it.
     definitions: Vec<SmallVec<[(BlockId, u32); 1]>>,
     /// The constants that it compares with, and their neighbours, ascending.
@@ -141,6 +143,31 @@ fn find_counts(function: &Function) -> BitVec {
     is_tested & is_stepped & is_variable
 }
 
+fn find_portions(function: &Function) -> BitVec {
+    let is_tested = |rest: Reg| {
+        function
+            .ops()
+            .any(|op| matches!(*op, Op::Compare { left, right: Operand::Int(0), .. } if left == Operand::Reg(rest)))
+    };
+    let mut is_portion = bitvec![0; function.regs.len()];
+    for instr in function.blocks.iter().rev().flat_map(|block| block.instrs.iter().rev()) {
+        match instr.op {
+            Op::Binary { dst, op: BinaryOp::Sub, left, right: Operand::Reg(part), .. }
+                if left == Operand::Reg(dst) && is_tested(dst) =>
+            {
+                is_portion.set(part.index(), true)
+            }
+            Op::Move { dst, src: Operand::Reg(src) } | Op::Convert { dst, src: Operand::Reg(src), .. }
+                if is_portion[dst.index()] =>
+            {
+                is_portion.set(src.index(), true)
+            }
+            _ => {}
+        }
+    }
+    is_portion
+}
+
 fn find_definitions(function: &Function) -> Vec<SmallVec<[(BlockId, u32); 1]>> {
     let mut definitions = vec![SmallVec::new(); function.regs.len()];
     for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
@@ -176,6 +203,7 @@ impl FlowInfo {
             is_wording: find_wording(function),
             is_flag: find_flags(function),
             is_count: find_counts(function),
+            is_portion: find_portions(function),
             definitions: find_definitions(function),
             thresholds: Vec::new(),
             size: function.blocks.iter().map(|block| block.instrs.len() + 1).sum(),

@@ -9,6 +9,7 @@ mod control;
 mod counters;
 pub mod directives;
 mod dispatch;
+mod drains;
 mod flow;
 mod frame;
 mod handling;

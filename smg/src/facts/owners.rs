@@ -146,8 +146,20 @@ impl Program<'_> {
         ops.any(|op| matches!(op, Op::Load { from, .. } if from.member == Some(member)))
     }
 
-    /// Whether `func` frees `member` somewhere and then makes it NULL.
-    pub fn clears_after_free(&self, func: FuncId, member: MemberId) -> bool {
+    /// Whether `func` shows that `member` must not dangle: it clears it after another free, or it does that with a
+    /// member beside it on the way out and another function frees this one.
+    pub fn is_meant_to_be_cleared(&self, func: FuncId, member: MemberId) -> bool {
+        let is_teardown = naming::is_destructor(self.function(func)) || is_named(self.function(func), naming::TEARDOWN);
+        let count = self.module.records[member.record].members.len() as u32;
+        let is_cleared_last =
+            |other: MemberId| self.is_pointer(self.member(other).ty) && self.clears_after_free(func, other, true);
+        let has_cleared_sibling = || (0..count).map(|index| MemberId { index, ..member }).any(is_cleared_last);
+        self.clears_after_free(func, member, false)
+            || !is_teardown && self.owning_members().contains(&member) && has_cleared_sibling()
+    }
+
+    /// Whether `func` frees `member` somewhere and then makes it NULL, or with `at_exit` just before it returns.
+    fn clears_after_free(&self, func: FuncId, member: MemberId, at_exit: bool) -> bool {
         let frees_it = |op: &Op| match op {
             &Op::Call { callee: Operand::Func(callee), ref args, .. } if self.is_release(callee, 0) => {
                 args.first().is_some_and(|&arg| self.members_behind(func, arg).contains(&member))
@@ -159,6 +171,7 @@ impl Program<'_> {
         self.function(func)
             .blocks
             .iter()
+            .filter(|block| !at_exit || matches!(block.end, Terminator::Return(_)))
             .any(|block| block.instrs.iter().map(|instr| &instr.op).skip_while(|op| !frees_it(op)).any(clears_it))
     }
 

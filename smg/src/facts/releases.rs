@@ -3,7 +3,7 @@
 use super::cells::{Cell, Holder, Holders};
 use super::naming::{self, is_named};
 use super::{Frame, Program, pointed_record};
-use crate::ir::{BlockId, FuncId, Op, Operand, RecordId, Reg, Scalar, Terminator, Type, TypeId};
+use crate::ir::{Address, BlockId, FuncId, Op, Operand, RecordId, Reg, Scalar, Terminator, Type, TypeId};
 
 /// How far the way from a release to its `return` is followed.
 const MAX_EXIT_BLOCKS: usize = 8;
@@ -40,10 +40,11 @@ impl Program<'_> {
         let is_storing =
             is_named(function, naming::KEEP) || function.params.len() > 1 && is_named(function, naming::UNREFERENCE);
         let is_called_so = naming::is_destructor(function) && !is_storing;
+        let consumes_packet = function.returns.is_empty() && self.is_packet(declared);
         match self.handling(func).arg(index).own.is_freed {
             true => {
                 function.returns.first() != Some(&Scalar::Ptr)
-                    && (!self.has_body(func) || !self.is_users(func) || is_called_so && !is_key)
+                    && (!self.has_body(func) || !self.is_users(func) || is_called_so && !is_key || consumes_packet)
             }
             false if self.is_modelled(func) => false,
             false => {
@@ -57,9 +58,15 @@ impl Program<'_> {
     /// Whether the call at `frame` allocates one of Linux's packets. Whoever does that owns it.
     pub fn makes_packet(&self, frame: Frame) -> bool {
         let Some(&Op::Call { callee: Operand::Func(func), .. }) = self.op(frame) else { return false };
-        let made = self.function(func).return_type.and_then(|ty| pointed_record(self.module, ty));
-        made.is_some_and(|it| self.module.records[it].name == "struct sk_buff")
-            && is_named(self.function(func), &["alloc"])
+        let result = self.op(frame).and_then(|call| call.results().first());
+        let types = [self.function(func).return_type, result.and_then(|&reg| self.function(frame.func).regs[reg].ty)];
+        types.into_iter().any(|ty| self.is_packet(ty)) && is_named(self.function(func), &["alloc"])
+    }
+
+    /// Whether it is a pointer to an `sk_buff`.
+    pub fn is_packet(&self, ty: Option<TypeId>) -> bool {
+        let record = ty.and_then(|ty| pointed_record(self.module, ty));
+        record.is_some_and(|it| self.module.records[it].name == "struct sk_buff")
     }
 
     /// What `func` looks in, if it is unknown code that is called like a search and returns a linked node.
@@ -90,14 +97,60 @@ impl Program<'_> {
         self.fate_of_param(func, context.reg).releases.iter().any(|release| is_certain(release) && frees(release))
     }
 
+    /// Whether it holds a `kref`, at any depth.
+    pub fn has_count_of_references(&self, record: RecordId) -> bool {
+        let is_count =
+            |ty: &Type| matches!(*ty, Type::Record(inner) if self.module.records[inner].name.ends_with("kref"));
+        self.has_member(record, &is_count)
+    }
+
+    pub fn has_own_release(&self, record: RecordId) -> bool {
+        self.module.records[record].members.iter().any(|member| member.name == "release")
+    }
+
+    /// Whether each call of `func` passes as argument `index` a member of a block, and goes on to free that block
+    /// whatever the result. No caller can then release the argument.
+    pub fn is_dropped_by_callers(&self, func: FuncId, index: usize) -> bool {
+        let frees_holder = |at: Frame, arg: Operand| {
+            let (function, sources) = (self.function(at.func), self.sources(at.func, [arg]));
+            let holder = function.ops().find_map(|op| match *op {
+                Op::Load { dst, from: Address { base: Operand::Reg(base), member: Some(_), .. }, .. }
+                    if sources.has(dst) =>
+                {
+                    Some(base)
+                }
+                _ => None,
+            });
+            let releases = holder.map(|base| self.fate(at.next(), Holders::from_slice(&[Holder::Reg(base)])).releases);
+            let is_first = |release: &Frame| {
+                Some(release.block) == self.control(at.func).successors(at.block).first().copied()
+                    || release.block == at.block
+            };
+            releases.is_some_and(|all| {
+                all.iter().any(|it| is_first(it) && self.control(at.func).is_inevitable(it.block, at.block))
+            })
+        };
+        let drops_it = |&caller: &FuncId| {
+            let blocks = (0..).map(BlockId).zip(&self.function(caller).blocks);
+            let mut ops = blocks.flat_map(|(block, code)| {
+                (0..).zip(&code.instrs).map(move |(index, it)| (Frame { func: caller, block, index }, &it.op))
+            });
+            ops.all(|(at, op)| match op {
+                Op::Call { callee, args, .. } if *callee == Operand::Func(func) => {
+                    args.get(index).is_some_and(|&arg| frees_holder(at, arg))
+                }
+                _ => true,
+            })
+        };
+        self.has_only_seen_callers(func) && self.callers(func).functions.iter().all(drops_it)
+    }
+
     /// Whether `func` puts a reference to an object with a `kref` in it, and that object's `release` frees its block.
     pub fn frees_at_last_put(&self, func: FuncId) -> bool {
         let Some(record) = self.sole_record(func).filter(|_| is_named(self.function(func), naming::UNREFERENCE)) else {
             return false;
         };
-        let is_count =
-            |ty: &Type| matches!(*ty, Type::Record(inner) if self.module.records[inner].name.ends_with("kref"));
-        if !self.has_member(record, &is_count) {
+        if !self.has_count_of_references(record) {
             return false;
         }
         let is_its_release = |&other: &FuncId| {
@@ -107,8 +160,8 @@ impl Program<'_> {
                 && is_named(self.function(other), &["release"])
         };
         let releases: Vec<FuncId> = self.all_functions().filter(is_its_release).collect();
-        let has_own_hook = self.module.records[record].members.iter().any(|member| member.name == "release");
-        (has_own_hook || !releases.is_empty()) && releases.iter().all(|&it| self.handling(it).arg(0).own.is_freed)
+        (self.has_own_release(record) || !releases.is_empty())
+            && releases.iter().all(|&it| self.handling(it).arg(0).own.is_freed)
     }
 
     /// Whether `func` stores the variable that it returns in memory that is not that variable's own block.

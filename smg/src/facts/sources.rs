@@ -36,6 +36,12 @@ impl Program<'_> {
         }
     }
 
+    fn only_casts(&self, func: FuncId) -> bool {
+        let function = self.function(func);
+        let is_cast = |op: &Op| matches!(op, Op::Move { .. } | Op::Offset { index: None, .. });
+        function.params.len() == 1 && function.blocks.len() == 1 && function.ops().all(is_cast)
+    }
+
     pub fn sources(&self, func: FuncId, operands: impl IntoIterator<Item = Operand>) -> Sources {
         let (function, flow) = (self.function(func), self.flow(func));
         let mut found = Sources { regs: bitvec![0; function.regs.len()], cells: Vec::new() };
@@ -48,6 +54,10 @@ impl Program<'_> {
             for op in flow.definitions(function, reg) {
                 match op {
                     Op::Load { from, .. } => found.cells.push(self.cell_at(func, from)),
+                    // A header's function that casts its argument.
+                    &Op::Call { callee: Operand::Func(callee), ref args, .. } if self.only_casts(callee) => {
+                        pending.extend(args)
+                    }
                     Op::Call { .. } | Op::Foreign { .. } | Op::Local { .. } => {}
                     Op::Select { then, otherwise, .. } => pending.extend([*then, *otherwise]),
                     Op::Offset { base, .. } => pending.push(*base),

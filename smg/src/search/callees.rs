@@ -4,8 +4,8 @@ use super::paths::Search;
 use crate::contract::Applied;
 use crate::exec::{Arrival, State};
 use crate::facts::Program;
-use crate::graph::{Val, Writes};
-use crate::ir::{FuncId, Scalar};
+use crate::graph::{Object, Val, Writes};
+use crate::ir::{FuncId, Op, Scalar};
 
 /// A function of this size, without a loop, is run unless its cases say all that it can do.
 const SMALL_FUNCTION: usize = 64;
@@ -56,6 +56,25 @@ impl Search<'_> {
         is_bounded && (is_large || is_deep(state, func))
     }
 
+    /// Whether `func` loops over numbers for a function that handles blocks. Its rounds would use up the search.
+    fn only_computes(&self, state: &State, func: FuncId, args: &[Val]) -> bool {
+        let (program, handling) = (self.runner.program, self.runner.program.handling(func));
+        let is_own_array =
+            |object: &Object| object.size.as_ref().is_some_and(|size| size.as_int().is_none_or(|bytes| bytes > 8));
+        let is_own_data = |arg: &Val| arg.target().is_some_and(|id| is_own_array(&state.graph[id]));
+        let function = program.function(func);
+        let reads_pointer = |op: &Op| matches!(*op, Op::Load { dst, .. } if function.regs[dst].scalar == Scalar::Ptr);
+        let gives_cursor = handling.args.iter().any(|arg| arg.own.is_returned);
+        self.runner.tuning.world.supplies_globals()
+            && program.flow(func).has_loop()
+            && (function.returns != [Scalar::Ptr] || gives_cursor)
+            && !function.ops().any(reads_pointer)
+            && program.may_manage_memory(state.frames[0].func)
+            && !program.may_manage_memory(func)
+            && handling.args.iter().all(|arg| arg.own.writes.max(arg.beyond.writes) < Writes::Pointers)
+            && !args.iter().any(is_own_data)
+    }
+
     /// Goes on after a call without running the callee, if that is the better way. Otherwise gives the state back.
     pub(super) fn call_by_contract(
         &mut self,
@@ -65,7 +84,10 @@ impl Search<'_> {
         arrivals: &mut Vec<Arrival>,
     ) -> Option<State> {
         let is_costly = self.is_costly(&state, func);
-        let is_preferred = is_costly || self.prefers_contracts || self.runner.program.is_foreign(func);
+        let is_preferred = is_costly
+            || self.only_computes(&state, func, args)
+            || self.prefers_contracts
+            || self.runner.program.is_foreign(func);
         let paths = self.contracts.filter(|_| is_preferred).and_then(|all| all.get(func)).map(|it| &it.paths);
         let flow = self.runner.program.flow(func);
         let is_worth_running = !is_costly

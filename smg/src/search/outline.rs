@@ -30,7 +30,7 @@ pub fn hash_of(value: &impl Hash) -> u64 {
 }
 
 /// What there is to go wrong with in a state: the places whose blocks are alive or dead, the pointers that the code has
-/// made or found NULL, and the variables that it has left unset. A function has few of these.
+/// made or found NULL, the entries that may be heads, and the variables that it has left unset. A function has few of these.
 pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
     let graph = &state.graph;
     let mut marks: SmallVec<[u64; 16]> = smallvec![0];
@@ -54,6 +54,19 @@ pub fn stakes(program: &Program, state: &State) -> SmallVec<[u64; 16]> {
             _ => {}
         }
     }
+    let is_unchecked_entry = |(key, value): &&(RootKey, Val)| {
+        let is_tested = state.frames.last().is_some_and(|top| {
+            key.frame as usize == state.frames.len()
+                && program.flow(top.func).is_tested_for_null.get(key.reg as usize).is_some_and(|it| *it)
+        });
+        is_tested
+            && value
+                .target()
+                .is_some_and(|id| graph[id].history.is_ring_node && graph[id].history.distinct_from.is_empty())
+    };
+    marks.extend(
+        graph.roots.iter().filter(is_unchecked_entry).map(|(key, _)| hash_of(&(key, ()))).map(|it| it.rotate_left(1)),
+    );
     let is_noted_null = |value: &Val| value.is_null() && value.as_num().is_some_and(|num| num.origin.get() > 0);
     marks.extend(graph.roots.iter().filter(|(_, value)| is_noted_null(value)).map(|(key, _)| hash_of(key)));
     if let Some(top) = state.frames.last().filter(|top| top.index == 0) {
@@ -71,6 +84,9 @@ pub fn flags(program: &Program, state: &State) -> SmallVec<[u64; 8]> {
         let frame = state.frames.get((key.frame as usize).checked_sub(1)?)?;
         let (flow, num) = (program.flow(frame.func), value.as_num()?);
         let is_among = |regs: &BitVec| regs.get(key.reg as usize).is_some_and(|it| *it);
+        if is_among(&flow.is_portion) {
+            return Some(hash_of(&(key, num.term.is_int())));
+        }
         if is_among(&flow.is_count) {
             return num.term.as_int().map(|count| hash_of(&(key, count.clamp(0, MANY))));
         }

@@ -77,7 +77,7 @@ const OPEN_STRETCH: u64 = 4_000;
 const CLOSED_STRETCH: u64 = 200_000;
 
 /// With more rounds than this to go, a path through a counted loop is joined by one that skips them, or gives way to it.
-const FEW_ROUNDS: i128 = 3;
+const FEW_ROUNDS: i128 = 2;
 const MANY_ROUNDS: i128 = 16;
 
 /// How much of the reserve is drawn at a time.
