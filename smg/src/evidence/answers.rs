@@ -104,8 +104,15 @@ impl Case<'_> {
     /// Whether a number of the callers' is so large that it has wrapped in an addition or a conversion.
     pub(super) fn needs_wrapped_count(&self) -> bool {
         let store = self.witness.state.graph.store();
+        // Code that compares a number with a huge bound expects it to be huge.
+        let is_expected = |sym| {
+            let tests = self.choices().filter(|choice| self.is_test_of_huge_bound(choice));
+            tests.filter_map(Choice::number).any(|term| term.syms().any(|it| it == sym))
+        };
         let is_huge = |term: &Term| {
-            let is_it = |sym| store.symbol(sym).source.is_callers() && store.range(&sym.into()).lo > ORDINARY;
+            let is_it = |sym| {
+                store.symbol(sym).source.is_callers() && store.range(&sym.into()).lo > ORDINARY && !is_expected(sym)
+            };
             term.syms().any(is_it)
         };
         let is_implicit = |choice: &&Choice| choice.target.is_none() || self.is_test_of_sign(choice);
@@ -114,8 +121,17 @@ impl Case<'_> {
 
     /// Whether the branch of `choice` compares with 0 or 1, so that the code does not speak of a huge number.
     fn is_test_of_sign(&self, choice: &Choice) -> bool {
-        let is_small = |operand: Operand| matches!(operand, Operand::Int(0 | 1));
+        self.compares_with(choice, |bound| matches!(bound, 0 | 1))
+    }
+
+    fn is_test_of_huge_bound(&self, choice: &Choice) -> bool {
+        choice.target.is_some() && self.compares_with(choice, |bound| bound > ORDINARY)
+    }
+
+    /// Whether the block of `choice` ends in a comparison with a constant that `is_meant`.
+    fn compares_with(&self, choice: &Choice, is_meant: impl Fn(i128) -> bool) -> bool {
+        let is_it = |operand: Operand| matches!(operand, Operand::Int(bound) if is_meant(bound.into()));
         let test = self.program.block(choice.frame()).instrs.last().map(|instr| &instr.op);
-        matches!(test, Some(&Op::Compare { left, right, .. }) if is_small(left) || is_small(right))
+        matches!(test, Some(&Op::Compare { left, right, .. }) if is_it(left) || is_it(right))
     }
 }

@@ -28,9 +28,11 @@ impl Case<'_> {
     }
 
     fn judge_destroyed(&self, victim: &Victim, destructor: FuncId, call: &Event, now: Frame) -> Result<(), Doubt> {
-        require(self.is_made_for(victim, destructor) && !self.may_be_shared(victim), Doubt::Ownership)?;
         let is_repeated =
             matches!(self.program.op(now), Some(Op::Call { callee, .. }) if *callee == Operand::Func(destructor));
+        let is_its_block =
+            self.is_made_for(victim, destructor) || is_repeated && self.is_paired_with(victim, destructor);
+        require(is_its_block && !self.may_be_shared(victim), Doubt::Ownership)?;
         let is_final = !self.may_count_references(destructor);
         match self.witness.fault.kind {
             // Two puts may be for two references, but not one before a jump to the common exit and one there.
@@ -49,6 +51,14 @@ impl Case<'_> {
         let made = result.and_then(|&reg| pointed_record(self.program.module, regs[reg].ty?));
         let is_plain_allocator = maker.name.ends_with("alloc") && !maker.params.is_empty();
         record.is_some() && made == record && !is_plain_allocator && !is_named(maker, naming::LOOKUP)
+    }
+
+    /// Whether the victim comes from `x_malloc` or `x_calloc`, and `destructor` is `x_free`.
+    fn is_paired_with(&self, victim: &Victim, destructor: FuncId) -> bool {
+        let maker = self.witness.state.trail.event(victim.history.given_at).and_then(Event::unrun_callee);
+        let prefix = self.program.function(destructor).name.strip_suffix("free");
+        let rest = maker.zip(prefix).and_then(|(maker, prefix)| self.program.function(maker).name.strip_prefix(prefix));
+        matches!(rest, Some("malloc" | "calloc"))
     }
 
     /// Whether a call may have taken a reference of its own.

@@ -4,7 +4,7 @@
 
 use super::case::Case;
 use super::numbers::returned_numbers;
-use crate::exec::{Action, Choice, Extent, Victim};
+use crate::exec::{Action, Choice, Event, EventKind, Extent, Victim};
 use crate::facts::{Frame, Sources, World};
 use crate::graph::{Fill, Storage};
 use crate::ir::{BlockId, CompareOp, Instr, Op, Operand, Reg, Scalar, Terminator};
@@ -19,10 +19,25 @@ impl Case<'_> {
         let is_from_input =
             [&extent.offset, &extent.len].into_iter().any(|term| store.source_of(term) == Source::Outside);
         self.is_moved_by_unrun_callee(&extent.offset)
+            || self.is_vetted_by_unrun_callee(&extent.len)
             || !is_from_input
                 && (self.needs_emptiness(victim)
                     || self.has_pinned_index(victim, extent)
                     || self.is_filled_by_other_count(victim, extent))
+    }
+
+    /// Whether a function that was not run has been given this length, and the path has gone by its answer. That may
+    /// be the test of the length.
+    fn is_vetted_by_unrun_callee(&self, len: &Term) -> bool {
+        let is_given_it = |call: &Event| match &call.kind {
+            EventKind::Input { func: Some(func), args, .. } if !self.program.is_modelled(*func) => {
+                args.iter().any(|arg| arg.term() == Some(len))
+            }
+            _ => false,
+        };
+        let is_computed = matches!(self.program.op(self.witness.state.frame()), Some(Op::Call { args, .. }) if matches!(args.last(), Some(Operand::Reg(_))));
+        let mut answers = self.choices().filter(|choice| choice.number().is_some());
+        is_computed && answers.any(|choice| self.giver_of(choice).is_some_and(is_given_it))
     }
 
     fn callers_numbers(&self) -> impl Iterator<Item = (&Choice, &Term)> {

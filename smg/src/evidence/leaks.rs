@@ -3,9 +3,9 @@
 use super::case::{Case, require, top};
 use crate::exec::{Action, Event, EventKind};
 use crate::facts::naming::{self, is_named};
-use crate::facts::{LinkRole, World};
+use crate::facts::{LinkRole, World, pointed_record};
 use crate::graph::Val;
-use crate::ir::{Address, GlobalId, MemberId, Op, Operand, Scalar, SpanId};
+use crate::ir::{Address, Function, GlobalId, MemberId, Op, Operand, Param, Scalar, SpanId};
 use crate::search::{Doubt, Ground, Judgement, Sequel};
 
 impl Case<'_> {
@@ -165,6 +165,12 @@ impl Case<'_> {
         self.cause().is_some_and(|birth| birth.frames.len() == 1 && line(birth.span) == line(self.witness.span))
     }
 
+    fn is_copy_constructor(&self, function: &Function) -> bool {
+        let record = |param: &Param| pointed_record(self.program.module, function.regs[param.reg].ty?);
+        is_named(function, naming::COPY)
+            && matches!(&function.params[..], [one, other] if record(one).is_some() && record(one) == record(other))
+    }
+
     fn is_repeated_setup(&self) -> bool {
         let Some(function) = self.entry().map(|func| self.program.function(func)) else { return true };
         let has = |wanted: fn(&EventKind) -> bool| self.this_call().any(|event| wanted(&event.kind));
@@ -174,6 +180,7 @@ impl Case<'_> {
         let callee = self.program.op(self.witness.state.frame()).and_then(|op| self.program.library_callee(op));
         let is_cleared_whole = callee.is_some_and(|name| name.contains("memset"));
         is_named(function, naming::PRECONDITION)
+            || self.is_copy_constructor(function) && !has(|kind| matches!(kind, EventKind::Freed(_)))
             || is_named(function, &["new", "create", "open"]) && self.overwritten_global().is_some()
             || is_cleared_whole
                 && self.witness.state.pins().any(|pin| self.object(pin.target()).is_some_and(|it| !it.is_heap()))

@@ -35,15 +35,17 @@ impl Case<'_> {
                 .entry_end
                 .is_some_and(|end| victim.history.entry.iter().skip(end).any(|piece| self.role(piece).is_some()))
         };
-        self.is_in_this_call(self.witness.fault.cause)
-            && !is_replaced
-            && !(self.world == World::Module && is_argument)
-            && !self.witness.fault.victim.as_ref().is_some_and(is_made_up)
+        let is_callers_choice = self.world == World::Module && is_argument;
+        let is_excused = is_replaced || is_callers_choice || self.witness.fault.victim.as_ref().is_some_and(is_made_up);
+        self.is_in_this_call(self.witness.fault.cause) && !is_excused
     }
 
     /// Whether a function returns with a dead node on a list that its caller will go on using.
     pub(super) fn leaves_list_in_use(&self, victim: &Victim) -> bool {
         if victim.history.is_counted || victim.history.is_doubtful {
+            return false;
+        }
+        if victim.storage == Storage::Stack && self.is_return_from_main() {
             return false;
         }
         if self.witness.fault.detail.is_some() {
@@ -56,6 +58,11 @@ impl Case<'_> {
             Storage::Outside => !self.has_impossible_neighbours(victim) && self.leaves_callers_list(victim),
             _ => self.leaves_own_node(victim),
         }
+    }
+
+    fn is_return_from_main(&self) -> bool {
+        let is_in_main = |frames: &[Frame]| matches!(frames, [frame] if self.program.is_main(frame.func));
+        is_in_main(&self.witness.state.frames) && self.cause().is_some_and(|ended| is_in_main(&ended.frames))
     }
 
     /// The fields that still lead to the victim.

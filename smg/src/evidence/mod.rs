@@ -4,6 +4,7 @@
 //! Nothing else is taken for granted. What is withheld keeps the verdict from `safe`, or becomes part of a contract.
 
 mod answers;
+mod arguments;
 mod bounds;
 mod case;
 mod combination;
@@ -17,7 +18,9 @@ mod indices;
 mod judge;
 mod leaks;
 mod lists;
+mod loans;
 mod loops;
+mod missed;
 mod null;
 mod numbers;
 mod relations;

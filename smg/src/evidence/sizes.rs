@@ -45,7 +45,10 @@ impl Case<'_> {
             _ => false,
         };
         let is_of_several_bytes = extent.offset.constant() > 0 || extent.len.as_int().is_some_and(|len| len > 8);
-        is_callers && fault.kind == Kind::OutOfBounds && fault.member.is_none() && (is_of_member || is_of_several_bytes)
+        // The size counts the struct, and a loop fills what follows it.
+        let is_in_tail = (1..=size.constant()).contains(&extent.offset.constant()) && self.is_in_loop(&state.frames);
+        let is_of_struct = (is_of_member || is_of_several_bytes) && !is_in_tail;
+        is_callers && fault.kind == Kind::OutOfBounds && fault.member.is_none() && is_of_struct
     }
 
     /// Whether the victim's place had allocated before a caller's number was found to be 0, as when a size of 0 also

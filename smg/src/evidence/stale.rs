@@ -1,10 +1,11 @@
 //! Uses of a block that has been freed.
 
 use super::case::{Case, require};
-use crate::exec::{Choice, Event, EventKind, Subject, Victim};
+use crate::exec::{Choice, Event, EventKind, Victim};
+use crate::facts::naming::{self, is_named};
 use crate::facts::{ArgumentHandling, Cell, Frame, NullTest, World, pointed_record};
 use crate::graph::{Object, RecordAt, Storage, Writes};
-use crate::ir::{FuncId, MemberId, Op, Operand, Reg, Scalar};
+use crate::ir::{FuncId, MemberId, Op, Operand, Reg, Scalar, Terminator};
 use crate::num::{Source, Term};
 use crate::search::Doubt;
 
@@ -23,8 +24,22 @@ impl Case<'_> {
         require(!victim.history.is_doubtful && !may_be_unlinked, Doubt::Invariant)?;
         require(!self.is_freed_by_guessed_callee() && !self.is_let_through_by_callees_flag(), Doubt::Combination)?;
         require(!self.is_unlinked_from_owner(victim) || self.uses_freed_variable(), Doubt::Invariant)?;
+        require(!self.is_packet_held_twice(victim), Doubt::LastReference)?;
         let is_counted = victim.history.is_counted || self.is_freed_by_count(victim);
         require(!is_counted || self.always_follows_free() || self.drops_holders_reference(victim), Doubt::LastReference)
+    }
+
+    /// Whether the path has taken a second reference to a packet, so that its first release has not freed it.
+    fn is_packet_held_twice(&self, victim: &Victim) -> bool {
+        self.this_call().any(|event| match &event.kind {
+            EventKind::Input { func: Some(func), args, .. } | EventKind::Call { func, args } => {
+                let function = self.program.function(*func);
+                matches!(&args[..], [packet] if packet.target() == victim.id)
+                    && self.program.is_packet(function.return_type)
+                    && is_named(function, naming::REFERENCE)
+            }
+            _ => false,
+        })
     }
 
     /// Whether a variable's cleanup function uses a local that has ended just before. In one block, clang ends each
@@ -65,8 +80,15 @@ impl Case<'_> {
         let is_far = freed.frames[depth + 1..].iter().filter(is_own_code).count() > 1;
         let is_in_that_call = |choice: &Choice| choice.frames.len() > depth + 1 && choice.frames[depth] == call;
         let is_made_up = victim.storage == Storage::Outside || victim.history.marks.is_exposed;
+        // A destructor may pick how to free its argument by a tag, but not whether.
+        let is_destructor = |frame: &Frame| {
+            let function = self.program.function(frame.func);
+            function.returns.is_empty() && is_named(function, naming::FINAL)
+        };
+        let is_destroyed = freed.frames.get(depth + 1).is_some_and(is_destructor) && self.uses_freed_variable();
         is_far
             && is_made_up
+            && !is_destroyed
             && self.choices().any(|it| it.moment < freed.moment && is_in_that_call(it) && self.is_callers(it))
     }
 
@@ -259,9 +281,8 @@ impl Case<'_> {
         };
         let is_on_count =
             |term: &Term| matches!(term.constant().abs(), 1 | 2) && found().any(|it| term.coefficient(it) != 0);
-        self.choices()
-            .filter(is_in_its_call)
-            .any(|it| matches!(&it.subject, Subject::Number(term) if is_on_count(term)))
+        let is_on_tag = |choice: &Choice| matches!(self.program.block(choice.frame()).end, Terminator::Switch { .. });
+        self.choices().filter(is_in_its_call).any(|it| !is_on_tag(it) && it.number().is_some_and(is_on_count))
     }
 
     /// Whether every way to the fault passes the free, and the call that frees is not one that only may.

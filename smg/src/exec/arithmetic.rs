@@ -4,8 +4,8 @@
 //! reading. What is not linear gets a new symbol, tied to its operands by a definition that only the final
 //! feasibility check interprets. That over-approximates.
 
+use super::computed::Operation;
 use super::machine::{Machine, Outcome};
-use super::repeats::Operation;
 use crate::graph::{Note, Num, Ptr, Val, View, sign_extend};
 use crate::ir::{BinaryOp, Operand, Reg};
 use crate::num::smt::Definition;

@@ -98,7 +98,10 @@ impl Machine<'_> {
                     && at.obj.as_dynamic().is_some()
                     && !is_handle
                     && !member.is_some_and(|member| self.program.links.is_tree(self.program.module, member.record));
-                let is_unset = (is_ring || self.program.links.role(member) == Some(LinkRole::Tail))
+                // Another file may set up a head that it can name.
+                let is_public = at.obj.as_global().is_some_and(|global| self.program.module.globals[global].is_public);
+                let is_unset = !is_public
+                    && (is_ring || self.program.links.role(member) == Some(LinkRole::Tail))
                     && num.origin.get() == 0
                     && (at.obj.as_dynamic().is_some() || !self.program.has_setup());
                 if !(is_in_node || is_unset) {

@@ -10,6 +10,7 @@ mod budget;
 mod choices;
 mod client;
 mod compare;
+mod computed;
 mod debts;
 mod dispatch;
 mod fault;

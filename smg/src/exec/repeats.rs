@@ -1,29 +1,12 @@
 //! Operations whose result is a new symbol. An exact path gives the same one for the same inputs, so that a size
 //! which is computed twice is one size.
 
+use super::computed::{Computed, Operation};
 use super::machine::Machine;
-use crate::facts::Frame;
 use crate::graph::Val;
-use crate::num::Term;
 use std::rc::Rc;
 
 const MAX_REMEMBERED: u32 = 48;
-
-#[derive(Debug, PartialEq)]
-pub(super) enum Operation {
-    /// The instruction there, which is not modelled, such as a swap of bytes.
-    Unmodelled(Frame, Vec<Val>),
-    Quotient(Term, i128),
-}
-
-#[derive(Debug)]
-pub struct Computed {
-    operation: Operation,
-    result: Val,
-    /// With those before it.
-    count: u32,
-    previous: Option<Rc<Computed>>,
-}
 
 impl Machine<'_> {
     pub(super) fn earlier_result_of(&self, operation: &Operation) -> Option<Val> {

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::machine::RunModel;
 use crate::exec::{Fault, Flow, Machine, Observations, Reason, State, Stop, Tuning};
-use crate::facts::{Frame, Program, World};
+use crate::facts::{Frame, Program};
 use crate::graph::{Forks, Script, Val};
 use crate::ir::{FuncId, Op, Operand, SpanId};
 use crate::num::Store;
@@ -115,10 +115,10 @@ impl<'r> Runner<'r> {
         let (frame, before) = (state.frame(), state.trail.clone());
         let mut forks = Forks::new(script);
         // A whole program has one verdict, so precision is worth more there. One function has few steps in all.
-        let limit = match self.tuning.world {
-            World::Closed => 100 * STEPS_PER_INSTRUCTION,
-            World::Function => STEPS_PER_INSTRUCTION / 16,
-            _ => STEPS_PER_INSTRUCTION,
+        let limit = match (self.tuning.world.is_open(), self.tuning.world.is_one_function()) {
+            (false, _) => 100 * STEPS_PER_INSTRUCTION,
+            (true, true) => STEPS_PER_INSTRUCTION / 16,
+            (true, false) => STEPS_PER_INSTRUCTION,
         };
         let machine = &mut Machine {
             program: self.program,

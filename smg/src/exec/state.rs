@@ -1,6 +1,6 @@
 //! A point of execution: the call stack, the graph, and on an exact path how it was reached.
 
-use super::repeats::Computed;
+use super::computed::Computed;
 use crate::facts::{Frame, Program};
 use crate::graph::{Graph, History, Moment, Num, ObjId, RootKey, Val};
 use crate::ir::{BlockId, FuncId, Operand, Reg, SpanId};

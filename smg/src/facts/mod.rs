@@ -6,6 +6,7 @@ mod callers;
 mod calls;
 mod cells;
 mod control;
+mod counted;
 mod counters;
 pub mod directives;
 mod dispatch;

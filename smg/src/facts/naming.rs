@@ -7,6 +7,8 @@ pub const SETUP: &[&str] =
     &["init", "setup", "start", "open", "create", "new", "begin", "probe", "load", "alloc", "attach", "register"];
 /// What it gives is new.
 pub const CONSTRUCT: &[&str] = &["alloc", "new", "create", "build", "make", "dup", "clone"];
+/// It makes one of its arguments from another, and so expects that one to hold nothing yet.
+pub const COPY: &[&str] = &["copy", "clone", "dup"];
 /// Callers undo it before they run it again.
 pub const ACQUIRE: &[&str] = &["connect", "acquire", "enable", "prepare", "bind"];
 pub const TEARDOWN: &[&str] = &[

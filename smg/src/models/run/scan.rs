@@ -6,6 +6,7 @@ use super::numbers::spellable;
 use super::scan_format::{Conversion, Item, Part, Token, parts, scan};
 use crate::exec::{Action, Fault, Machine, Outcome};
 use crate::facts::directives::Length;
+use crate::facts::is_kernel;
 use crate::graph::{Content, Fill, Num, Ptr, Val, View};
 use crate::ir::Operand;
 use crate::models::bounds::{INT_MAX, LONGEST_TEXT};
@@ -61,7 +62,7 @@ impl Machine<'_> {
                 self.store_conversion(call, conversion, targets, &scanned, Some(token))?;
             }
             let count = conversions.iter().take(known.tokens.len()).filter(|found| is_counted(found)).count();
-            return Ok(Term::int(if count == 0 && known.has_run_out { EOF } else { count as i128 }));
+            return Ok(Term::int(if count == 0 && known.has_run_out && self.has_eof() { EOF } else { count as i128 }));
         }
         let all = conversions.iter().filter(|found| is_counted(found)).count();
         let count = self.successes(all, scanned.source)?;
@@ -84,7 +85,13 @@ impl Machine<'_> {
             self.store_conversion(call, conversion, targets, &scanned, None)?;
             left -= usize::from(is_counted(conversion));
         }
-        Ok(if count == 0 { self.chosen(scanned.source, Range::new(EOF, 0)) } else { Term::int(count as i128) })
+        let may_be_eof = count == 0 && self.has_eof();
+        Ok(if may_be_eof { self.chosen(scanned.source, Range::new(EOF, 0)) } else { Term::int(count as i128) })
+    }
+
+    /// Linux's `sscanf` gives 0 for a text that ends too soon.
+    fn has_eof(&self) -> bool {
+        !is_kernel(self.program.module)
     }
 
     /// Splits on how many of `all` items are stored. Code that ignores the result may know its caller's text.
