@@ -178,13 +178,11 @@ impl Machine<'_> {
             }
             return Ok(None);
         }
-        // Which access came first is not known. An exact path ends; a proof keeps the written value.
+        // Which access came first is not known. An exact path ends; a proof keeps a written value, and tries each of two.
         self.leave_out_path()?;
-        let (winner, loser) = if piece.tag.is_written && known.span() == piece.span() && is_clean(&known) {
-            (piece, known)
-        } else {
-            (known, piece)
-        };
+        let may_be_later = piece.tag.is_written && known.span() == piece.span();
+        let is_later = may_be_later && (is_clean(&known) || known.tag.is_written && self.flip());
+        let (winner, loser) = if is_later { (piece, known) } else { (known, piece) };
         let has_freed = self.graph().objects().any(|(_, object)| object.is_outside() && !object.is_alive);
         if let Some(target) =
             loser.target().filter(|&target| has_freed && target != id && self.graph()[target].is_outside())
