@@ -24,6 +24,7 @@ fn read_origins<'f>(program: &'f Program<'f>, func: FuncId, footprint: &'f Footp
                 let (text, pointee) =
                     (param_name(program, func, index as usize), declared.and_then(|ty| pointee(program, ty)));
                 reader.read_pointer(Pointer { text, pointee, targets });
+                reader.admit_what_is_left_out(footprint, path);
             }
             Origin::Global(id) => {
                 let global = &program.module.globals[id];

@@ -3,9 +3,11 @@
 use super::list::List;
 use super::phrases::{code, operand};
 use super::region::{Field, Region, View};
-use crate::exec::PathStep;
+use crate::exec::{Footprint, PathStep};
 use crate::facts::{LinkRole, Names, Program};
+use crate::graph::PathId;
 use crate::ir::Type;
+use std::collections::BTreeSet;
 
 const MAX_NEEDS: usize = 24;
 const CUT_SHORT: &str = "more than is listed here";
@@ -48,11 +50,26 @@ pub(super) struct Reader<'f> {
     pub freed: Vec<Freed>,
     /// The pointers through which the one being read was reached.
     enclosing: Vec<Pointer<'f>>,
+    /// The paths that some phrase speaks of.
+    described: BTreeSet<PathId>,
 }
 
 impl<'f> Reader<'f> {
     pub fn new(program: &'f Program<'f>) -> Reader<'f> {
-        Reader { program, needs: Vec::new(), freed: Vec::new(), enclosing: Vec::new() }
+        Reader { program, needs: Vec::new(), freed: Vec::new(), enclosing: Vec::new(), described: BTreeSet::new() }
+    }
+
+    fn cut_short(&mut self) {
+        self.needs.retain(|need| need != CUT_SHORT);
+        self.needs.push(CUT_SHORT.into());
+    }
+
+    /// Says so if `start` leads to memory that is needed, and that the declared types have given no words for.
+    pub fn admit_what_is_left_out(&mut self, footprint: &Footprint, start: PathId) {
+        let is_left_out = |path: &PathId| footprint.usage(*path).needs_non_null && !self.described.contains(path);
+        if footprint.reachable(start).iter().any(is_left_out) {
+            self.cut_short();
+        }
     }
 
     fn need(&mut self, subject: &str, predicate: &str) {
@@ -67,9 +84,9 @@ impl<'f> Reader<'f> {
             return self.need(&pointer.text, &format!("meets what is said of {}", code(&outer.text)));
         }
         if self.needs.len() >= MAX_NEEDS || self.enclosing.len() >= MAX_NEEDS {
-            self.needs.retain(|need| need != CUT_SHORT);
-            return self.needs.push(CUT_SHORT.into());
+            return self.cut_short();
         }
+        self.described.extend(&pointer.targets.paths);
         self.enclosing.push(pointer.clone());
         read(self, &pointer);
         self.enclosing.pop();
@@ -110,6 +127,7 @@ impl<'f> Reader<'f> {
 
     fn read_nodes(&mut self, name: &str, list: &List<'f>) {
         let node = format!("each({name})");
+        self.described.extend(&list.nodes.paths);
         if list.nodes.any(|usage| usage.is_freed) {
             // The view is of whole nodes, wherever their links point.
             let block = list.nodes.block(self.program, &View::of(list.view.ty.clone()), &node);
