@@ -135,6 +135,9 @@ impl<'f> Reader<'f> {
             self.freed.push(Freed::NodesOf(name.to_owned()));
         }
         let mut fields = list.nodes.fields(self.program, &list.view);
+        // That the list is well formed says where its back links lead.
+        let links = fields.iter().filter(|field| list.has_link(self.program, &field.leaf));
+        self.described.extend(links.flat_map(|link| &link.targets.paths));
         fields.retain(|field| !list.has_link(self.program, &field.leaf));
         self.read_fields(&Owner::PointedToBy(node), &fields);
     }
@@ -206,6 +209,7 @@ impl<'f> Reader<'f> {
         let text = owner.part(&leaf.path);
         let is_used = targets.steps().next().is_some();
         if is_used && matches!(self.program.links.role(leaf.member), Some(LinkRole::Tail)) {
+            self.described.extend(&targets.paths);
             return self.need(&text, "points to a link that is NULL");
         }
         let pointer = Pointer { text, pointee: leaf.pointee.clone(), targets: targets.clone() };
