@@ -158,7 +158,7 @@ impl<'c> Case<'c> {
             guess.subject == Subject::Guess
                 && guess.moment > cause.moment
                 && guess.frames.len() == self.witness.blamed.depth + 1
-                && self.is_in_loop_at(guess.frame())
+                && self.program.is_in_loop(guess.frame())
         };
         if fault.kind == Kind::Leak && self.choices().any(steers_loop) {
             return true;

@@ -34,7 +34,7 @@ impl Case<'_> {
             );
         }
         // The test of the loop has let it through, so the list that the path has made up is not well formed.
-        if is_callers_head && self.is_in_loop_at(state.frame()) {
+        if is_callers_head && self.program.is_in_loop(state.frame()) {
             return Some(false);
         }
         is_head.then(|| !self.is_untested_empty_list(victim) && !self.may_be_filled_by_branch(victim))
@@ -79,7 +79,7 @@ impl Case<'_> {
         let is_emptiness =
             |choice: &&Choice| is_named(self.program.function(choice.frame().func), &["empty", "singular", "is"]);
         let mut earlier = self.choices().filter(|choice| choice.moment < self.witness.fault.cause);
-        !is_tested && earlier.any(|it| is_emptiness(&it) || self.is_in_loop_at(it.frame()))
+        !is_tested && earlier.any(|it| is_emptiness(&it) || self.program.is_in_loop(it.frame()))
     }
 
     /// Whether the path has found the end of a list, and then let other supplied data say that there is an entry.

@@ -73,7 +73,7 @@ impl Case<'_> {
             && is_made_up
             && self.witness.fault.action == Action::Read
             && self.program.block(at).instrs.iter().any(is_test_for_zero)
-            && self.is_in_loop_at(at)
+            && self.program.is_in_loop(at)
     }
 
     /// Whether a caller's string or array must be empty, where no test expects that and the callers are there to show it.
@@ -83,7 +83,7 @@ impl Case<'_> {
         let is_unwritten = |choice: &Choice| choice.target.is_none() || self.ends_loop(choice);
         let is_before_start = self.witness.fault.extent.as_ref().is_some_and(|it| store.range(&it.offset).hi < 0);
         let may_depend_on_it =
-            is_before_start || self.is_computed_size(victim) || self.is_in_loop_at(self.witness.state.frame());
+            is_before_start || self.is_computed_size(victim) || self.program.is_in_loop(self.witness.state.frame());
         self.world == World::Function
             && may_depend_on_it
             && self.entry().is_some_and(|entry| !self.program.callers(entry).functions.is_empty())
@@ -162,7 +162,7 @@ impl Case<'_> {
         let tested = self.program.sources(at.func, ends.flat_map(Terminator::operands).copied());
         self.world.is_open()
             && extent.offset.is_int()
-            && self.is_in_loop_at(at)
+            && self.program.is_in_loop(at)
             && (0..function.regs.len()).map(Reg::new).any(is_variable)
             && !tested.overlaps(&size)
     }

@@ -91,7 +91,7 @@ impl Case<'_> {
         let may_remove = |event: &Event| matches!(event.kind, EventKind::Input { func, .. } if func.is_none_or(|it| !self.program.is_modelled(it)));
         let mut since = self.this_call().take_while(|event| event.moment > victim.history.given_at);
         let frees_all =
-            is_teardown(self.program, entry, false) || freed.frames.iter().any(|&it| self.is_in_loop_at(it));
+            is_teardown(self.program, entry, false) || freed.frames.iter().any(|&it| self.program.is_in_loop(it));
         !since.any(|event| may_remove(event) || matches!(event.kind, EventKind::Linked)) && !frees_all
     }
 
@@ -103,7 +103,7 @@ impl Case<'_> {
         // A function that fails may free all that it has put on its caller's list.
         let is_undone = self.world == World::Function
             && !is_global
-            && self.cause().is_some_and(|it| self.is_in_loop_at(it.frames[0]) && !self.is_chosen(victim, it));
+            && self.cause().is_some_and(|it| self.program.is_in_loop(it.frames[0]) && !self.is_chosen(victim, it));
         !self.is_freed_with_its_list()
             && !is_undone
             && (is_double
@@ -177,7 +177,7 @@ impl Case<'_> {
         let is_looked_up = self.links_to(victim).any(|link| graph[link.holder].history.entry.iter().any(was_link));
         let is_on_list =
             self.is_doubly_linked(victim) || is_looked_up && (self.has_survivor(victim) || self.has_met(victim));
-        is_on_list && !self.is_in_loop_at(freed.frames[0])
+        is_on_list && !self.program.is_in_loop(freed.frames[0])
     }
 
     /// A callee may find the holder of a node's link under another name.
@@ -221,9 +221,9 @@ impl Case<'_> {
         let is_ending = self.entry().is_some_and(|entry| is_teardown(self.program, entry, false));
         let is_release =
             |func| [naming::RELEASE, naming::TEARDOWN].iter().any(|it| is_named(self.program.function(func), it));
-        let releases_all = |&frame: &Frame| is_release(frame.func) && self.is_in_loop_at(frame);
+        let releases_all = |&frame: &Frame| is_release(frame.func) && self.program.is_in_loop(frame);
         self.world == World::Function && freed.frames.iter().skip(1).any(releases_all)
-            || is_ending && self.is_in_loop_at(freed.frames[0])
+            || is_ending && self.program.is_in_loop(freed.frames[0])
     }
 
     /// Whether a bare link on the stack was a node of a list whose head outlives it, and not itself the head.

@@ -152,7 +152,7 @@ impl Case<'_> {
                 it.moment < test.moment
                     && matches!(it.subject, Subject::Number(_) | Subject::Hidden)
                     && self.is_callers(it)
-                    && !self.is_in_loop_at(it.frame())
+                    && !self.program.is_in_loop(it.frame())
             })
         };
         require(
@@ -160,10 +160,6 @@ impl Case<'_> {
             Doubt::NothingFound,
         )?;
         self.judge_combination(!is_needed)
-    }
-
-    pub(super) fn is_in_loop_at(&self, frame: Frame) -> bool {
-        self.program.is_in_loop(frame)
     }
 
     /// Whether an allocation or a call has failed within the call that made the NULL.

@@ -22,7 +22,7 @@ impl Case<'_> {
         let is_callers_array = victim.storage == Storage::Outside && self.world == World::Function;
         let is_walk_from_callers_place = is_callers_array
             && store.source_of(&extent.offset).is_callers()
-            && self.is_in_loop_at(self.witness.state.frame());
+            && self.program.is_in_loop(self.witness.state.frame());
         is_walk_from_callers_place
             || self.is_steered_by_other_data(if is_callers_array { None } else { Some(&terms) })
             || self.is_sized_apart(victim, extent)

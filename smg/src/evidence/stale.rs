@@ -104,7 +104,7 @@ impl Case<'_> {
             let is_open = own > depth && self.shared_depth(&choice.frames) == own;
             let control = self.program.control(at.func);
             let is_in_arm = || control.arms(at.block)[state.frames[own].block.index()];
-            is_open && !self.is_in_loop_at(at) && is_in_arm() && control.meeting(at.block) != choice.target
+            is_open && !self.program.is_in_loop(at) && is_in_arm() && control.meeting(at.block) != choice.target
         };
         let mut later = self.choices().take_while(|it| it.moment > self.witness.fault.cause);
         later.any(|it| is_on_flag(it) && leads_to_fault(it))
@@ -221,7 +221,7 @@ impl Case<'_> {
         self.freeing_call().is_some_and(|(call, depth)| {
             let now = self.witness.state.frames[depth];
             match now.block == call.block {
-                true => now.index <= call.index && self.is_in_loop_at(call),
+                true => now.index <= call.index && self.program.is_in_loop(call),
                 false => self.program.control(call.func).dominates(now.block, call.block),
             }
         })

@@ -49,8 +49,8 @@ impl Machine<'_> {
     pub(super) fn check_not_indexed(&mut self, id: ObjId, moment: Moment) {
         let (program, object) = (self.program, &self.graph()[id]);
         let since = || self.state.trail.events().take_while(|event| event.moment > object.history.born);
-        let container_of = |func: FuncId| program.container_filled_by(func);
-        let has_inserted = || since().filter_map(Event::unrun_callee).any(|func| container_of(func).is_some());
+        let has_inserted =
+            || since().filter_map(Event::unrun_callee).any(|func| program.container_filled_by(func).is_some());
         if !self.supplies_globals() || !object.is_heap() || !has_inserted() {
             return;
         }
@@ -60,7 +60,7 @@ impl Machine<'_> {
             };
             let is_given = args.iter().any(|arg| arg.target() == Some(id));
             let is_unrun = event.unrun_callee().is_some() && !program.is_modelled(*func);
-            match (container_of(*func), &event.kind) {
+            match (program.container_filled_by(*func), &event.kind) {
                 (Some(container), EventKind::Input { result, .. }) if is_given => {
                     let has_worked = |status: &Term| self.graph().store().range(status).lo >= 0;
                     if result.as_ref().is_none_or(|result| result.term().is_some_and(has_worked)) {

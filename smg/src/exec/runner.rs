@@ -115,7 +115,7 @@ impl<'r> Runner<'r> {
         let (frame, before) = (state.frame(), state.trail.clone());
         let mut forks = Forks::new(script);
         // A whole program has one verdict, so precision is worth more there. One function has few steps in all.
-        let limit = match (self.tuning.world.is_open(), self.tuning.world.is_one_function()) {
+        let limit = match (self.tuning.world.is_open(), self.tuning.world.supplies_globals()) {
             (false, _) => 100 * STEPS_PER_INSTRUCTION,
             (true, true) => STEPS_PER_INSTRUCTION / 16,
             (true, false) => STEPS_PER_INSTRUCTION,

@@ -47,8 +47,7 @@ impl Program<'_> {
     pub fn undrained_list(&self, func: FuncId, record: RecordId) -> Option<MemberId> {
         let function = self.function(func);
         let heads = self.module.records[record].members.iter().filter(|it| self.is_bare_link(it.ty));
-        let is_teardown = naming::is_destructor(function) || is_named(function, naming::TEARDOWN);
-        if !is_teardown || heads.count() < 2 || !self.flow(func).has_loop() {
+        if !naming::is_dismantling(function) || heads.count() < 2 || !self.flow(func).has_loop() {
             return None;
         }
         let heads_in = |funcs: Vec<FuncId>, find: fn(&Self, FuncId, &Op) -> Option<MemberId>| -> Vec<MemberId> {

@@ -79,6 +79,11 @@ pub fn is_destructor(function: &Function) -> bool {
     words(&function.name).any(|word| is_destructor_word(word) || ends_in_free(word))
 }
 
+/// Whether it is called like a destructor or a teardown.
+pub fn is_dismantling(function: &Function) -> bool {
+    is_destructor(function) || is_named(function, TEARDOWN)
+}
+
 /// As `conn_free` does, and `free_conn_buffers` does not.
 pub fn ends_in_destructor(function: &Function) -> bool {
     words(&function.name).last().is_some_and(is_destructor_word)

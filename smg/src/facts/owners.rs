@@ -149,7 +149,7 @@ impl Program<'_> {
     /// Whether `func` shows that `member` must not dangle: it clears it after another free, or it does that with a
     /// member beside it on the way out and another function frees this one.
     pub fn is_meant_to_be_cleared(&self, func: FuncId, member: MemberId) -> bool {
-        let is_teardown = naming::is_destructor(self.function(func)) || is_named(self.function(func), naming::TEARDOWN);
+        let is_teardown = naming::is_dismantling(self.function(func));
         let count = self.module.records[member.record].members.len() as u32;
         let is_cleared_last =
             |other: MemberId| self.is_pointer(self.member(other).ty) && self.clears_after_free(func, other, true);

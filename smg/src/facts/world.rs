@@ -24,11 +24,6 @@ impl World {
         self == World::Function
     }
 
-    /// Whether it is one of a file's many analyses, each of which has a small budget.
-    pub fn is_one_function(self) -> bool {
-        self == World::Function
-    }
-
     /// Whether code that is not seen may call any of the file's entry points while this code runs.
     pub fn is_reentered(self) -> bool {
         self == World::Startup
